@@ -1,0 +1,130 @@
+using QueueCluster.Queueing.Markov;
+
+namespace QueueCluster.Queueing.Distributions;
+
+/// <summary>
+/// The law of N, the number of Poisson events during one time, up to a count K. All is summed from positive terms, so
+/// the far probabilities that decide a tiny loss keep their digits.
+/// </summary>
+internal sealed class EventCounts(int count)
+{
+    private double[]? atLeast;
+    private double[]? excess;
+
+    /// <summary>P(N = k) for k below K.</summary>
+    public double[] Exactly { get; } = new double[count];
+
+    /// <summary>P(N ≥ K).</summary>
+    public double Beyond { get; set; }
+
+    /// <summary>E[(N − K)+].</summary>
+    public double Overshoot { get; set; }
+
+    /// <summary>The relative error of the probabilities, per event counted.</summary>
+    public double RelativeError { get; set; }
+
+    /// <summary>The counts up to <paramref name="most"/>, or only until what remains is below the floor.</summary>
+    public static EventCounts During(Distribution law, double rate, int most, double floor = Dense.Negligible)
+    {
+        for (var count = Math.Min(most, 256); ; count = (int)Math.Min(most, 4L * count))
+        {
+            var counts = new EventCounts(count);
+            foreach (var part in law.Parts)
+            {
+                counts.Add(part, rate);
+            }
+
+            if (count == most || counts.Beyond <= floor)
+            {
+                return counts;
+            }
+        }
+    }
+
+    public double At(int k) => k < Exactly.Length ? Exactly[k] : 0;
+
+    /// <summary>P(N ≥ k).</summary>
+    public double AtLeast(int k) => k > Exactly.Length ? 0 : (atLeast ??= SumDown(Beyond, At))[k];
+
+    /// <summary>E[(N − k)+].</summary>
+    public double Excess(int k) => k > Exactly.Length ? 0 : (excess ??= SumDown(Overshoot, j => AtLeast(j + 1)))[k];
+
+    /// <summary>The least k with P(N ≥ k) at or below the floor; K if there is none.</summary>
+    public int Extent(double floor)
+    {
+        var k = Exactly.Length;
+        while (k > 1 && AtLeast(k - 1) <= floor)
+        {
+            k--;
+        }
+
+        return k;
+    }
+
+    /// <summary>Adds a Poisson law of the given mean and weight.</summary>
+    public void AddPoisson(double weight, double mean)
+    {
+        if (mean > CountWindow.SurelyAtLeast(Exactly.Length))
+        {
+            Beyond += weight;
+            Overshoot += weight * (mean - Exactly.Length);
+            return;
+        }
+
+        var window = CountWindow.Poisson(mean);
+        for (var k = window.End - 1; k >= window.First; k--)
+        {
+            AddCount(k, weight * window[k]);
+        }
+    }
+
+    public void AddCount(long k, double probability)
+    {
+        if (k < Exactly.Length)
+        {
+            Exactly[k] += probability;
+        }
+        else
+        {
+            Beyond += probability;
+            Overshoot += probability * (k - Exactly.Length);
+        }
+    }
+
+    private void Add(Part part, double rate)
+    {
+        var delay = rate * part.Offset;
+        var count = Exactly.Length;
+        RelativeError = Math.Max(RelativeError, Dense.Epsilon * (2 + (part.Weight > 1e-3 ? Math.Min(delay, 750) : 0)));
+        if (part.Spread is null || delay > CountWindow.SurelyAtLeast(count))
+        {
+            AddPoisson(part.Weight, delay + (rate * (part.Spread?.Moment(1) ?? 0)));
+            return;
+        }
+
+        var spread = part.Spread.Counts(rate, count);
+        var window = CountWindow.Poisson(delay);
+        for (var j = window.First; j < window.End; j++)
+        {
+            var weight = part.Weight * window[j];
+            var room = Math.Max(0, count - j);
+            Dense.AddScaled(weight, spread.Exactly.AsSpan(0, room), Exactly.AsSpan(count - room));
+            Beyond += weight * spread.AtLeast(room);
+            Overshoot += weight * (spread.Excess(room) + Math.Max(0, j - count));
+        }
+
+        RelativeError = Math.Max(RelativeError, spread.RelativeError);
+    }
+
+    private double[] SumDown(double last, Func<int, double> term)
+    {
+        var sums = new double[Exactly.Length + 1];
+        sums[^1] = last;
+        for (var k = Exactly.Length - 1; k >= 0; k--)
+        {
+            sums[k] = sums[k + 1] + term(k);
+        }
+
+        return sums;
+    }
+}

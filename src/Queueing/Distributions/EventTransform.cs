@@ -1,0 +1,57 @@
+using System.Numerics;
+
+namespace QueueCluster.Queueing.Distributions;
+
+/// <summary>
+/// A law's transform jointly with the number of Poisson events, on a line s = damping + i × frequency. It fills
+/// <paramref name="counts"/> with a_k(s) = E[e^(−sX); k events during X], and returns (1 − E[e^(−sX)]) / s computed
+/// without that subtraction.
+/// </summary>
+internal delegate Complex EventTransform(double frequency, Span<Complex> counts);
+
+internal static class EventTransforms
+{
+    /// <summary>Transforms are inverted to an absolute error, far above this.</summary>
+    public const double Floor = 1e-20;
+
+    /// <summary>Prepares the transform of a law for counts below <paramref name="count"/>.</summary>
+    public static EventTransform Of(Distribution law, double rate, int count, double damping)
+    {
+        var parts = law.Parts
+            .Where(part => part.Weight > Floor * Floor)
+            .Select(part => (part, Delay: Delay(rate * part.Offset, count), part.Spread?.Transform(rate, count, damping)))
+            .ToArray();
+        var inner = new Complex[count];
+        return (frequency, counts) =>
+        {
+            var s = new Complex(damping, frequency);
+            var survival = Complex.Zero;
+            counts.Clear();
+            foreach (var (part, delay, spread) in parts)
+            {
+                var factor = part.Weight * Complex.Exp(-s * part.Offset);
+                survival -= part.Weight * Elementary.ExpM1(-s * part.Offset) / s;
+                survival += factor * (spread?.Invoke(frequency, inner) ?? 0);
+                Convolve(factor, delay, spread is null ? [Complex.One] : inner, counts);
+            }
+
+            return survival;
+        };
+    }
+
+    /// <summary>The Poisson probabilities that matter to a transform.</summary>
+    public static CountWindow Delay(double mean, int count) =>
+        mean > CountWindow.SurelyAtLeast(count) ? new(0, []) : CountWindow.Poisson(mean, Floor);
+
+    private static void Convolve(Complex factor, CountWindow delay, ReadOnlySpan<Complex> inner, Span<Complex> sum)
+    {
+        for (var j = delay.First; j < delay.End; j++)
+        {
+            var weight = factor * delay[j];
+            for (var k = 0; k < inner.Length && j + k < sum.Length; k++)
+            {
+                sum[j + k] += weight * inner[k];
+            }
+        }
+    }
+}

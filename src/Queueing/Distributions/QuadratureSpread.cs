@@ -1,0 +1,120 @@
+using System.Numerics;
+using QueueCluster.Queueing.Markov;
+
+namespace QueueCluster.Queueing.Distributions;
+
+/// <summary>
+/// A law whose Poisson counts have no closed form. They are integrated on the real axis, over panels short enough for
+/// the density and the Poisson weights to be polynomials to rounding level. All weights are positive, so far counts
+/// keep their digits, and <see cref="Panel"/> takes any oscillation exactly, so the cost does not grow with frequency.
+/// </summary>
+internal abstract class QuadratureSpread : Spread
+{
+    /// <summary>How much the logarithm of an integrand may change across a panel.</summary>
+    protected const double MostChange = 8;
+
+    /// <summary>Where the density begins to be above 1e-305.</summary>
+    protected abstract double Start { get; }
+
+    /// <summary>Where it ends.</summary>
+    protected abstract double End { get; }
+
+    public override EventCounts Counts(double rate, int count)
+    {
+        var counts = new EventCounts(count) { RelativeError = 24 * Dense.Epsilon };
+        var end = Math.Min(End, CountWindow.SurelyAtLeast(count) / rate);
+        var (nearZero, panels) = Cover(end, rate, count, 0);
+        counts.AddPoisson(nearZero, 0);
+        foreach (var panel in panels)
+        {
+            for (var j = 0; j < Panel.Order; j++)
+            {
+                counts.AddPoisson(panel.Weights[j], rate * panel.Node(j));
+            }
+        }
+
+        counts.Beyond += Tail(end);
+        counts.Overshoot += (rate * UpperMoment(1, end)) - (count * Tail(end));
+        return counts;
+    }
+
+    public override EventTransform Transform(double rate, int count, double damping)
+    {
+        var end = damping > 0 ? Math.Min(End, -Math.Log(EventTransforms.Floor) / damping) : End;
+        var (nearZero, all) = Cover(end, rate, count, damping);
+        var panels = all.Where(panel => panel.Weights.Sum() > EventTransforms.Floor * EventTransforms.Floor).ToArray();
+        var windows = panels
+            .Select(panel => Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count)).ToArray())
+            .ToArray();
+        var (real, imaginary) = (new double[count], new double[count]);
+        var discounted = new Complex[Panel.Order];
+        return (frequency, counts) =>
+        {
+            var s = new Complex(damping, frequency);
+            Complex ended = Tail(end);
+            Array.Clear(real);
+            Array.Clear(imaginary);
+            real[0] = nearZero;
+            for (var p = 0; p < panels.Length; p++)
+            {
+                ended += panels[p].Discount(s, discounted);
+                for (var j = 0; j < Panel.Order; j++)
+                {
+                    var (first, weights) = windows[p][j];
+                    Dense.AddScaled(discounted[j].Real, weights, real.AsSpan(first));
+                    Dense.AddScaled(discounted[j].Imaginary, weights, imaginary.AsSpan(first));
+                }
+            }
+
+            for (var k = 0; k < counts.Length; k++)
+            {
+                counts[k] = new(real[k], imaginary[k]);
+            }
+
+            return ended / s;
+        };
+    }
+
+    /// <summary>The longest panel from x that the density allows.</summary>
+    protected abstract double LongestPanel(double x);
+
+    private static CountWindow Window(double mean, int count)
+    {
+        var (first, weights) = EventTransforms.Delay(mean, count);
+        return first >= count ? new(0, []) : new(first, weights[..Math.Min(weights.Length, count - first)]);
+    }
+
+    /// <summary>Panels up to <paramref name="end"/>, and the probability of times too short to differ from 0.</summary>
+    private (double NearZero, List<Panel> Panels) Cover(double end, double rate, int count, double damping)
+    {
+        // Inversion reaches frequencies of about a million times the damping.
+        var start = Math.Max(Start, 1e-18 * Math.Min(Width, 1 / (rate + (1e6 * damping))));
+        var countsEnd = CountWindow.SurelyAtLeast(count) / rate;
+        var panels = new List<Panel>();
+        for (var x = start; x < end;)
+        {
+            var length = Math.Min(LongestPanel(x), MostChange / damping);
+            if (x < countsEnd)
+            {
+                // Two standard deviations of a Poisson weight, and less beside an end, where a far count is steep.
+                var ahead = Math.Max((End - x) / 2, MostChange * x / Math.Min(count, 200 + (2 * rate * x)));
+                var behind = Math.Max(x - start, MostChange / rate);
+                length = Math.Min(Math.Min(length, Math.Max(6, 2 * Math.Sqrt(rate * x)) / rate), Math.Min(ahead, behind));
+            }
+
+            var next = Math.Min(end, x + length);
+            panels.Add(new(x, next, Density));
+            x = next;
+        }
+
+        // The nodes of a very narrow law are rounded visibly; its total need not be.
+        var nearZero = Cdf(Math.Min(start, end));
+        var found = panels.Sum(panel => panel.Weights.Sum());
+        if (found > 0.5)
+        {
+            panels.ForEach(panel => Dense.Scale(panel.Weights, (1 - nearZero - Tail(end)) / found));
+        }
+
+        return (nearZero, panels);
+    }
+}

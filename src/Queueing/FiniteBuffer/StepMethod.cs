@@ -1,0 +1,171 @@
+using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Inversion;
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.FiniteBuffer;
+
+/// <summary>
+/// M/SM/1/b with fixed service times, followed exactly in time. The sums of the service times cut time into cells. On
+/// each, the rate at which services start is Σ c_r e^(−λx) (λx)^r / r!, plus a lump at the cell's start while the first
+/// busy period lasts. A cell moved back by a service time lies within one earlier cell, so its coefficients follow from
+/// that cell's, and an arrival only raises r. The service times need no common divisor.
+/// </summary>
+internal sealed class StepMethod
+{
+    private const int MostCells = 4_000_000;
+
+    private readonly Problem problem;
+    private readonly FixedServices services;
+    private readonly double rate;
+    private readonly int levels;
+    private readonly int size;
+    private readonly List<double> sums;
+
+    /// <summary>Prepares to follow the queue up to a time, or as far towards it as the cost allows.</summary>
+    public StepMethod(Problem problem, int capacity, double latest, double mostCost)
+    {
+        (this.problem, rate, levels) = (problem, problem.Queue.Arrivals.PoissonRate!.Value, capacity + 1);
+        var horizon = latest * (1 + Require.Slack);
+        services = new(problem.Queue, capacity, horizon);
+        size = services.States * levels;
+        var longest = Math.Min(horizon, services.Delays.FirstOrDefault(horizon));
+        var terms = CountWindow.RarelyAbove(rate * longest) - 20;
+        var most = (int)Math.Min(MostCells, mostCost / (terms * services.Cost));
+        sums = DelaySums.Upto(services.Delays, horizon, most);
+        Horizon = sums.Count < most ? horizon : sums[^1] * (1 - (2 * Require.Slack));
+        Bytes = 8.0 * size * (terms + 2) * (2 + CellsWithin(services.Delays.LastOrDefault()));
+    }
+
+    /// <summary>The latest time that can be reached.</summary>
+    public double Horizon { get; }
+
+    public double Bytes { get; }
+
+    /// <summary>The law of the number present at each time, which must come in rising order.</summary>
+    public IEnumerable<TabulatedVariable> At(IReadOnlyList<double> times)
+    {
+        // For each cell: the lump at its start, then the coefficients of its flow.
+        var cells = new double[]?[sums.Count];
+        var sources = Enumerable.Repeat(-1, services.Delays.Length).ToArray();
+        var present = new double[levels];
+        var idle = new double[services.States];
+        present[problem.Queue.Start.Customers] = 1;
+        var (next, work, released) = (0, 0.0, 0);
+        for (var cell = 0; next < times.Count; cell++)
+        {
+            problem.Cancellation.ThrowIfCancellationRequested();
+            var end = cell + 1 < sums.Count ? sums[cell + 1] : double.PositiveInfinity;
+            var across = Poisson(Math.Min(end, Horizon * (1 + (2 * Require.Slack))) - sums[cell]);
+            var (flows, departures) = Departures(cells, sources, cell, across.End);
+            var occupancy = Follow(flows, departures, present, idle, across);
+            cells[cell] = flows;
+            work += 4 + Math.Sqrt(across.End);
+            for (; next < times.Count && times[next] * (1 + Require.Slack) < end; next++)
+            {
+                var mass = Evaluate(occupancy, levels, Poisson(Math.Max(0, times[next] - sums[cell])));
+                yield return new(mass, new double[levels], Dense.Epsilon * (work + (rate * times[next])));
+            }
+
+            present = Evaluate(occupancy, levels, across);
+            for (; sources.Length > 0 && released < sources[^1]; released++)
+            {
+                cells[released] = null;
+            }
+        }
+    }
+
+    private static double[] Evaluate(ReadOnlySpan<double> coefficients, int width, CountWindow weights)
+    {
+        var value = new double[width];
+        for (var r = weights.First; r < Math.Min(weights.End, coefficients.Length / width); r++)
+        {
+            Dense.AddScaled(weights[r], coefficients.Slice(r * width, width), value);
+        }
+
+        return value;
+    }
+
+    private CountWindow Poisson(double length) => CountWindow.Poisson(rate * length, 1e-18);
+
+    private int CellsWithin(double delay) => sums.Count - sums.FindIndex(sum => sum >= sums[^1] - delay);
+
+    /// <summary>The flows and departures on a cell that come from services begun on earlier cells.</summary>
+    private (double[] Flows, double[] Departures) Departures(double[]?[] cells, int[] sources, int cell, int terms)
+    {
+        var (flows, departures) = (new double[(terms + 1) * size], new double[(terms + 1) * levels]);
+        if (cell == 0)
+        {
+            services.StartOf(problem.Queue).CopyTo(flows, 0);
+        }
+
+        for (var d = 0; d < sources.Length; d++)
+        {
+            var source = FixedServices.Source(sums, sources[d], sums[cell], services.Delays[d]);
+            for (; sources[d] < source; sources[d]++)
+            {
+                services.Complete(d, cells[sources[d] + 1], flows, departures);
+            }
+
+            if (source < 0)
+            {
+                continue;
+            }
+
+            var offset = sums[cell] - services.Delays[d] - sums[source];
+            var shift = offset > 4 * DelaySums.Tolerance * sums[cell] ? Poisson(offset) : default(CountWindow?);
+            var earlier = cells[source].AsSpan();
+            for (var r = 1; r <= terms && r * size < earlier.Length; r++)
+            {
+                var starts = shift is { } weights ? Evaluate(earlier[(r * size)..], size, weights) : earlier[(r * size)..];
+                services.Complete(d, starts, flows.AsSpan(r * size), departures.AsSpan(r * levels, levels));
+            }
+        }
+
+        return (flows, departures);
+    }
+
+    /// <summary>
+    /// Adds the services that arrivals start in an idle queue, moves <paramref name="idle"/> to the end of the cell,
+    /// and returns the coefficients of the law of the number present.
+    /// </summary>
+    private double[] Follow(double[] flows, double[] departures, double[] present, double[] idle, CountWindow across)
+    {
+        var occupancy = new double[across.End * levels];
+        var waiting = idle.ToArray();
+        Array.Clear(idle);
+        present.CopyTo(occupancy, 0);
+        for (var r = 0; r <= across.End; r++)
+        {
+            var flow = flows.AsSpan(r * size, size);
+            var leaving = departures.AsSpan(r * levels, levels);
+            for (var state = 0; state < idle.Length && r > 0; state++)
+            {
+                idle[state] += across[r - 1] * waiting[state];
+                flow[(state * levels) + 1] += waiting[state];
+                waiting[state] = 0;
+            }
+
+            services.CompleteInstant(flow, leaving);
+            for (var state = 0; state < idle.Length; state++)
+            {
+                waiting[state] += flow[state * levels];
+            }
+
+            if (r < across.End)
+            {
+                var after = occupancy.AsSpan(r * levels, levels);
+                if (r > 0)
+                {
+                    occupancy.AsSpan((r - 1) * levels, levels - 1).CopyTo(after[1..]);
+                    after[^1] += occupancy[(r * levels) - 1];
+                }
+
+                FixedServices.Depart(leaving, after);
+            }
+        }
+
+        return occupancy;
+    }
+}

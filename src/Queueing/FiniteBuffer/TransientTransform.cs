@@ -1,0 +1,85 @@
+using System.Numerics;
+using QueueCluster.Queueing.Inversion;
+using QueueCluster.Queueing.Kernels;
+using QueueCluster.Queueing.Levels;
+using QueueCluster.Queueing.Markov;
+
+namespace QueueCluster.Queueing.FiniteBuffer;
+
+/// <summary>One of the transforms that a <see cref="TransientJob"/> inverts, on the line of one series.</summary>
+internal sealed class TransientTransform(TransientJob job, TransientTransform.Kind kind, double damping)
+{
+    private (TransformBlocks Blocks, TransformElimination Elimination)? workspace;
+
+    internal enum Kind
+    {
+        /// <summary>The functions of the number present, by elimination.</summary>
+        Counts,
+
+        /// <summary>The same by the potential method.</summary>
+        Potential,
+
+        /// <summary>
+        /// The chance that busy periods, set end to end, last beyond a time, where each idle period between them
+        /// keeps only the share of a ripple that it would let through.
+        /// </summary>
+        Coherence,
+    }
+
+    public ServiceKernel Kernel { get; } = kind == Kind.Potential
+        ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping)
+        : ServiceKernel.Cheapest(job.Problem.Queue, job.Reach(1.5 * Latest(damping)), damping);
+
+    public CountFunctions Functions =>
+        field ??= new(job.MeasuresUpto(Latest(damping)), Kernel.Capacity, job.Problem.Queue.Start.Customers);
+
+    public int Outputs => kind == Kind.Coherence ? 1 : Functions.Count;
+
+    public double NodeCost => Kernel.NodeCost * (kind == Kind.Potential ? 40 * Kernel.Capacity : 1);
+
+    /// <summary>The share of a ripple at a frequency that an exponential time of the given rate lets through.</summary>
+    public static double Passed(double rate, double frequency) => rate / double.Hypot(rate, frequency);
+
+    public bool Serves(NodeBatch batch) => batch.Transform == (int)kind && batch.Damping == damping;
+
+    public double Evaluate(ReadOnlySpan<Complex> nodes, Span<ComplexLanes> outputs)
+    {
+        var (blocks, elimination) = workspace ??= Prepare();
+        var queue = job.Problem.Queue;
+        var rounding = Kernel.Fill(nodes, blocks);
+        if (kind == Kind.Potential)
+        {
+            var levels = new ComplexLanes[Kernel.Capacity + 1];
+            for (var lane = 0; lane < nodes.Length; lane++)
+            {
+                PotentialMethod.Transform(job.Problem, (EmbeddedKernel)Kernel, blocks, nodes[lane], lane, levels);
+            }
+
+            Functions.Apply(levels, outputs);
+            return rounding;
+        }
+
+        if (kind == Kind.Coherence)
+        {
+            var passed = Passed(queue.Arrivals.PoissonRate!.Value, new Ripple(queue.Service).LowestFrequency);
+            blocks.SetIdle(ComplexLanes.Broadcast(passed), ComplexLanes.Broadcast(1 - passed), default);
+            var busy = elimination.Solve(Math.Max(1, queue.Start.Customers), Kernel.Entry(), 1e-18);
+            outputs[0] = Kernels.Kernel.Widest.WeightedSum([.. Enumerable.Repeat(1.0, busy.Length)], busy);
+            return rounding;
+        }
+
+        var floor = 1e-19 / Math.Pow(Kernel.Capacity, Functions.HighestOrder);
+        var occupancy = elimination.Solve(queue.Start.Customers, Kernel.Entry(), floor);
+        Functions.Apply(occupancy, outputs);
+        return rounding + (Dense.Epsilon * ((2 * Math.Sqrt(occupancy.Length)) + (elimination.Depth / 16.0)));
+    }
+
+    private static double Latest(double damping) => FourierSeries.Exponent / damping;
+
+    private (TransformBlocks, TransformElimination) Prepare()
+    {
+        job.Problem.Reserve(4.0 * Kernel.Count * Kernel.Phases * Kernel.Phases * ComplexLanes.Bytes, "the number of states");
+        var blocks = new TransformBlocks(Kernel.Phases, Kernel.Count);
+        return (blocks, new(blocks, Kernel.Capacity, Kernel.Ceiling, job.Problem));
+    }
+}

@@ -1,0 +1,51 @@
+using QueueCluster.Queueing.Distributions;
+
+namespace QueueCluster.Queueing.Inversion;
+
+/// <summary>The sums of fixed delays, each used any number of times: the times at which an answer jumps or kinks.</summary>
+internal static class DelaySums
+{
+    /// <summary>Sums closer than this, relative, are one: 3 × 0.1 and 0.3 differ only by rounding.</summary>
+    public const double Tolerance = 1e-13;
+
+    /// <summary>The sums from 0 up to the horizon, in order; only the first <paramref name="most"/> if there are more.</summary>
+    public static List<double> Upto(IEnumerable<double> delays, double horizon, int most)
+    {
+        // Whole ticks add exactly, so that a sum of a million delays is as accurate as one delay.
+        var usable = delays.Where(delay => delay > 0 && delay <= horizon).ToArray();
+        horizon = usable.Length == 0 ? horizon : Math.Min(horizon, usable.Min() * most);
+        var tick = Math.ScaleB(1, Math.ILogB(Math.Max(horizon, 1e-200)) - 120);
+        var steps = usable.Where(delay => delay <= horizon).Select(delay => (Int128)(delay / tick)).ToArray();
+        var (sums, times) = (new List<Int128> { 0 }, new List<double> { 0 });
+        var next = new PriorityQueue<(int Step, int Source), Int128>(steps.Select((step, i) => ((i, 0), step)));
+        while (times.Count < most && next.TryDequeue(out var origin, out var sum) && (double)sum * tick <= horizon)
+        {
+            if ((double)(sum - sums[^1]) > Tolerance * (double)sum)
+            {
+                sums.Add(sum);
+                times.Add((double)sum * tick);
+            }
+
+            if (origin.Source + 1 < sums.Count)
+            {
+                next.Enqueue((origin.Step, origin.Source + 1), sums[origin.Source + 1] + steps[origin.Step]);
+            }
+        }
+
+        return times;
+    }
+
+    /// <summary>The fixed times of a law, and those at which its density begins, jumps or ends.</summary>
+    public static IEnumerable<double> Breakpoints(Distribution law) => law.Parts
+        .Where(part => part.Weight > EventTransforms.Floor)
+        .SelectMany(part => (part.Spread?.Breakpoints ?? []).Select(at => part.Offset + at).Append(part.Offset))
+        .Where(at => at > 0);
+
+    /// <summary>If a time is one of the sums, its distance from the one before; otherwise 0.</summary>
+    public static double GapBefore(List<double> sums, double time)
+    {
+        var found = sums.BinarySearch(time * (1 - Require.Slack));
+        var index = found < 0 ? ~found : found;
+        return index > 0 && index < sums.Count && sums[index] <= time * (1 + Require.Slack) ? time - sums[index - 1] : 0;
+    }
+}

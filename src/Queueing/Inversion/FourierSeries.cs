@@ -1,0 +1,140 @@
+using System.Numerics;
+using QueueCluster.Queueing.Kernels;
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.Inversion;
+
+/// <summary>An inverted value, with the error that more nodes would reduce and the error that they would not.</summary>
+internal readonly record struct Inverted(double Value, double Truncation, double Rounding);
+
+/// <summary>
+/// Inverts several Laplace transforms at once, at any time up to a latest one, from one set of nodes.
+/// </summary>
+/// <remarks>
+/// This is the Fourier series method (Abate and Whitt, Queueing Systems 10, 1992): with half-period T and damping a,
+/// f(t) ≈ e^(at) / T × Re Σ' F(a + ikπ/T) e^(ikπt/T). Euler summation suits one t only, so the terms are tapered by a
+/// smooth window instead, which converges as fast wherever f is smooth. The difference from the same sum over fewer
+/// nodes estimates the error. The caller adds the aliasing error, <see cref="Aliasing"/> times a bound on f.
+/// </remarks>
+/// <param name="job">Computes the nodes, as <see cref="NodeBatch"/> pieces.</param>
+/// <param name="site">Where they are computed.</param>
+/// <param name="transform">Tells the job which of its transforms is meant.</param>
+/// <param name="latest">The latest time.</param>
+/// <param name="outputs">The number of functions; none may be negative.</param>
+/// <param name="nodeCost">The multiplications that one node takes.</param>
+internal sealed class FourierSeries(Job job, IWorkSite site, int transform, double latest, int outputs, double nodeCost)
+{
+    /// <summary>a × the latest time. Rounding grows by e^7.5, and later values of f leak in by e^−30.</summary>
+    public const double Exponent = 7.5;
+
+    /// <summary>Times down to this share of the latest are cheaper in its series than in one of their own.</summary>
+    public const double Share = 0.25;
+
+    /// <summary>The cost of a piece: a few hundredths of a second, against a tenth of a millisecond for its messages.</summary>
+    private const double PieceCost = 4e8;
+
+    /// <summary>The most that a series may cost, about half a minute, unless that would leave it very few nodes.</summary>
+    private const double MostCost = 4e11;
+
+    private readonly List<double[]> nodes = [];
+
+    public static double Aliasing { get; } = Math.Exp(-4 * Exponent);
+
+    public int Nodes => nodes.Count;
+
+    public double Damping => Exponent / latest;
+
+    public double Spacing => Math.PI / (2 * latest);
+
+    public double HighestFrequency => Spacing * Nodes;
+
+    /// <summary>The limit on nodes, set by their cost and by 128 MB for their values.</summary>
+    public int MostNodes =>
+        (int)Math.Max(512, Math.Min(Math.Min(1 << 17, (1 << 23) / outputs), Math.Max(1 << 13, MostCost / nodeCost)));
+
+    /// <summary>Changes the values at a node as they arrive: real parts, then imaginary parts.</summary>
+    public Action<Complex, double[]>? Correct { get; init; }
+
+    /// <summary>The fewest nodes that separate a time from the jump that every f has at 0.</summary>
+    public int NodesFor(double time) => (int)Math.Ceiling(150 / (Spacing * time));
+
+    /// <summary>Splits times into groups that each share a series, the latest first.</summary>
+    public static IEnumerable<double[]> Group(IEnumerable<double> times)
+    {
+        var left = times.Distinct().OrderDescending().ToArray();
+        for (var first = 0; first < left.Length;)
+        {
+            var group = left.Skip(first).TakeWhile(time => time >= left[first] * Share).ToArray();
+            first += group.Length;
+            yield return group;
+        }
+    }
+
+    /// <summary>Computes more nodes, up to at least the given number or else the limit.</summary>
+    public async Task ExtendAsync(double wanted)
+    {
+        var total = Whole(Math.Min(wanted, MostNodes));
+        var each = Whole(Math.Clamp(PieceCost / nodeCost, 1, (1 << 20) / (double)outputs));
+        job.Problem.Reserve(32.0 * total * outputs, "the number of values asked for at a time, or the capacity");
+        var pieces = new List<double[]>();
+        for (var first = Nodes; first < total; first += each)
+        {
+            pieces.Add(new NodeBatch(transform, Damping, Spacing, first, Math.Min(each, total - first)).ToPiece());
+        }
+
+        foreach (var batch in await site.ComputeAsync(job, pieces, (total - Nodes) * nodeCost))
+        {
+            foreach (var node in batch.Chunk(NodeBatch.Stride(outputs)))
+            {
+                Correct?.Invoke(new(Damping, Spacing * Nodes), node);
+                nodes.Add(node);
+            }
+        }
+
+        static int Whole(double count) => (int)Math.Ceiling(count / ComplexLanes.Count) * ComplexLanes.Count;
+    }
+
+    /// <summary>The functions at a time, by the given window.</summary>
+    public Inverted[] At(double time, Window window)
+    {
+        var rounding = new double[outputs];
+        var full = Sum(time, window, 1, rounding);
+        var fewer = Sum(time, window, 0.82, null);
+        var fewest = Sum(time, window, 0.65, null);
+
+        // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest.
+        return [.. full.Select((value, i) => new Inverted(
+            value, 5 * Math.Max(Math.Abs(value - fewer[i]), Math.Abs(value - fewest[i])), rounding[i]))];
+    }
+
+    private double[] Sum(double time, Window window, double share, double[]? rounding)
+    {
+        var sum = new double[outputs];
+        var scale = Math.Exp(Damping * time) * Spacing / Math.PI;
+        for (var k = (int)(share * Nodes) - 1; k >= 0; k--)
+        {
+            var node = nodes[k];
+            var weight = window.Weight(k / (share * Nodes)) * Complex.FromPolarCoordinates(scale, k * Spacing * time);
+            weight /= k == 0 ? 2 : 1;
+            Dense.AddScaled(weight.Real, node.AsSpan(0, outputs), sum);
+            Dense.AddScaled(-weight.Imaginary, node.AsSpan(outputs, outputs), sum);
+            if (rounding is not null)
+            {
+                AddRounding(k, weight.Magnitude * node[^1], rounding);
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>A value may be small by cancellation, so its rounding is also measured against the first node's.</summary>
+    private void AddRounding(int k, double relative, double[] rounding)
+    {
+        var (node, falloff) = (nodes[k], Damping / double.Hypot(Damping, k * Spacing));
+        for (var i = 0; i < outputs; i++)
+        {
+            rounding[i] += relative * Math.Max(Math.Abs(node[i]) + Math.Abs(node[outputs + i]), falloff * Math.Abs(nodes[0][i]));
+        }
+    }
+}

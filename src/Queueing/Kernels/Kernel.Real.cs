@@ -1,0 +1,189 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace QueueCluster.Queueing.Kernels;
+
+/// <summary>The kernels on real numbers, at the width of <typeparamref name="T"/>.</summary>
+internal sealed partial class Kernel<T> : Kernel
+    where T : struct, ISimd<T>
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        ref var left = ref MemoryMarshal.GetReference(x);
+        ref var right = ref MemoryMarshal.GetReference(y[..x.Length]);
+        var sum = 0.0;
+        var i = 0;
+        if (x.Length >= 2 * T.Count)
+        {
+            T even = default, odd = default;
+            for (; i + (2 * T.Count) <= x.Length; i += 2 * T.Count)
+            {
+                even = T.MultiplyAdd(T.Load(ref left, i), T.Load(ref right, i), even);
+                odd = T.MultiplyAdd(T.Load(ref left, i + T.Count), T.Load(ref right, i + T.Count), odd);
+            }
+
+            sum = T.Sum(T.Add(even, odd));
+        }
+
+        for (; i < x.Length; i++)
+        {
+            sum += x[i] * y[i];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddScaled(double factor, ReadOnlySpan<double> x, Span<double> y)
+    {
+        ref var source = ref MemoryMarshal.GetReference(x);
+        ref var target = ref MemoryMarshal.GetReference(y[..x.Length]);
+        var scale = T.Broadcast(factor);
+        var i = 0;
+        for (; i + T.Count <= x.Length; i += T.Count)
+        {
+            T.Store(T.MultiplyAdd(scale, T.Load(ref source, i), T.Load(ref target, i)), ref target, i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            y[i] += factor * x[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Correlate(ReadOnlySpan<double> taps, ReadOnlySpan<double> x, Span<double> y)
+    {
+        ref var source = ref MemoryMarshal.GetReference(x[..(y.Length + taps.Length - 1)]);
+        ref var target = ref MemoryMarshal.GetReference(y);
+        var i = 0;
+        for (; i + (8 * T.Count) <= y.Length; i += 8 * T.Count)
+        {
+            CorrelateEight(taps, ref Unsafe.Add(ref source, i), ref Unsafe.Add(ref target, i));
+        }
+
+        for (; i + T.Count <= y.Length; i += T.Count)
+        {
+            T sum = default;
+            for (var k = 0; k < taps.Length; k++)
+            {
+                sum = T.MultiplyAdd(T.Broadcast(taps[k]), T.Load(ref source, i + k), sum);
+            }
+
+            T.Store(sum, ref target, i);
+        }
+
+        for (; i < y.Length; i++)
+        {
+            y[i] = Dot(taps, x[i..]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void MultiplyAdd(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> c, int columns)
+    {
+        var inner = b.Length / columns;
+        var rows = c.Length / columns;
+        ref var right = ref MemoryMarshal.GetReference(b);
+        for (var row = 0; row < rows; row++)
+        {
+            var left = a.Slice(row * inner, inner);
+            ref var target = ref c[row * columns];
+            var j = 0;
+            for (; j + (4 * T.Count) <= columns; j += 4 * T.Count)
+            {
+                RowTimesFour(left, ref Unsafe.Add(ref right, j), ref Unsafe.Add(ref target, j), columns);
+            }
+
+            for (; j + T.Count <= columns; j += T.Count)
+            {
+                var sum = T.Load(ref target, j);
+                for (var k = 0; k < left.Length; k++)
+                {
+                    sum = T.MultiplyAdd(T.Broadcast(left[k]), T.Load(ref right, (k * columns) + j), sum);
+                }
+
+                T.Store(sum, ref target, j);
+            }
+
+            for (; j < columns; j++)
+            {
+                var sum = Unsafe.Add(ref target, j);
+                for (var k = 0; k < left.Length; k++)
+                {
+                    sum += left[k] * Unsafe.Add(ref right, (k * columns) + j);
+                }
+
+                Unsafe.Add(ref target, j) = sum;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void RowTimesFour(ReadOnlySpan<double> left, ref double right, ref double target, int columns)
+    {
+        var s0 = T.Load(ref target, 0);
+        var s1 = T.Load(ref target, T.Count);
+        var s2 = T.Load(ref target, 2 * T.Count);
+        var s3 = T.Load(ref target, 3 * T.Count);
+        for (var k = 0; k < left.Length; k++)
+        {
+            var factor = T.Broadcast(left[k]);
+            ref var row = ref Unsafe.Add(ref right, k * columns);
+            s0 = T.MultiplyAdd(factor, T.Load(ref row, 0), s0);
+            s1 = T.MultiplyAdd(factor, T.Load(ref row, T.Count), s1);
+            s2 = T.MultiplyAdd(factor, T.Load(ref row, 2 * T.Count), s2);
+            s3 = T.MultiplyAdd(factor, T.Load(ref row, 3 * T.Count), s3);
+        }
+
+        T.Store(s0, ref target, 0);
+        T.Store(s1, ref target, T.Count);
+        T.Store(s2, ref target, 2 * T.Count);
+        T.Store(s3, ref target, 3 * T.Count);
+    }
+
+    /// <summary>
+    /// Eight registers of output, so that eight independent sums hide the latency of the additions. Taps one register
+    /// apart read the same input shifted by one register, so each such tap costs a single new load.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CorrelateEight(ReadOnlySpan<double> taps, ref double source, ref double target)
+    {
+        T s0 = default, s1 = default, s2 = default, s3 = default;
+        T s4 = default, s5 = default, s6 = default, s7 = default;
+        for (var first = 0; first < T.Count && first < taps.Length; first++)
+        {
+            var x0 = T.Load(ref source, first);
+            var x1 = T.Load(ref source, first + T.Count);
+            var x2 = T.Load(ref source, first + (2 * T.Count));
+            var x3 = T.Load(ref source, first + (3 * T.Count));
+            var x4 = T.Load(ref source, first + (4 * T.Count));
+            var x5 = T.Load(ref source, first + (5 * T.Count));
+            var x6 = T.Load(ref source, first + (6 * T.Count));
+            for (var k = first; k < taps.Length; k += T.Count)
+            {
+                var tap = T.Broadcast(taps[k]);
+                var x7 = T.Load(ref source, k + (7 * T.Count));
+                s0 = T.MultiplyAdd(tap, x0, s0);
+                s1 = T.MultiplyAdd(tap, x1, s1);
+                s2 = T.MultiplyAdd(tap, x2, s2);
+                s3 = T.MultiplyAdd(tap, x3, s3);
+                s4 = T.MultiplyAdd(tap, x4, s4);
+                s5 = T.MultiplyAdd(tap, x5, s5);
+                s6 = T.MultiplyAdd(tap, x6, s6);
+                s7 = T.MultiplyAdd(tap, x7, s7);
+                (x0, x1, x2, x3, x4, x5, x6) = (x1, x2, x3, x4, x5, x6, x7);
+            }
+        }
+
+        T.Store(s0, ref target, 0);
+        T.Store(s1, ref target, T.Count);
+        T.Store(s2, ref target, 2 * T.Count);
+        T.Store(s3, ref target, 3 * T.Count);
+        T.Store(s4, ref target, 4 * T.Count);
+        T.Store(s5, ref target, 5 * T.Count);
+        T.Store(s6, ref target, 6 * T.Count);
+        T.Store(s7, ref target, 7 * T.Count);
+    }
+}

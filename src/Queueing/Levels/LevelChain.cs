@@ -1,0 +1,39 @@
+using QueueCluster.Queueing.Markov;
+
+namespace QueueCluster.Queueing.Levels;
+
+/// <summary>A Markov chain on levels 0 to <see cref="Top"/>, each of the same phases, that falls one level at most.</summary>
+internal abstract class LevelChain(int phases, int top, int reach)
+{
+    public int Phases => phases;
+
+    public int Top => top;
+
+    /// <summary>The most levels that one step can rise.</summary>
+    public int Reach => reach;
+
+    /// <summary>Whether the levels from 1 up are alike, but for steps being cut short at the top.</summary>
+    public virtual bool IsHomogeneous => false;
+
+    /// <summary>The probabilities of a step between two levels no further apart than the chain can move.</summary>
+    public abstract ReadOnlySpan<double> Block(int from, int to);
+
+    /// <summary>Stacks the blocks into a level: from itself first, then from each level below, as many as fit.</summary>
+    public virtual void CopyColumn(int level, Span<double> column)
+    {
+        var size = phases * phases;
+        for (var j = 0; j * size < column.Length; j++)
+        {
+            Block(level - j, level).CopyTo(column[(j * size)..]);
+        }
+    }
+
+    /// <summary>Adds the flow from a level to each level above it, nearest first, as many as fit.</summary>
+    public virtual void AddRises(int level, ReadOnlySpan<double> visits, Span<double> above)
+    {
+        for (var k = 0; k * phases < above.Length; k++)
+        {
+            Dense.MultiplyAdd(visits, Block(level, level + 1 + k), above.Slice(k * phases, phases), phases);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.Levels;
+
+/// <summary>
+/// The stationary law of a <see cref="LevelChain"/>, by removing its levels from the top down.
+/// </summary>
+/// <remarks>
+/// With the levels above n removed, let Ā(l, n) hold the steps from l that come to rest on n. Then the first passage
+/// from n to n − 1 is G(n) = (I − Ā(n, n))^-1 A(n, n − 1), and Ā(l, n − 1) = A(l, n − 1) + Ā(l, n) G(n): the recursion
+/// of Ohta, Shimada and Morii at z = 1. Nothing is subtracted. With m phases, b levels and a reach of K, it costs
+/// m³ b K, or m² b K once G has stopped changing, and keeps 2 m² numbers a level.
+/// </remarks>
+internal sealed class LevelElimination
+{
+    private readonly LevelChain chain;
+    private readonly CancellationToken cancellation;
+    private readonly int phases;
+    private readonly int size;
+    private readonly List<double[]> factors = [];
+    private readonly double[] returns;
+
+    // The levels from skippedFrom down, skipped of them, share the factor of the level above them.
+    private readonly int skippedFrom;
+    private readonly int skipped;
+
+    public LevelElimination(LevelChain chain, CancellationToken cancellation)
+    {
+        (this.chain, this.cancellation, phases, size) = (chain, cancellation, chain.Phases, chain.Phases * chain.Phases);
+        var column = new double[(Math.Min(chain.Reach, chain.Top) + 1) * size];
+        var next = new double[column.Length];
+        var exits = new double[phases];
+        var moves = new double[size];
+        chain.CopyColumn(chain.Top, column);
+        for (var level = chain.Top; level > 0; level--)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var down = chain.Block(level, level - 1);
+            var factor = new double[2 * size];
+            for (var i = 0; i < phases; i++)
+            {
+                exits[i] = Dense.Sum(down.Slice(i * phases, phases));
+                factor[(i * phases) + i] = 1;
+            }
+
+            column.AsSpan(0, size).CopyTo(moves);
+            StateReduction.Solve(moves, exits, factor.AsSpan(0, size));
+            Dense.MultiplyAdd(factor, down, factor.AsSpan(size), phases);
+            factors.Add(factor);
+
+            var kept = Math.Min(chain.Reach, level) * size;
+            chain.CopyColumn(level - 1, next.AsSpan(0, Math.Min(kept + size, level * size)));
+            Dense.MultiplyAdd(column.AsSpan(size), factor.AsSpan(size), next.AsSpan(0, kept), phases);
+            (column, next) = (next, column);
+            if (chain.IsHomogeneous && level > chain.Reach + 8 && level % 8 == 0 && IsSettled(next, column))
+            {
+                (skippedFrom, skipped) = (level - 1, level - chain.Reach - 2);
+                level -= skipped;
+            }
+        }
+
+        returns = column[..size];
+    }
+
+    /// <summary>A rough count of the bytes that a chain of this size needs.</summary>
+    public static double Bytes(double phases, double top, double reach) =>
+        8 * ((top * ((2 * phases * phases) + phases + 12)) + (8 * reach * phases * phases));
+
+    /// <summary>The first passage from a level to the one below: G(level).</summary>
+    public ReadOnlySpan<double> Passage(int level) => Factor(level).AsSpan(size);
+
+    /// <summary>The visits to a level before that passage: (I − Ā(level, level))^-1.</summary>
+    public ReadOnlySpan<double> Visits(int level) => Factor(level).AsSpan(0, size);
+
+    /// <summary>The probabilities by level, then phase. Each level is scaled by itself, so overload cannot overflow.</summary>
+    public double[] Stationary()
+    {
+        var law = new double[(chain.Top + 1) * phases];
+        var exponents = new long[chain.Top + 1];
+        var above = new double[(Math.Min(chain.Reach, chain.Top) + 1) * phases];
+        var inflow = new double[above.Length];
+        var empty = MarkovChain.Stationary(returns)
+            ?? throw new SolveException("the chain has more than one closed class, so the long run depends on the start");
+        empty.CopyTo(law, 0);
+        for (var level = 1; level <= chain.Top; level++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var width = Math.Min(chain.Reach, chain.Top - level + 1);
+            var pending = above.AsSpan(0, width * phases);
+            chain.AddRises(level - 1, law.AsSpan((level - 1) * phases, phases), pending);
+            Descend(level, pending, inflow);
+            var visits = law.AsSpan(level * phases, phases);
+            Dense.MultiplyAdd(inflow, Visits(level), visits, phases);
+            above.AsSpan(phases, pending.Length).CopyTo(above);
+
+            var total = Dense.Sum(visits);
+            var shift = total is > 256 or (< 1e-30 and > 0) ? Math.Clamp(Math.ILogB(total), -1000, 1000) : 0;
+            exponents[level] = exponents[level - 1] + shift;
+            if (shift != 0)
+            {
+                Dense.Scale(visits, Math.ScaleB(1, -shift));
+                Dense.Scale(pending, Math.ScaleB(1, -shift));
+            }
+        }
+
+        var highest = exponents.Max();
+        for (var i = 0; i < law.Length; i++)
+        {
+            law[i] = Math.ScaleB(law[i], (int)Math.Max(-2000, exponents[i / phases] - highest));
+        }
+
+        Dense.Scale(law, 1 / Dense.Sum(law));
+        return law;
+    }
+
+    private static bool IsSettled(double[] before, double[] after) =>
+        Dense.RelativeChange(before, after) <= 2 * Dense.Epsilon;
+
+    /// <summary>Brings the flows into a level and those above it down to that level, by Horner's rule.</summary>
+    private void Descend(int level, ReadOnlySpan<double> pending, Span<double> inflow)
+    {
+        if (phases == 1)
+        {
+            inflow[0] = Dense.Sum(pending);
+            return;
+        }
+
+        pending.CopyTo(inflow);
+        for (var k = (pending.Length / phases) - 1; k > 0; k--)
+        {
+            Dense.MultiplyAdd(inflow[(k * phases)..], Passage(level + k), inflow.Slice((k - 1) * phases, phases), phases);
+        }
+    }
+
+    private double[] Factor(int level) =>
+        factors[chain.Top - level - Math.Clamp(skippedFrom + 1 - level, 0, skipped)];
+}

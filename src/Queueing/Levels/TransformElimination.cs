@@ -1,0 +1,243 @@
+using QueueCluster.Queueing.Kernels;
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.Levels;
+
+/// <summary>
+/// The Laplace transform of the probability of each level over time, at eight nodes at once. It solves the system (4)
+/// of Rusek and Papir for all levels in one pass, by the recursion of <see cref="LevelElimination"/>.
+/// </summary>
+/// <remarks>
+/// The weight that discounting removes is carried beside every row, so pivots are sums and late times keep their
+/// digits. The way down stops when G has settled, and the way up when no weight is left.
+/// </remarks>
+/// <param name="blocks">The steps; they are read anew by each <see cref="Solve"/>.</param>
+/// <param name="capacity">The highest level.</param>
+/// <param name="ceiling">The highest level on which a step can end: the capacity, or one less.</param>
+/// <param name="problem">The source of the memory budget and of cancellation.</param>
+internal sealed class TransformElimination(TransformBlocks blocks, int capacity, int ceiling, Problem problem)
+{
+    private static readonly Kernel Kernel = Kernel.Widest;
+
+    private readonly int phases = blocks.Phases;
+    private readonly int size = blocks.Phases * blocks.Phases;
+    private readonly int count = blocks.Count;
+    private readonly LaneBuffer factors = new(0);
+    private readonly LaneBuffer descents = new(0);
+    private readonly LaneBuffer occupancy = new(0);
+    private readonly LaneBuffer column = new(blocks.Count * blocks.Phases * (blocks.Phases + 1));
+    private readonly LaneBuffer rises = new(blocks.Count * blocks.Phases * blocks.Phases);
+    private readonly LaneBuffer flows = new(2 * blocks.Count * blocks.Phases);
+    private readonly LaneBuffer scratch = new(blocks.Phases * (blocks.Phases + 3));
+
+    /// <summary>The number of levels, from the top, whose factors were computed; lower ones share the last.</summary>
+    public int Depth { get; private set; }
+
+    /// <summary>Per level: the visits before falling, the passage down, and the weight discounted on that passage.</summary>
+    private int FactorSize => (2 * size) + phases;
+
+    /// <summary>The transforms for the levels from 0 up to the last that holds any weight.</summary>
+    /// <param name="start">The level at time 0.</param>
+    /// <param name="entry">The law of the phase at time 0.</param>
+    /// <param name="floor">Flows below this are dropped.</param>
+    public ReadOnlySpan<ComplexLanes> Solve(int start, double[] entry, double floor)
+    {
+        Eliminate();
+        var lowest = Descend(start, entry, floor);
+        return Ascend(lowest, start, floor);
+    }
+
+    private Span<ComplexLanes> Visits(int level) => Factor(level)[..size];
+
+    private Span<ComplexLanes> Passage(int level) => Factor(level).Slice(size, size);
+
+    private Span<ComplexLanes> Factor(int level) =>
+        factors.Span.Slice(Math.Min(capacity - level, Depth - 1) * FactorSize, FactorSize);
+
+    private void Eliminate()
+    {
+        // Block j of the column holds the steps from j levels below that come to rest on the current level.
+        var into = column.Span[..(count * size)];
+        var lost = column.Span.Slice(count * size, count * phases);
+        var moves = blocks.Moves;
+        column.Span.Clear();
+        for (var j = count - 2; j >= 0; j--)
+        {
+            into.Slice((j + 1) * size, size).CopyTo(into[(j * size)..]);
+            ComplexLanes.Add(blocks.Block(j + 1), into[(j * size)..]);
+        }
+
+        Depth = 0;
+        if (ceiling < capacity)
+        {
+            // No step ends on the top level; one that starts there ends one below, however many arrive.
+            var whole = rises.Span[..size];
+            into[..size].CopyTo(whole);
+            ComplexLanes.Add(blocks.Block(0), whole);
+            AddFactor(into[^size..], whole, lost);
+        }
+
+        for (int level = ceiling, settled = 0; level > 0 && settled < count; level--)
+        {
+            problem.Cancellation.ThrowIfCancellationRequested();
+            var factor = AddFactor(into[..size], blocks.Block(0), lost);
+            var kept = Math.Min(count - 1, level - 1);
+            Kernel.MultiplyAdd(into[size..], factor[(2 * size)..], lost[phases..], lost[..(kept * phases)], 1);
+            Kernel.MultiplyAdd(into[size..], factor.Slice(size, size), moves[size..], into[..(kept * size)], phases);
+            settled = level < ceiling && IsSettled(Factor(level + 1)[size..], factor[size..]) ? settled + 1 : 0;
+        }
+    }
+
+    private Span<ComplexLanes> AddFactor(Span<ComplexLanes> returns, Span<ComplexLanes> down, Span<ComplexLanes> lost)
+    {
+        Reserve(factors, ++Depth * (double)FactorSize);
+        var factor = factors.Span.Slice((Depth - 1) * FactorSize, FactorSize);
+        var discounted = scratch.Span.Slice(size + phases, phases);
+        blocks.Discounted.CopyTo(discounted);
+        ComplexLanes.Add(lost[..phases], discounted);
+        Invert(returns, down, discounted, factor[..size]);
+        Kernel.MultiplyAdd(factor, down, [], factor.Slice(size, size), phases);
+        Kernel.MultiplyAdd(factor, discounted, [], factor[(2 * size)..], 1);
+        return factor;
+    }
+
+    /// <summary>(I − returns)^-1, where each row lacks the sum of its row of down, and what is discounted.</summary>
+    private void Invert(
+        Span<ComplexLanes> returns, Span<ComplexLanes> down, Span<ComplexLanes> discounted, Span<ComplexLanes> inverse)
+    {
+        var exits = scratch.Span.Slice(size, phases);
+        var ones = scratch.Span.Slice(size + (2 * phases), down.Length / phases);
+        ones.Fill(ComplexLanes.Broadcast(1));
+        discounted.CopyTo(exits);
+        if (!down.IsEmpty)
+        {
+            Kernel.MultiplyAdd(down, ones, exits, exits, 1);
+        }
+
+        returns.CopyTo(scratch.Span);
+        inverse.Clear();
+        for (var i = 0; i < phases; i++)
+        {
+            inverse[(i * phases) + i] = ComplexLanes.Broadcast(1);
+        }
+
+        StateReduction.Solve(scratch.Span[..size], exits, inverse);
+    }
+
+    /// <summary>Whether the passage, and relative to its own size what it discounts, are as on the level above.</summary>
+    private bool IsSettled(Span<ComplexLanes> before, Span<ComplexLanes> after)
+    {
+        var change = scratch.Span[..after.Length];
+        after.CopyTo(change);
+        Kernel.AddScaled(-1, ComplexLanes.AsDoubles(before), ComplexLanes.AsDoubles(change));
+        return ComplexLanes.Largest(change[..size]) <= 2 * Dense.Epsilon
+            && ComplexLanes.Largest(change[size..]) <= 4 * Dense.Epsilon * ComplexLanes.Largest(after[size..]);
+    }
+
+    /// <summary>Carries the start down to each level's first visit, and returns the lowest level that it reaches.</summary>
+    private int Descend(int start, double[] entry, double floor)
+    {
+        Reserve(descents, phases);
+        for (var i = 0; i < phases; i++)
+        {
+            descents.Span[i] = ComplexLanes.Broadcast(entry[i]);
+        }
+
+        var level = start;
+        for (; level > 0 && ComplexLanes.Largest(Descent(start, level)) > floor; level--)
+        {
+            Reserve(descents, (start - level + 2.0) * phases);
+            Kernel.MultiplyAdd(Descent(start, level), Passage(level), [], Descent(start, level - 1), phases);
+        }
+
+        return level;
+    }
+
+    private Span<ComplexLanes> Descent(int start, int level) => descents.Span.Slice((start - level) * phases, phases);
+
+    private ReadOnlySpan<ComplexLanes> Ascend(int lowest, int start, double floor)
+    {
+        // Entry k of pending is the flow from lower levels into the level k above the current one.
+        var width = (count - 2) * phases;
+        var pending = flows.Span[..(width + phases)];
+        var inflow = flows.Span.Slice(count * phases, width);
+        var visits = flows.Span[^phases..];
+        flows.Span.Clear();
+        occupancy.Span.Clear();
+        for (var i = 0; i < width * phases; i += phases)
+        {
+            var (row, k) = Math.DivRem(i / phases, count - 2);
+            blocks.Block(k + 2).Slice(row * phases, phases).CopyTo(rises.Span[i..]);
+        }
+
+        Reserve(occupancy, 1);
+        if (lowest == 0)
+        {
+            VisitEmpty(Descent(start, 0), visits);
+            Kernel.MultiplyAdd(visits, blocks.IdleOccupancy, [], occupancy.Span[..1], 1);
+            Kernel.MultiplyAdd(visits, blocks.Idle, [], pending[..phases], phases);
+        }
+
+        var level = Math.Max(1, lowest);
+        for (; level <= capacity && (level <= start || ComplexLanes.Largest(pending) > floor); level++)
+        {
+            problem.Cancellation.ThrowIfCancellationRequested();
+            var ahead = Math.Clamp(ceiling - level, 0, count - 3);
+            pending[..((ahead + 1) * phases)].CopyTo(inflow);
+            for (var k = ahead; k > 0; k--)
+            {
+                var lower = inflow.Slice((k - 1) * phases, phases);
+                Kernel.MultiplyAdd(inflow[(k * phases)..], Passage(level + k), lower, lower, phases);
+            }
+
+            ComplexLanes.Add(level <= start ? Descent(start, level) : [], inflow);
+            Kernel.MultiplyAdd(inflow, Visits(level), [], visits, phases);
+            Reserve(occupancy, level + count);
+            var spent = occupancy.Span.Slice(level, count);
+            Kernel.MultiplyAdd(visits, blocks.Occupancy, spent, spent, count);
+            Kernel.MultiplyAdd(visits, rises.Span[..(width * phases)], pending[phases..], pending[..width], width);
+            Fold(pending[..width], ceiling - level - 1, phases);
+        }
+
+        var reached = occupancy.Span[..Math.Min(occupancy.Length, level - 1 + count)];
+        Fold(reached, capacity, 1);
+        return reached[..Math.Min(reached.Length, capacity + 1)];
+    }
+
+    private void VisitEmpty(Span<ComplexLanes> first, Span<ComplexLanes> visits)
+    {
+        // The column is spent by now, and has room for the return to level 0 and its inverse.
+        var returns = column.Span[..size];
+        var inverse = column.Span.Slice(size, size);
+        var discounted = column.Span.Slice(2 * size, phases);
+        Kernel.MultiplyAdd(blocks.Idle, Passage(1), [], returns, phases);
+        Kernel.MultiplyAdd(blocks.Idle, Factor(1)[(2 * size)..], blocks.IdleDiscounted, discounted, 1);
+        Invert(returns, [], discounted, inverse);
+        Kernel.MultiplyAdd(first, inverse, [], visits, phases);
+    }
+
+    /// <summary>Adds the entries beyond the last into it and clears them; with no last entry, drops all.</summary>
+    private static void Fold(Span<ComplexLanes> entries, int last, int width)
+    {
+        for (var at = Math.Max(0, last + 1) * width; at < entries.Length; at += width)
+        {
+            if (last >= 0)
+            {
+                ComplexLanes.Add(entries.Slice(at, width), entries[(last * width)..]);
+            }
+
+            entries.Slice(at, width).Clear();
+        }
+    }
+
+    private void Reserve(LaneBuffer buffer, double length)
+    {
+        if (length > buffer.Length)
+        {
+            // Growing holds the old array and one half as large again.
+            problem.Reserve(2.5 * length * ComplexLanes.Bytes, "the capacity, the number of states or the time");
+            buffer.Reserve((int)length);
+        }
+    }
+}

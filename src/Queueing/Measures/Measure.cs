@@ -1,0 +1,173 @@
+namespace QueueCluster.Queueing.Measures;
+
+/// <summary>What is measured.</summary>
+public enum Quantity
+{
+    /// <summary>The arrival rate times the mean service time.</summary>
+    Load,
+
+    /// <summary>The share of time with a customer present.</summary>
+    Utilization,
+
+    /// <summary>Departures per unit time.</summary>
+    Throughput,
+
+    /// <summary>The share of arrivals turned away.</summary>
+    Loss,
+
+    /// <summary>The number in the system, the one in service included.</summary>
+    Customers,
+
+    /// <summary>The number waiting.</summary>
+    Queued,
+
+    /// <summary>The number in the system that an arrival finds, turned away or not.</summary>
+    Seen,
+
+    /// <summary>The time from an admitted customer's arrival to the start of its service.</summary>
+    Wait,
+
+    /// <summary>The time from an admitted customer's arrival to the end of its service.</summary>
+    Sojourn,
+
+    /// <summary>The length of a stretch with customers present, in the stationary queue.</summary>
+    BusyPeriod,
+
+    /// <summary>The time from the start until the system is first full.</summary>
+    TimeToFull,
+
+    /// <summary>A gap between arrivals.</summary>
+    Interarrival,
+
+    /// <summary>A service time.</summary>
+    Service,
+}
+
+/// <summary>What is asked of a quantity X.</summary>
+public enum Statistic
+{
+    /// <summary>The number itself, for load, utilization, throughput and loss.</summary>
+    Plain,
+
+    /// <summary>E[X].</summary>
+    Mean,
+
+    /// <summary>The variance.</summary>
+    Variance,
+
+    /// <summary>E[X^at].</summary>
+    Moment,
+
+    /// <summary>P(X = at).</summary>
+    Pmf,
+
+    /// <summary>P(X ≤ at).</summary>
+    Cdf,
+
+    /// <summary>P(X &gt; at).</summary>
+    Tail,
+
+    /// <summary>The density of a continuous time, atoms left out.</summary>
+    Pdf,
+
+    /// <summary>The least x with P(X ≤ x) ≥ at.</summary>
+    Quantile,
+
+    /// <summary>The correlation of gaps, or of service times, that lie <c>at</c> customers apart.</summary>
+    Autocorrelation,
+}
+
+/// <summary>One number to compute. It is stationary unless a time or a customer is given.</summary>
+public sealed record Measure
+{
+    internal const int HighestOrder = 20;
+
+    /// <summary>Load, utilization, throughput or loss.</summary>
+    public Measure(Quantity quantity)
+        : this(Statistic.Plain, quantity)
+    {
+    }
+
+    /// <summary>A statistic of a random quantity.</summary>
+    /// <param name="statistic">What is asked.</param>
+    /// <param name="quantity">Of what.</param>
+    /// <param name="at">The order, value, probability or lag that the statistic needs.</param>
+    /// <param name="time">For customers and queued: the time after the start.</param>
+    /// <param name="customer">For wait and sojourn: how many customers after customer 0.</param>
+    public Measure(Statistic statistic, Quantity quantity, double? at = null, double? time = null, int? customer = null)
+    {
+        (Statistic, Quantity) = (statistic, quantity);
+        if (statistic == Statistic.Plain != quantity <= Quantity.Loss
+            || (statistic == Statistic.Autocorrelation && quantity is not (Quantity.Interarrival or Quantity.Service))
+            || (statistic == Statistic.Pdf && IsCount))
+        {
+            throw new ModelException(Names.Of(statistic), $"{Names.Of(quantity)} has none; {Applies(statistic)}");
+        }
+
+        At = CheckedAt(at);
+        Time = time is null ? null
+            : quantity is Quantity.Customers or Quantity.Queued ? Require.NotNegative(time.Value, nameof(time))
+            : throw new ModelException(nameof(time), $"applies to customers and queued, not {Names.Of(quantity)}");
+        Customer = customer is null ? null
+            : quantity is Quantity.Wait or Quantity.Sojourn ? Require.Whole(customer.Value, 0, int.MaxValue, nameof(customer))
+            : throw new ModelException(nameof(customer), $"applies to wait and sojourn, not {Names.Of(quantity)}");
+    }
+
+    /// <summary>What is asked.</summary>
+    public Statistic Statistic { get; }
+
+    /// <summary>Of what.</summary>
+    public Quantity Quantity { get; }
+
+    /// <summary>The order, value, probability or lag.</summary>
+    public double? At { get; }
+
+    /// <summary>The time after the start.</summary>
+    public double? Time { get; }
+
+    /// <summary>How many customers after customer 0.</summary>
+    public int? Customer { get; }
+
+    /// <summary>The name in a results file, such as <c>loss</c> or <c>tail(wait)</c>.</summary>
+    public string Label => Names.Label(Statistic, Quantity);
+
+    internal bool IsCount => Quantity is Quantity.Customers or Quantity.Queued or Quantity.Seen;
+
+    /// <summary>Whether the measure describes the input alone.</summary>
+    internal bool IsInput => Quantity is Quantity.Load or Quantity.Interarrival or Quantity.Service;
+
+    /// <summary>Whether the measure depends on the start, and so needs no steady state.</summary>
+    internal bool IsTransient => Time is not null || Customer is not null || Quantity == Quantity.TimeToFull;
+
+    internal bool IsProbability => Statistic is Statistic.Pmf or Statistic.Cdf or Statistic.Tail;
+
+    /// <summary>The highest moment that the statistic needs.</summary>
+    internal int Order => Statistic switch
+    {
+        Statistic.Mean => 1,
+        Statistic.Variance => 2,
+        Statistic.Moment => (int)At!,
+        _ => 0,
+    };
+
+    private static string Applies(Statistic statistic) => statistic switch
+    {
+        Statistic.Plain => "give a statistic of it, such as its mean",
+        Statistic.Autocorrelation => "it applies to interarrival and service",
+        Statistic.Pdf => "it applies to times, and pmf to counts",
+        _ => "it is a plain number, so list it by its name alone",
+    };
+
+    private double? CheckedAt(double? at) => (Statistic, at) switch
+    {
+        (Statistic.Plain or Statistic.Mean or Statistic.Variance, null) => null,
+        (Statistic.Plain or Statistic.Mean or Statistic.Variance, _) =>
+            throw new ModelException(nameof(at), $"{Label} takes none"),
+        (_, null) => throw new ModelException(nameof(at), $"is missing; {Label} needs it"),
+        (Statistic.Moment, { } order) => Require.Whole(order, 0, HighestOrder, nameof(at)),
+        (Statistic.Autocorrelation, { } lag) => Require.Whole(lag, 0, int.MaxValue, nameof(at)),
+        (Statistic.Quantile, not (> 0 and < 1)) => throw new ModelException(
+            nameof(at), $"{Require.Show(at.Value)} is not allowed; a quantile's probability lies between 0 and 1"),
+        (_, { } x) => Require.Between(x, -1e300, 1e300, nameof(at)),
+    };
+}

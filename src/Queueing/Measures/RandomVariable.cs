@@ -1,0 +1,44 @@
+namespace QueueCluster.Queueing.Measures;
+
+/// <summary>A solved random quantity, from which any statistic can be read.</summary>
+internal abstract class RandomVariable
+{
+    public Estimate Read(Measure measure) => (measure.Statistic, measure.At ?? 0) switch
+    {
+        (Statistic.Moment, 0) => new(1, 0),
+        (Statistic.Mean or Statistic.Moment, _) => Moment(measure.Order),
+        (Statistic.Variance, _) => Variance(),
+        (Statistic.Pmf, var x) => Pmf(x),
+        (Statistic.Cdf, var x) => Cdf(x),
+        (Statistic.Tail, var x) => Tail(x),
+        (Statistic.Pdf, var x) => Pdf(x),
+        (Statistic.Quantile, var p) => Quantile(p),
+        _ => throw new ArgumentException($"{measure.Label} is not a statistic of one variable.", nameof(measure)),
+    };
+
+    public abstract Estimate Moment(int order);
+
+    public virtual Estimate Variance() =>
+        Moment(2) is var second && double.IsInfinity(second.Value) ? second : second.Minus(Moment(1).Times(Moment(1)));
+
+    public abstract Estimate Pmf(double x);
+
+    public abstract Estimate Cdf(double x);
+
+    public abstract Estimate Tail(double x);
+
+    public abstract Estimate Pdf(double x);
+
+    public abstract Estimate Quantile(double p);
+
+    /// <summary>P(X ≤ x) − p, from whichever of the cdf and the tail is the smaller there.</summary>
+    protected Estimate Surplus(double x, double p) =>
+        p <= 0.5 ? Cdf(x).Minus(new(p, 0)) : new Estimate(1 - p, 0).Minus(Tail(x));
+
+    /// <summary>
+    /// Whether a surplus is 0 to within rounding. Inputs such as 0.5 make such ties exact, and the quantile is then
+    /// the lower of the two candidates.
+    /// </summary>
+    protected static bool IsTie(Estimate surplus, double p) =>
+        Math.Abs(surplus.Value) <= surplus.Error + 2e-16 * p && surplus.Error <= 1e-12 * Math.Min(p, 1 - p);
+}

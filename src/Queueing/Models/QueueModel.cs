@@ -1,0 +1,110 @@
+using System.Globalization;
+using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Processes;
+
+namespace QueueCluster.Queueing.Models;
+
+/// <summary>The order of service.</summary>
+public enum Discipline
+{
+    /// <summary>First come, first served.</summary>
+    Fifo,
+
+    /// <summary>All customers present share the server equally.</summary>
+    ProcessorSharing,
+
+    /// <summary>The next customer is drawn at random from those waiting.</summary>
+    RandomOrder,
+}
+
+/// <summary>A single-server queue.</summary>
+public sealed class QueueModel : Model
+{
+    internal const int MostCapacity = 1_000_000;
+
+    /// <summary>Describes a queue.</summary>
+    /// <param name="arrivals">The gaps between arrivals.</param>
+    /// <param name="service">The service times. Their state does not move while the server idles.</param>
+    /// <param name="capacity">Most customers in the system, the one in service included; null for no limit.</param>
+    /// <param name="discipline">The order of service.</param>
+    /// <param name="clock">Continuous time, which is the default, or slots.</param>
+    /// <param name="start">The state at time 0; by default empty.</param>
+    public QueueModel(
+        Process arrivals,
+        Process service,
+        int? capacity = null,
+        Discipline discipline = Discipline.Fifo,
+        Clock? clock = null,
+        Start? start = null)
+    {
+        Arrivals = arrivals;
+        Service = service;
+        Capacity = capacity is { } most ? Require.Whole(most, 1, MostCapacity, nameof(capacity)) : null;
+        Discipline = discipline;
+        Clock = clock ?? Clock.Continuous;
+        Start = start ?? new();
+        Check(arrivals, nameof(arrivals));
+        Check(service, nameof(service));
+        Require.Whole(Start.Customers, 0, capacity ?? MostCapacity, "customers");
+        Require.Whole(Start.ArrivalState ?? 1, 1, arrivals.States, "arrival-state");
+        Require.Whole(Start.ServiceState ?? 1, 1, service.States, "service-state");
+        Require.NotNegative(Start.Wait, "wait");
+        Clock.Check(Distribution.Deterministic(Start.Wait), "wait");
+    }
+
+    /// <summary>The gaps between arrivals.</summary>
+    public Process Arrivals { get; }
+
+    /// <summary>The service times.</summary>
+    public Process Service { get; }
+
+    /// <summary>Most customers in the system, the one in service included; null for no limit.</summary>
+    public int? Capacity { get; }
+
+    /// <summary>The order of service.</summary>
+    public Discipline Discipline { get; }
+
+    /// <summary>Continuous time or slots.</summary>
+    public Clock Clock { get; }
+
+    /// <summary>The state at time 0.</summary>
+    public Start Start { get; }
+
+    /// <summary>The arrival rate times the mean service time.</summary>
+    public double Load => Service.Mean / Arrivals.Mean;
+
+    /// <inheritdoc/>
+    public override string Notation =>
+        (Clock.IsSlotted ? "slotted " : "")
+        + $"{Letter(Arrivals, "GI")}/{Letter(Service, "G")}/1"
+        + (Capacity is { } capacity ? "/" + capacity.ToString(CultureInfo.InvariantCulture) : "")
+        + Discipline switch { Discipline.ProcessorSharing => "-PS", Discipline.RandomOrder => "-RS", _ => "" };
+
+    /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
+    internal bool IsStable => Capacity is not null || Load < 1 - 1e-13;
+
+    private static string Letter(Process process, string general) => process switch
+    {
+        { PoissonRate: not null } => "M",
+        { States: > 1 } => "SM",
+        { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "D",
+        _ => general,
+    };
+
+    private void Check(Process process, string name)
+    {
+        foreach (var branch in process.Branches)
+        {
+            Clock.Check(branch.Law, name);
+        }
+
+        if (process.Branches.Any(branch => branch.Law.Mean == 0)
+            && Markov.MarkovChain.ClosedClasses(process.Transitions).Exists(TakesNoTime))
+        {
+            throw new ModelException(name, "the mean time is 0; single times may be 0, but not all in the long run");
+        }
+
+        bool TakesNoTime(int[] states) =>
+            process.Branches.All(branch => branch.Law.Mean == 0 || !states.Contains(branch.From));
+    }
+}

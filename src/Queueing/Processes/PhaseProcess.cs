@@ -1,0 +1,68 @@
+using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Markov;
+
+namespace QueueCluster.Queueing.Processes;
+
+/// <summary>A process as a Markov chain in continuous time: a Markovian arrival process.</summary>
+/// <param name="moves">The rates of D0, with a zero diagonal.</param>
+/// <param name="events">D1: the rates of the moves that end a time.</param>
+/// <param name="entries">For each state of the process, the law of the phase in which its time begins.</param>
+internal sealed class PhaseProcess(double[] moves, double[] events, double[] entries)
+{
+    public int Phases { get; } = Dense.Order(moves);
+
+    public double[] Moves => moves;
+
+    public double[] Events => events;
+
+    /// <summary>The rate at which a time ends in each phase.</summary>
+    public double[] Exits { get; } = Dense.RowSums(events, Dense.Order(moves));
+
+    /// <summary>The process as a chain of at most so many phases, if all its laws are of phase type.</summary>
+    public static PhaseProcess? TryCreate(Process process, int mostPhases)
+    {
+        var pieces = new List<(Branch Branch, double Weight, PhaseTypeSpread Law, int First)>();
+        var phases = 0;
+        foreach (var branch in process.Branches)
+        {
+            foreach (var part in branch.Law.Parts)
+            {
+                if (part.Offset > 0 || part.Spread?.AsPhaseType(mostPhases - phases) is not { } law)
+                {
+                    return null;
+                }
+
+                pieces.Add((branch, part.Weight * branch.Weight, law, phases));
+                phases += law.Phases;
+            }
+        }
+
+        var (moves, events) = (new double[phases * phases], new double[phases * phases]);
+        var entries = new double[process.States * phases];
+        foreach (var (branch, weight, law, first) in pieces)
+        {
+            Dense.AddScaled(weight, law.Initial, entries.AsSpan((branch.From * phases) + first));
+        }
+
+        foreach (var (branch, _, law, first) in pieces)
+        {
+            var restart = new double[phases];
+            Dense.MultiplyAdd(branch.To, entries, restart, phases);
+            for (var i = 0; i < law.Phases; i++)
+            {
+                law.Moves.AsSpan(i * law.Phases, law.Phases).CopyTo(moves.AsSpan(((first + i) * phases) + first));
+                Dense.AddScaled(law.Exits[i] / branch.Weight, restart, events.AsSpan((first + i) * phases));
+            }
+        }
+
+        return new(moves, events, entries);
+    }
+
+    /// <summary>The law of the first phase of a time, from the law of the state in which it is drawn.</summary>
+    public double[] Enter(double[] stateLaw)
+    {
+        var phase = new double[Phases];
+        Dense.MultiplyAdd(stateLaw, entries, phase, Phases);
+        return phase;
+    }
+}

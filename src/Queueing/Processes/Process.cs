@@ -1,0 +1,144 @@
+using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Markov;
+
+namespace QueueCluster.Queueing.Processes;
+
+/// <summary>
+/// One way for a process to draw a time: from state <paramref name="From"/>, by <paramref name="Law"/>, moving to each
+/// state with the probability in <paramref name="To"/>. The branches of a state have a total probability of 1.
+/// </summary>
+internal sealed record Branch(int From, Distribution Law, double[] To)
+{
+    public double Weight { get; } = Dense.Sum(To);
+}
+
+/// <summary>
+/// A sequence of gaps or of service times, held as a semi-Markov process: a time is drawn in the current state, then
+/// the state moves.
+/// </summary>
+public sealed partial class Process
+{
+    private Process(double[] transitions, Branch[] branches)
+    {
+        States = Dense.Order(transitions);
+        Transitions = transitions;
+        Branches = branches;
+        Stationary = MarkovChain.Stationary(transitions);
+    }
+
+    /// <summary>The number of states.</summary>
+    public int States { get; }
+
+    /// <summary>The long-run mean of a time.</summary>
+    /// <exception cref="ModelException">The states form more than one closed class.</exception>
+    public double Mean => Recurring().Sum(branch => Share(branch) * branch.Law.Mean);
+
+    internal double[] Transitions { get; }
+
+    internal Branch[] Branches { get; }
+
+    /// <summary>The long-run law of the state, over customers; null with more than one closed class.</summary>
+    internal double[]? Stationary { get; }
+
+    /// <summary>The rate, if this is a Poisson process.</summary>
+    internal double? PoissonRate =>
+        Branches[0].Law.ExponentialRate is { } rate && Branches.All(branch => branch.Law.ExponentialRate == rate)
+            ? rate
+            : null;
+
+    /// <summary>The relative error of <see cref="Mean"/>.</summary>
+    internal double Rounding => (Dense.Epsilon * States) + Branches.Max(branch => branch.Law.Rounding);
+
+    /// <summary>Independent exponential gaps.</summary>
+    public static Process Poisson(double rate) =>
+        Independent(Distribution.Exponential(1 / Require.Positive(rate, nameof(rate))));
+
+    /// <summary>Independent times from one law.</summary>
+    public static Process Independent(Distribution law) => new([1], [new(0, law, [1])]);
+
+    /// <summary>Times whose law depends on the current state.</summary>
+    public static Process SemiMarkov(
+        IReadOnlyList<IReadOnlyList<double>> transitions, IReadOnlyList<Distribution> times)
+    {
+        var moves = Require.Stochastic(transitions, nameof(transitions));
+        var states = transitions.Count;
+        Require.SameCount(times.Count, states, nameof(times), "state");
+        return new(moves, [.. times.Select((law, i) => new Branch(i, law, moves[(i * states)..((i + 1) * states)]))]);
+    }
+
+    /// <summary>Times whose law depends on the current state and the next.</summary>
+    public static Process SemiMarkov(
+        IReadOnlyList<IReadOnlyList<double>> transitions, IReadOnlyList<IReadOnlyList<Distribution>> times)
+    {
+        var moves = Require.Stochastic(transitions, nameof(transitions));
+        var states = transitions.Count;
+        Require.SameCount(times.Count, states, nameof(times), "state");
+        var branches = new List<Branch>();
+        for (var i = 0; i < states; i++)
+        {
+            Require.SameCount(times[i].Count, states, nameof(times), $"transition in row {i + 1}");
+            foreach (var j in Enumerable.Range(0, states).Where(j => moves[(i * states) + j] > 0))
+            {
+                var to = new double[states];
+                to[j] = moves[(i * states) + j];
+                branches.Add(new(i, times[i][j], to));
+            }
+        }
+
+        return new(moves, [.. branches]);
+    }
+
+    internal double[] RequireStationary() => Stationary ?? throw new ModelException("transitions", SeveralClasses());
+
+    /// <summary>Why there is no stationary law.</summary>
+    internal string SeveralClasses() =>
+        "the states form more than one closed class ("
+        + string.Join("; ", MarkovChain.ClosedClasses(Transitions).Take(4).Select(Listed))
+        + "), so the long run depends on the start; a stationary measure needs exactly one";
+
+    /// <summary>The law of the first state: the one given, counted from 1, or else the stationary law.</summary>
+    internal double[] StartingIn(int? state) =>
+        state is null ? RequireStationary() : [.. Enumerable.Range(1, States).Select(i => i == state ? 1.0 : 0)];
+
+    /// <summary>The long-run law of one time.</summary>
+    internal Distribution Marginal() =>
+        Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
+
+    /// <summary>The long-run share of times that a branch draws.</summary>
+    internal double Share(Branch branch) => RequireStationary()[branch.From] * branch.Weight;
+
+    /// <summary>The same process without its transient states.</summary>
+    internal Process Recurrent()
+    {
+        if (!RequireStationary().Contains(0.0))
+        {
+            return this;
+        }
+
+        var kept = MarkovChain.ClosedClasses(Transitions)[0];
+        var branches = Branches
+            .Where(branch => kept.Contains(branch.From))
+            .Select(branch => new Branch(Array.IndexOf(kept, branch.From), branch.Law, [.. kept.Select(j => branch.To[j])]));
+        return new(Dense.Restrict(Transitions, kept), [.. branches]);
+    }
+
+    /// <summary>The matrix of Σ weight(branch) × its transition probabilities.</summary>
+    internal double[] Weighted(Func<int, double> weight)
+    {
+        var matrix = new double[States * States];
+        AddWeighted(weight, matrix);
+        return matrix;
+    }
+
+    internal void AddWeighted(Func<int, double> weight, Span<double> matrix)
+    {
+        for (var b = 0; b < Branches.Length; b++)
+        {
+            Dense.AddScaled(weight(b), Branches[b].To, matrix[(Branches[b].From * States)..]);
+        }
+    }
+
+    private static string Listed(int[] states) => $"states {string.Join(", ", states.Take(8).Select(i => i + 1))}";
+
+    private IEnumerable<Branch> Recurring() => Branches.Where(branch => Share(branch) > 0);
+}

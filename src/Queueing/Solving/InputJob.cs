@@ -1,0 +1,48 @@
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Processes;
+using QueueCluster.Queueing.Slotted;
+
+namespace QueueCluster.Queueing.Solving;
+
+/// <summary>What follows from the input alone: its laws, the load, and the flows of a stable queue that loses nobody.</summary>
+internal sealed class InputJob(Problem problem) : Job(problem)
+{
+    private readonly Dictionary<Process, RandomVariable> laws = [];
+
+    public override Task<Answer[]> SolveAsync(IWorkSite site) => AnswerEach(Answer);
+
+    private Answer Answer(Measure measure)
+    {
+        var queue = Problem.Queue;
+        var rounding = queue.Arrivals.Rounding + queue.Service.Rounding;
+        if (measure.Statistic == Statistic.Plain)
+        {
+            var value = measure.Quantity switch
+            {
+                Quantity.Loss => 0,
+                Quantity.Throughput => 1 / queue.Arrivals.Mean,
+                _ => queue.Load,
+            };
+            return new(Estimate.Relative(value, rounding), Method.Formula);
+        }
+
+        var process = measure.Quantity == Quantity.Service ? queue.Service : queue.Arrivals;
+        if (!laws.TryGetValue(process, out var law))
+        {
+            laws[process] = law = queue.Clock.IsSlotted
+                ? new RoundedVariable(process.Marginal(), queue.Clock.Slot)
+                : new DistributedVariable(process.Marginal(), process.Rounding);
+        }
+
+        if (measure.Statistic != Statistic.Autocorrelation)
+        {
+            return new(law.Read(measure), Method.Formula);
+        }
+
+        // A correlation is read against 1, so one that is 0 need not be so to six digits.
+        var variance = law.Variance();
+        return variance.Value > variance.Error && double.IsFinite(variance.Value)
+            ? new(Autocorrelation.Of(process, variance, (int)measure.At!), Method.Formula, Problem.Accuracy * 1e-3)
+            : new(null, Method.Formula, Note: "times whose variance is 0 or infinite have no autocorrelation");
+    }
+}

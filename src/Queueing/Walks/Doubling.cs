@@ -1,0 +1,70 @@
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.Walks;
+
+/// <summary>
+/// The first passages of a walk below 0, by logarithmic reduction (Latouche and Ramaswami, Journal of Applied
+/// Probability 30, 1993) without subtraction. Heights are grouped so that a step moves one group at most, and each round
+/// doubles the distance covered, so slowly changing states cost a few rounds more, not millions of sweeps.
+/// </summary>
+internal static class Doubling
+{
+    private const int MostOrder = 1500;
+
+    /// <summary>The multiplications of some thirty rounds; infinite if the groups are too large.</summary>
+    public static double Cost(BlockWalk walk) =>
+        Math.Max(walk.Down, walk.Up) * (double)walk.States is <= MostOrder and var order
+            ? 30 * 8 * order * order * order
+            : double.PositiveInfinity;
+
+    /// <summary>For each k from 1: the chance that the first height below 0 is −k, with the change of state.</summary>
+    public static double[][] Descents(BlockWalk walk, Problem problem)
+    {
+        var (m, group) = (walk.States, Math.Max(walk.Down, walk.Up));
+        var order = m * group;
+        problem.Reserve(12.0 * sizeof(double) * order * order, "the number of states, or the longest time in slots");
+        var (down, up) = Censor(Grouped(walk, group, 0), Grouped(walk, group, -1), Grouped(walk, group, 1));
+        var (passage, risen) = (down[..(m * order)], up[..(m * order)]);
+        for (var round = 0; round < 80 && Dense.RowSums(risen, order).Max() > 1e-40; round++)
+        {
+            problem.Cancellation.ThrowIfCancellationRequested();
+            var level = Dense.Multiply(down, up);
+            Dense.MultiplyAdd(up, down, level, order);
+            (down, up) = Censor(level, Dense.Multiply(down, down), Dense.Multiply(up, up));
+            Dense.MultiplyAdd(risen, down, passage, order);
+            risen = Dense.Multiply(risen, up);
+        }
+
+        return [.. Enumerable.Range(0, walk.Down + 1).Select(k => k == 0 ? [] : Enumerable.Range(0, m * m)
+            .Select(i => passage[(i / m * order) + ((group - k) * m) + (i % m)]).ToArray())];
+    }
+
+    private static (double[] Down, double[] Up) Censor(double[] level, double[] down, double[] up)
+    {
+        var order = Dense.Order(level);
+        var exits = Dense.RowSums(down, order);
+        Dense.AddScaled(1, Dense.RowSums(up, order), exits);
+        var stays = StateReduction.Visits(level, exits);
+        return (Dense.Multiply(stays, down), Dense.Multiply(stays, up));
+    }
+
+    private static double[] Grouped(BlockWalk walk, int group, int move)
+    {
+        var (m, order) = (walk.States, walk.States * group);
+        var matrix = new double[order * order];
+        for (var row = 0; row < order; row++)
+        {
+            for (var to = 0; to < group; to++)
+            {
+                var step = (move * group) + to - (row / m);
+                if (step >= -walk.Down && step <= walk.Up)
+                {
+                    walk[step].Slice(row % m * m, m).CopyTo(matrix.AsSpan((row * order) + (to * m)));
+                }
+            }
+        }
+
+        return matrix;
+    }
+}

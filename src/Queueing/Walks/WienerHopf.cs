@@ -1,0 +1,193 @@
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.Walks;
+
+/// <summary>
+/// The matrix Wiener–Hopf factorisation I − U(z) = (I − R(z)) (I − D(1/z)) of a walk that drifts down. R_k counts the
+/// visits to height k before the walk is back at or below 0, and D_k is the chance that it then lands on −k.
+/// </summary>
+/// <remarks>
+/// Grassmann and Jain's iteration (Operations Research 37, 1989) repeats
+/// D_k = U_(−k) + Σ R_j D_(k+j) and R_k = (U_k + Σ R_(k+j) D_j) (I − D_0)^-1, at m³ × Down × Up a sweep.
+/// Two departures from it: the rows of D are scaled to sum to 1, as they must in the end, which keeps the iteration
+/// fast near load 1; and once it has cost as much as <see cref="Doubling"/> would, that takes over.
+/// </remarks>
+internal sealed class WienerHopf
+{
+    /// <summary>About a minute of sweeps.</summary>
+    private const double MostCost = 4e11;
+
+    private readonly BlockWalk walk;
+    private readonly int m;
+
+    // Row i of every R_k, and column n of every D_k, lie end to end, so that each sum above is one dot product.
+    private readonly double[][] rising;
+    private readonly double[][] falling;
+    private readonly double[] block;
+
+    public WienerHopf(BlockWalk walk, Problem problem)
+    {
+        (this.walk, m, block) = (walk, walk.States, new double[walk.States * walk.States]);
+        rising = [.. Enumerable.Range(0, m).Select(_ => new double[(walk.Up + 1) * m])];
+        falling = [.. Enumerable.Range(0, m).Select(_ => new double[(walk.Down + 1) * m])];
+        var cost = (walk.Down + walk.Up + 1.0) * m * m * ((m * (Math.Min(walk.Down, walk.Up) + 2.0)) + 60);
+        var untilDoubling = Doubling.Cost(walk) / cost;
+        var changes = new List<double>();
+        while (!IsSettled(changes) && changes.Count * cost < MostCost)
+        {
+            problem.Cancellation.ThrowIfCancellationRequested();
+            if (changes.Count > Math.Max(50, untilDoubling))
+            {
+                StartFrom(Doubling.Descents(walk, problem));
+                changes = [Sweep(), Sweep()];
+                break;
+            }
+
+            changes.Add(Sweep());
+        }
+
+        // What is left is the last change times the sweeps that it takes to shrink.
+        var half = changes.Count / 2;
+        var rate = Math.Pow((changes[^1] + Dense.Epsilon) / (changes[half] + Dense.Epsilon), 1.0 / (changes.Count - half));
+        var memory = changes.Count <= 2 || IsSettled(changes) ? 2 + (changes.Count / 16.0) : 4 / Math.Max(1e-12, 1 - rate);
+        RelativeError = (changes[^1] + (Dense.Epsilon * (4 + m))) * memory;
+    }
+
+    /// <summary>The relative error of the entries of both factors.</summary>
+    public double RelativeError { get; }
+
+    /// <summary>R_k, for k from 1 to Up.</summary>
+    public double[] Rise(int k)
+    {
+        var rise = new double[m * m];
+        for (var i = 0; i < m; i++)
+        {
+            rising[i].AsSpan(k * m, m).CopyTo(rise.AsSpan(i * m));
+        }
+
+        return rise;
+    }
+
+    /// <summary>Σ weight(k) R_k.</summary>
+    public double[] Rises(Func<int, double> weight) => Sum(rising, weight);
+
+    /// <summary>Σ weight(k) D_k.</summary>
+    public double[] Falls(Func<int, double> weight) => Dense.Transpose(Sum(falling, weight), m);
+
+    private static bool IsSettled(List<double> changes)
+    {
+        var count = changes.Count;
+        var recent = Math.Max(4, count / 8);
+        return count > 1
+            && (changes[^1] <= 2 * Dense.Epsilon || (count > recent && changes[^1] < 1e-14 && changes[^1] >= changes[^recent]));
+    }
+
+    private double[] Sum(double[][] series, Func<int, double> weight)
+    {
+        var sum = new double[m * m];
+        for (var k = (series[0].Length / m) - 1; k >= 0; k--)
+        {
+            var factor = weight(k);
+            for (var i = 0; i < m; i++)
+            {
+                Dense.AddScaled(factor, series[i].AsSpan(k * m, m), sum.AsSpan(i * m));
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>One pass over both factors; returns the largest relative change.</summary>
+    private double Sweep()
+    {
+        var before = rising.Select(row => row.ToArray()).ToArray();
+        var total = new double[m];
+        for (var k = walk.Down; k >= 0; k--)
+        {
+            Convolve(walk[-k], 1, k + 1, Math.Min(walk.Up, walk.Down - k));
+            for (var i = 0; i < block.Length; i++)
+            {
+                falling[i % m][(k * m) + (i / m)] = block[i];
+                total[i / m] += block[i];
+            }
+        }
+
+        // A row may be empty in the first sweeps, if its state never steps down.
+        foreach (var column in falling)
+        {
+            for (var i = 0; i < column.Length; i++)
+            {
+                column[i] = column[i] > 0 ? column[i] / total[i % m] : 0;
+            }
+        }
+
+        var exits = Dense.RowSums(Falls(k => k > 0 ? 1 : 0), m);
+        for (var i = 0; i < m; i++)
+        {
+            exits[i] = Math.Max(exits[i], total[i] > 0 ? 0 : 1) + (exits[i] == 0 && IsUnformed(total) ? 1 : 0);
+        }
+
+        UpdateRises(StateReduction.Visits(Falls(k => k == 0 ? 1 : 0), exits));
+        return Enumerable.Range(0, m).Max(i => Math.Max(Math.Abs(total[i] - 1) / 8, Dense.RelativeChange(before[i], rising[i])));
+    }
+
+    /// <summary>Far from the end, scaling could make a state that only stays level seem to do so for ever.</summary>
+    private static bool IsUnformed(double[] total) => Array.Exists(total, sum => Math.Abs(sum - 1) > 1e-3);
+
+    private void UpdateRises(double[] stays)
+    {
+        for (var k = walk.Up; k >= 1; k--)
+        {
+            Convolve(walk[k], k + 1, 1, Math.Min(walk.Down, walk.Up - k));
+            for (var i = 0; i < m; i++)
+            {
+                var row = rising[i].AsSpan(k * m, m);
+                row.Clear();
+                Dense.MultiplyAdd(block.AsSpan(i * m), stays, row, m);
+            }
+        }
+    }
+
+    /// <summary>block = step + Σ R_(rise + j) D_(fall + j), over so many j from 0.</summary>
+    private void Convolve(ReadOnlySpan<double> step, int rise, int fall, int terms)
+    {
+        for (var i = 0; i < m; i++)
+        {
+            var row = rising[i].AsSpan(rise * m, terms * m);
+            for (var n = 0; n < m; n++)
+            {
+                block[(i * m) + n] = step[(i * m) + n] + Dense.Dot(row, falling[n].AsSpan(fall * m));
+            }
+        }
+    }
+
+    /// <summary>Sets R from the first passages strictly below 0, which are (I − D_0)^-1 D_k.</summary>
+    private void StartFrom(double[][] descents)
+    {
+        for (var k = 1; k <= walk.Down; k++)
+        {
+            for (var i = 0; i < block.Length; i++)
+            {
+                falling[i % m][(k * m) + (i / m)] = descents[k][i];
+            }
+        }
+
+        // With these in place of D, the recursion gives R (I − D_0), and from that D_0.
+        UpdateRises(Dense.Identity(m));
+        Convolve(walk[0], 1, 1, Math.Min(walk.Up, walk.Down));
+        var level = block.ToArray();
+        var exits = new double[m];
+        for (var k = 1; k <= walk.Down; k++)
+        {
+            Convolve(walk[-k], 1, k + 1, Math.Min(walk.Up, walk.Down - k));
+            Dense.AddScaled(1, Dense.RowSums(block, m), exits);
+        }
+
+        var stays = StateReduction.Visits(level, exits);
+        foreach (var row in rising)
+        {
+            Dense.Multiply(row, stays).CopyTo(row, 0);
+        }
+    }
+}
