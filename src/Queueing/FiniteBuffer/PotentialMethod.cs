@@ -21,6 +21,9 @@ internal sealed class PotentialMethod
 {
     public const string Warning = "the potential method loses digits as the capacity grows, and `auto` does not";
 
+    /// <summary>The potential magnifies the far blocks' rounding, so their tails are summed, not found by subtraction.</summary>
+    public const int SpareBlocks = 60;
+
     /// <summary>The theorem has no digit left long before this.</summary>
     private const int MostCapacity = 300;
 
@@ -36,7 +39,7 @@ internal sealed class PotentialMethod
     /// <param name="capacity">b.</param>
     /// <param name="rate">λ.</param>
     /// <param name="s">The argument of the transform.</param>
-    /// <param name="a">A_k(s) for k up to b + 2; the last that is not zero takes all higher counts.</param>
+    /// <param name="a">A_k(s) for k up to at least b + 2; the last takes all higher counts.</param>
     /// <param name="d">The columns d_k(s), likewise.</param>
     private PotentialMethod(int capacity, double rate, Complex s, Block[] a, Block[] d)
     {
@@ -83,8 +86,8 @@ internal sealed class PotentialMethod
             b,
             problem.Queue.Arrivals.PoissonRate!.Value,
             s,
-            Series(b, m, m, (k, i, j) => k < count ? blocks.Block(k)[(i * m) + j].Get(lane) : 0),
-            Series(b, m, 1, (k, i, _) => k < count ? blocks.Occupancy[(i * count) + k].Get(lane) : 0));
+            Series(count, m, m, (k, i, j) => blocks.Block(k)[(i * m) + j].Get(lane)),
+            Series(count, m, 1, (k, i, _) => blocks.Occupancy[(i * count) + k].Get(lane)));
         var room = b - problem.Queue.Start.Customers;
         var phi = (method.Homogeneous(room) * method.Boundary.Solve(method.Right())) + method.Particular(room);
         var weighted = CreateVector.DenseOfEnumerable(kernel.Entry().Select(p => new Complex(p, 0))) * phi;
@@ -111,7 +114,7 @@ internal sealed class PotentialMethod
             .Select(k => Dense.RowSums(service.Weighted(i => k <= b + 1 ? counts[i].AtLeast(k + 1) : counts[i].Excess(k)), m))
             .ToArray();
         var method = new PotentialMethod(
-            b, rate, 0, Series(b, m, m, (k, i, j) => moves[k][(i * m) + j]), Series(b, m, 1, (k, i, _) => times[k][i] / rate));
+            b, rate, 0, Series(b + 3, m, m, (k, i, j) => moves[k][(i * m) + j]), Series(b + 3, m, 1, (k, i, _) => times[k][i] / rate));
         var boundary = method.Boundary;
         if (!boundary.ForAll(entry => entry.Magnitude < 1e150))
         {
@@ -122,8 +125,8 @@ internal sealed class PotentialMethod
         return [.. (weights / weights.Sum()).Select(weight => weight.Real)];
     }
 
-    private static Block[] Series(int b, int rows, int columns, Func<int, int, int, Complex> entry) =>
-        [.. Enumerable.Range(0, b + 3).Select(k => CreateMatrix.Dense(rows, columns, (i, j) => entry(k, i, j)))];
+    private static Block[] Series(int count, int rows, int columns, Func<int, int, int, Complex> entry) =>
+        [.. Enumerable.Range(0, count).Select(k => CreateMatrix.Dense(rows, columns, (i, j) => entry(k, i, j)))];
 
     private static Block Sum(int last, Func<int, Block> term) =>
         Enumerable.Range(0, last + 1).Select(term).Aggregate((sum, next) => sum + next);

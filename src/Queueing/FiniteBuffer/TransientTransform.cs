@@ -27,7 +27,7 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
     }
 
     public ServiceKernel Kernel { get; } = kind == Kind.Potential
-        ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping)
+        ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping, PotentialMethod.SpareBlocks)
         : ServiceKernel.Cheapest(job.Problem.Queue, job.Reach(1.5 * Latest(damping)), damping);
 
     public CountFunctions Functions =>

@@ -80,6 +80,8 @@ public sealed class QueueModel : Model
         + (Capacity is { } capacity ? "/" + capacity.ToString(CultureInfo.InvariantCulture) : "")
         + Discipline switch { Discipline.ProcessorSharing => "-PS", Discipline.RandomOrder => "-RS", _ => "" };
 
+    internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
+
     /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
     internal bool IsStable => Capacity is not null || Load < 1 - 1e-13;
 

@@ -23,6 +23,7 @@ internal sealed class StationarySteps
     private readonly Process arrivals;
     private readonly Process service;
     private readonly double slot;
+    private readonly double gapFloor;
     private readonly bool isServiceCut;
 
     /// <param name="problem">The problem.</param>
@@ -32,6 +33,7 @@ internal sealed class StationarySteps
     public StationarySteps(Problem problem, double slot, double gapFloor, double heavyCost)
     {
         (arrivals, service, this.slot) = (problem.Queue.Arrivals.Recurrent(), problem.Queue.Service.Recurrent(), slot);
+        this.gapFloor = gapFloor;
         var cube = Math.Pow(arrivals.States * service.States, 3);
         var gaps = List(arrivals, gapFloor, (int)Math.Clamp(512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot, 1 << 12, 1 << 16));
         var heavyCells = (int)Math.Clamp(heavyCost / (gaps.Max(law => law.Last + 1.0) * cube), 256, 1 << 19);
@@ -74,7 +76,7 @@ internal sealed class StationarySteps
     public RandomVariable Delay(Quantity quantity, Func<double[], LatticeVariable> within)
     {
         var whole = new SlottedDelay(Steps, within, withService: true, 1, (_, _) => 0);
-        var gapCut = Steps.Gaps.Where(law => law.CutMoment(0) > 1e-18).ToArray();
+        var gapCut = Steps.Gaps.Where(law => law.CutMoment(0) > 1e5 * gapFloor).ToArray();
         var (drift, errors) = (Math.Max(Drift, 0), new Dictionary<int, double>());
         return new SlottedDelay(Steps, within, quantity == Quantity.Sojourn, slot, (order, _) =>
             errors.TryGetValue(order, out var error) ? error : errors[order] = ServiceCutError(order, whole, drift) + GapCutError(order));

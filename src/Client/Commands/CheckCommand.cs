@@ -1,0 +1,45 @@
+using System.CommandLine;
+using QueueCluster.Studies;
+
+namespace QueueCluster.Client.Commands;
+
+/// <summary>Validates a study and describes it, without a silo or a store.</summary>
+internal static class CheckCommand
+{
+    private const int CheckedPoints = 2000;
+
+    public static Command Create()
+    {
+        var command = new Command("check", "Validate a study; print its queue, load, number of points and method.") { Arguments.Study };
+        command.SetAction(Run);
+        return command;
+    }
+
+    private static void Run(ParseResult parsed)
+    {
+        var (_, study, check) = Arguments.LoadStudy(parsed, CheckedPoints);
+        var isSample = check.Checked < study.Points;
+        Line("study", study.Name == "" ? null : study.Name);
+        Line("queue", string.Join(", ", check.Notations.Take(4)) + (check.Notations.Count > 4 ? ", ..." : ""));
+        Line("load", check.Loads.Count == 0 ? null : Range(check.Loads.Min(), check.Loads.Max()));
+        Line("points", $"{study.Points:N0}" + (isSample ? $", of which {check.Checked:N0} were checked" : ""));
+        Line("rows", (isSample || check.Invalid > 0 ? "about " : "") + $"{check.Rows:N0}");
+        Line("method", string.Join(", ", check.Methods));
+        if (check.FirstFault is { } fault)
+        {
+            Console.Error.WriteLine($"warning: {check.Invalid:N0} of the points checked are invalid, and will get only a note.");
+            Console.Error.WriteLine(Wording.Printable(fault.In(parsed.GetRequiredValue(Arguments.Study))));
+        }
+    }
+
+    private static string Range(double least, double most) =>
+        $"{least:G6}" == $"{most:G6}" ? $"{least:G6}" : $"{least:G6} to {most:G6}";
+
+    private static void Line(string name, string? text)
+    {
+        if (text is not null)
+        {
+            Console.WriteLine($"{name + ":",-8}{Wording.Printable(text)}");
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using System.Text;
+using System.Text.Json;
+using QueueCluster.Grains.Interfaces;
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Studies.Results;
+
+namespace QueueCluster.Client.Output;
+
+/// <summary>A study's status for scripts. The names are promised to them, so they are spelt out here.</summary>
+internal static class StatusJson
+{
+    public static string Of(StudyStatus status)
+    {
+        var (buffer, tally) = (new MemoryStream(), status.Tally);
+        using (var json = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n" }))
+        {
+            json.WriteStartObject();
+            json.WriteString("id", status.Id);
+            json.WriteString("state", Names.Of(status.State));
+            json.WriteNumber("points", status.Points);
+            json.WriteNumber("finished", tally.Finished);
+            json.WriteNumber("reused", tally.Reused);
+            json.WriteNumber("inaccurate", tally.Inaccurate);
+            json.WriteNumber("failed", tally.Failed + tally.Refused);
+            json.WriteNumber("solveSeconds", Math.Round(tally.SolveSeconds, 6));
+            json.WriteStartObject("tasksBySilo");
+            foreach (var (silo, tasks) in tally.TasksBySilo.Where(entry => entry.Value > 0))
+            {
+                json.WriteNumber(silo, tasks);
+            }
+
+            json.WriteEndObject();
+            json.WriteStartObject("measures");
+            foreach (var (measure, range) in tally.Measures)
+            {
+                json.WriteStartObject(measure);
+                foreach (var (name, value) in new[] { ("min", range.Min), ("max", range.Max), ("worstError", range.WorstError) })
+                {
+                    json.WritePropertyName(name);
+                    RowFormat.WriteNumber(json, value);
+                }
+
+                json.WriteEndObject();
+            }
+
+            json.WriteEndObject();
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(buffer.ToArray());
+    }
+}

@@ -1,0 +1,22 @@
+namespace QueueCluster.Grains.Interfaces;
+
+/// <summary>The store cannot be used. The message is for the user, and holds no password.</summary>
+[GenerateSerializer, Alias("store-exception")]
+internal sealed class StoreException(string message, bool isTransient = false) : Exception(message)
+{
+    /// <summary>Whether waiting may help, as while a database restarts.</summary>
+    [Id(0)]
+    public bool IsTransient { get; } = isTransient;
+}
+
+/// <summary>A silo refuses what it was asked, for the reason in the message.</summary>
+[GenerateSerializer, Alias("refused-exception")]
+internal sealed class RefusedException(string message) : Exception(message);
+
+/// <summary>A solver failed on another grain, and would fail again anywhere.</summary>
+[GenerateSerializer, Alias("solver-exception")]
+internal sealed class SolverException(string message, bool isLimit) : Exception(message)
+{
+    [Id(0)]
+    public bool IsLimit { get; } = isLimit;
+}

@@ -1,0 +1,38 @@
+namespace QueueCluster.Grains.Interfaces;
+
+/// <summary>
+/// A grain that computes. A call starts the work if it is not under way and waits only briefly, so the caller asks
+/// again until the reply holds a result. No call comes near a timeout, and work that nobody asks about stops by itself.
+/// </summary>
+[Alias("work")]
+internal interface IWorkGrain : IGrainWithStringKey
+{
+    /// <summary>Stops the work and lets the grain go.</summary>
+    [Alias("release")]
+    Task Release();
+}
+
+/// <summary>Solves one point, or a run of cheap ones, and stores the rows.</summary>
+[Alias("point")]
+internal interface IPointGrain : IWorkGrain
+{
+    [Alias("solve")]
+    Task<Reply<BatchReport>> Solve(SiloAddress silo, string study, int first, int count);
+}
+
+/// <summary>Computes one piece of a point, such as a batch of Laplace nodes. It keeps nothing.</summary>
+[Alias("inversion-worker")]
+internal interface IInversionWorkerGrain : IWorkGrain
+{
+    [Alias("compute")]
+    Task<Reply<Computed>> Compute(SiloAddress silo, JobAddress job, double[] piece);
+}
+
+/// <summary>Owns one side of a point's iteration, and checkpoints it.</summary>
+[Alias("lindley-side")]
+internal interface ILindleySideGrain : IWorkGrain
+{
+    /// <summary>The side after the given round, or after a later one if it is already there.</summary>
+    [Alias("advance")]
+    Task<Reply<Computed>> Advance(SiloAddress silo, JobAddress job, int side, long round);
+}

@@ -1,0 +1,42 @@
+using QueueCluster.Grains.Interfaces;
+using QueueCluster.Grains.Storage;
+using QueueCluster.Queueing.Solving;
+using QueueCluster.Studies;
+
+namespace QueueCluster.Grains.Computing;
+
+/// <summary>What the grains on one silo share.</summary>
+internal sealed class Workshop(
+    ComputeOptions options, ComputePool pool, IStudyStore store, StudyCache studies, Dispatcher dispatcher)
+{
+    public ComputeOptions Options => options;
+
+    public ComputePool Pool => pool;
+
+    public IStudyStore Store => store;
+
+    public StudyCache Studies => studies;
+
+    public Dispatcher Dispatcher => dispatcher;
+
+    /// <summary>The pieces and sides that this silo's points have out, by the silo that has them.</summary>
+    public SiloLoad Pieces { get; } = new(dispatcher);
+
+    /// <summary>Runs part of a job on a computing thread. The job is rebuilt from its address, unless it is given.</summary>
+    public async Task<(Job Job, double[] Values, double Seconds)> ComputeAsync(
+        JobAddress address, Job? job, Func<Job, double[]> compute, CancellationToken cancellation)
+    {
+        var study = await studies.GetAsync(address.Study);
+        try
+        {
+            var (values, seconds) = await pool.RunAsync(
+                () => compute(job ??= study[address.Point].Plan(options.PointBudget, cancellation).CreateJob(address.Job)),
+                cancellation);
+            return (job!, values, seconds);
+        }
+        catch (Exception error) when (Point.IsSolverFault(error))
+        {
+            throw new SolverException(Point.Describe(error), error is LimitException);
+        }
+    }
+}

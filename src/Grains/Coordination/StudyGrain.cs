@@ -1,0 +1,135 @@
+using Microsoft.Extensions.Logging;
+using QueueCluster.Grains.Computing;
+using QueueCluster.Grains.Interfaces;
+using QueueCluster.Studies;
+
+namespace QueueCluster.Grains.Coordination;
+
+/// <summary>Starts and stops a study's <see cref="StudyRun"/>, and reports on it.</summary>
+[GrainType("study")]
+internal sealed partial class StudyGrain(
+    Workshop workshop, [PersistentState("progress")] IPersistentState<StudyProgress> stored, ILogger<StudyGrain> logger)
+    : Grain, IStudyGrain, IDisposable
+{
+    /// <summary>The valid points that are checked before a study is accepted.</summary>
+    public const int CheckedPoints = 8;
+
+    private CancellationTokenSource stopping = new();
+    private Task run = Task.CompletedTask;
+
+    private string Id => this.GetPrimaryKeyString();
+
+    /// <summary>The store's own complaint, which Orleans wraps when it comes from grain storage.</summary>
+    public static StoreException? StoreFault(Exception? error) =>
+        error is null ? null : error as StoreException ?? StoreFault(error.InnerException);
+
+    public async Task<StudyStatus> Submit(string source)
+    {
+        var study = await Task.Run(() => Check(source));
+        if (run.IsCompleted)
+        {
+            await workshop.Store.AddStudyAsync(new(Id, study.Name, source, study.Points, DateTimeOffset.UtcNow));
+            workshop.Studies.Add(Id, study);
+            stored.State.Begin(study.Points);
+            await stored.WriteStateAsync();
+            Continue();
+        }
+
+        return stored.State.Status(Id);
+    }
+
+    public async Task<StudyStatus> Watch()
+    {
+        Continue();
+        await Task.WhenAny(run, Task.Delay(Dispatcher.PollTime / 5));
+        return stored.State.Status(Id);
+    }
+
+    public async Task<StudyStatus> Cancel()
+    {
+        await StopAsync();
+        if (stored.State.State == StudyState.Running)
+        {
+            stored.State.TakeBack();
+            stored.State.State = StudyState.Cancelled;
+            await stored.WriteStateAsync();
+        }
+
+        return stored.State.Status(Id);
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => StopAsync();
+
+    public void Dispose() => stopping.Dispose();
+
+    private Study Check(string json)
+    {
+        try
+        {
+            var source = StudySource.FromJson(json);
+            var study = source.Id() == Id ? new Study(source) : throw new RefusedException("the study does not match its id");
+            StudyCheck.Of(study, CheckedPoints);
+            return study;
+        }
+        catch (StudyException error)
+        {
+            throw new RefusedException(error.Message);
+        }
+    }
+
+    private void Continue()
+    {
+        if (run.IsCompleted && stored.State.State == StudyState.Running)
+        {
+            stopping = new();
+            DelayDeactivation(Timeout.InfiniteTimeSpan);
+            run = RunAsync(stopping);
+        }
+    }
+
+    private async Task StopAsync()
+    {
+        await stopping.CancelAsync();
+        await run;
+    }
+
+    private async Task RunAsync(CancellationTokenSource stop)
+    {
+        try
+        {
+            LogStarted(Id, stored.State.Tally.Finished, stored.State.Points);
+            await new StudyRun(workshop, Id, stored).RunAsync(stop.Token);
+            LogDone(Id, stored.State.Points);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // The caller knows what becomes of the state.
+        }
+        catch (Exception error) when (StoreFault(error) is { } fault)
+        {
+            // It may not be possible to store this. The status says it while the grain lives, and a new run clears it.
+            LogFailed(Id, fault.Message);
+            (stored.State.State, stored.State.Fault) = (StudyState.Failed, fault.Message);
+            await stored.WriteStateAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        }
+        catch (Exception error)
+        {
+            // Most likely another activation has written the state. The next one starts from what is stored.
+            LogFailed(Id, error.Message);
+            stored.State.State = StudyState.Running;
+            DeactivateOnIdle();
+        }
+
+        await stop.CancelAsync();
+        DelayDeactivation(TimeSpan.Zero);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Study {Study} runs here, with {Finished} of {Points} points finished")]
+    private partial void LogStarted(string study, int finished, int points);
+
+    [LoggerMessage(LogLevel.Information, "Study {Study} is done: {Points} points")]
+    private partial void LogDone(string study, int points);
+
+    [LoggerMessage(LogLevel.Error, "Study {Study} stopped here: {Cause}")]
+    private partial void LogFailed(string study, string cause);
+}

@@ -1,0 +1,89 @@
+using QueueCluster.Grains.Interfaces;
+
+namespace QueueCluster.Grains.Coordination;
+
+/// <summary>A run of points that is not finished.</summary>
+/// <param name="First">The first point.</param>
+/// <param name="Count">The number of points.</param>
+/// <param name="Losses">The silos that died in a row while they had it.</param>
+/// <param name="Mark">How far its checkpoints had come at the last of those deaths.</param>
+internal sealed record Batch(int First, int Count, int Losses = 0, long Mark = 0);
+
+/// <summary>A batch that a silo has, under a number that no other hand-out of this study has.</summary>
+internal sealed record Assignment(Batch Batch, string Silo, long Number);
+
+/// <summary>
+/// The coordinator's stored state, under these names. Every point from <see cref="Next"/> on is untouched, and every
+/// earlier one is finished, out or returned, so the state stays small however many points there are.
+/// </summary>
+internal sealed class StudyProgress
+{
+    public StudyState State { get; set; }
+
+    public int Points { get; set; }
+
+    public Tally Tally { get; set; } = new();
+
+    public int Next { get; set; }
+
+    public long Handed { get; set; }
+
+    public List<Assignment> Out { get; set; } = [];
+
+    public List<Batch> Returned { get; set; } = [];
+
+    public string Fault { get; set; } = "";
+
+    public StudyStatus Status(string id) => new(id, State, Points, Tally, Fault);
+
+    /// <summary>Begins a run that a user asked for. Points that failed get another try, and no loss counts against any.</summary>
+    public void Begin(int points)
+    {
+        TakeBack();
+        Returned = [.. Returned.Select(batch => new Batch(batch.First, batch.Count))];
+        if (Tally.Failed + Tally.Refused > 0)
+        {
+            (Tally, Next, Returned) = (new(), 0, []);
+        }
+
+        (Tally.Reused, Tally.SolveSeconds, Tally.TasksBySilo) = (Tally.Finished, 0, []);
+        (State, Points, Fault) = (Tally.Finished == points ? StudyState.Done : StudyState.Running, points, "");
+    }
+
+    public void TakeBack()
+    {
+        Returned.AddRange(Out.Select(assignment => assignment.Batch));
+        Out.Clear();
+    }
+
+    /// <summary>What would be handed out next, at most so many points; null if nothing is left.</summary>
+    public Batch? Peek(int most)
+    {
+        var source = Returned.MinBy(batch => batch.First) ?? new Batch(Next, Points - Next);
+
+        // After a loss, points go one by one, so that a point that kills silos takes no other with it.
+        return source.Count == 0 ? null : source with { Count = Math.Min(source.Count, source.Losses > 0 ? 1 : most) };
+    }
+
+    /// <summary>Takes what <see cref="Peek"/> gave off the list of waiting points.</summary>
+    public void Remove(Batch batch)
+    {
+        if (Returned.Find(returned => returned.First == batch.First) is not { } source)
+        {
+            Next += batch.Count;
+            return;
+        }
+
+        Returned.Remove(source);
+        Return(source, batch.Count);
+    }
+
+    /// <summary>Puts back what is left of a batch after so many of its points.</summary>
+    public void Return(Batch batch, int taken)
+    {
+        if (taken < batch.Count)
+        {
+            Returned.Add(batch with { First = batch.First + taken, Count = batch.Count - taken });
+        }
+    }
+}

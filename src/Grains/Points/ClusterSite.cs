@@ -1,0 +1,190 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using QueueCluster.Grains.Computing;
+using QueueCluster.Grains.Interfaces;
+using QueueCluster.Grains.Storage;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Grains.Points;
+
+/// <summary>
+/// Runs one point's long computations on grains across the cluster, and its short ones in place. The pieces that
+/// return are checkpointed by their contents, so a solve that starts again asks for the same pieces and finds them.
+/// </summary>
+internal sealed class ClusterSite(Workshop workshop, string study, int point, Tally tally, CancellationToken cancellation)
+    : IWorkSite, IDisposable
+{
+    /// <summary>Work under which so many silos died in a row is taken to be the cause.</summary>
+    public const int MostLosses = 3;
+
+    private readonly LocalSite local = new();
+    private readonly Dictionary<string, (ILindleySideGrain Grain, SiloAddress? Silo)> sides = [];
+    private readonly List<(string Name, double[] Values)> unsaved = [];
+    private readonly Lock gate = new();
+    private long lastSaved = Stopwatch.GetTimestamp();
+    private Dictionary<string, long>? saved;
+
+    public static string GivenUp => $"given up, since {MostLosses} silos in a row died while computing it";
+
+    // Task.Run takes the waiting off the computing threads, where it would queue behind solvers.
+    public Task<double[][]> ComputeAsync(Job job, IReadOnlyList<double[]> pieces, double totalCost) =>
+        totalCost < workshop.Options.SplitCost
+            ? local.ComputeAsync(job, pieces, totalCost)
+            : Task.Run(() => FanOutAsync(new(study, point, job.Problem.Index), pieces));
+
+    public Task<SideState> AdvanceAsync(Job job, int side, long round, double costSoFar) =>
+        costSoFar < workshop.Options.SplitCost
+            ? local.AdvanceAsync(job, side, round, costSoFar)
+            : Task.Run(() => AdvanceAsync(new JobAddress(study, point, job.Problem.Index), side, round));
+
+    public void Dispose()
+    {
+        lock (gate)
+        {
+            foreach (var (grain, silo) in sides.Values)
+            {
+                grain.Release().Ignore();
+                if (silo is not null)
+                {
+                    workshop.Pieces.Return(silo);
+                }
+            }
+
+            sides.Clear();
+        }
+    }
+
+    private async Task<double[][]> FanOutAsync(JobAddress job, IReadOnlyList<double[]> pieces)
+    {
+        saved ??= await workshop.Store.ListCheckpointsAsync(study, point);
+        var results = new List<Task<double[]>>();
+        foreach (var piece in pieces.TakeWhile(_ => !results.Exists(result => result.IsFaulted)))
+        {
+            var name = $"piece-{job.Job}-{Convert.ToHexStringLower(SHA256.HashData(Doubles.ToBytes(piece)), 0, 12)}";
+            results.Add(saved.ContainsKey(name) && await workshop.Store.ReadCheckpointAsync(new(study, point, name)) is { } kept
+                ? Task.FromResult(Doubles.FromBytes(kept.Data))
+                : ComputeAsync(job, piece, name, await TakeAsync()));
+        }
+
+        return await Task.WhenAll(results);
+    }
+
+    /// <summary>One more than a silo's threads, so that none idles while a result travels.</summary>
+    private Task<SiloAddress> TakeAsync() => workshop.Pieces.TakeAsync(threads => threads + 1, cancellation);
+
+    private async Task<double[]> ComputeAsync(JobAddress job, double[] piece, string name, SiloAddress silo)
+    {
+        for (var (attempt, losses) = (0, 0); ; attempt++, silo = await TakeAsync())
+        {
+            var grain = workshop.Dispatcher.Grains.GetGrain<IInversionWorkerGrain>($"{study}/{point}/{name}-{attempt}");
+            Computed? computed;
+            try
+            {
+                computed = await AwaitAsync(grain, silo, at => grain.Compute(at, job, piece));
+            }
+            finally
+            {
+                workshop.Pieces.Return(silo);
+            }
+
+            if (computed is not null)
+            {
+                await KeepAsync(name, computed.Values);
+                return computed.Values;
+            }
+
+            CountLoss(silo, ref losses);
+        }
+    }
+
+    private async Task<SideState> AdvanceAsync(JobAddress job, int side, long round)
+    {
+        var key = $"{study}/{point}/side-{job.Job}-{side}";
+        var grain = workshop.Dispatcher.Grains.GetGrain<ILindleySideGrain>(key);
+        for (var losses = 0; ;)
+        {
+            // A side keeps its place from round to round, and never waits for one, as it could be waiting for its twin.
+            var silo = PlaceOf(key) ?? await workshop.Pieces.TakeAsync(_ => int.MaxValue, cancellation);
+            SetPlace(key, grain, silo);
+            if (await AwaitAsync(grain, silo, at => grain.Advance(at, job, side, round)) is { } computed)
+            {
+                return new(computed.Round, computed.Values);
+            }
+
+            SetPlace(key, grain, null);
+            workshop.Pieces.Return(silo);
+            CountLoss(silo, ref losses);
+        }
+    }
+
+    private SiloAddress? PlaceOf(string side)
+    {
+        lock (gate)
+        {
+            return sides.GetValueOrDefault(side).Silo;
+        }
+    }
+
+    private void SetPlace(string side, ILindleySideGrain grain, SiloAddress? silo)
+    {
+        lock (gate)
+        {
+            sides[side] = (grain, silo);
+        }
+    }
+
+    private void CountLoss(SiloAddress silo, ref int losses)
+    {
+        if (workshop.Dispatcher.HasDied(silo) && ++losses == MostLosses)
+        {
+            throw new SolveException(GivenUp);
+        }
+    }
+
+    private async Task<Computed?> AwaitAsync(IWorkGrain grain, SiloAddress silo, Func<SiloAddress, Task<Reply<Computed>>> call)
+    {
+        try
+        {
+            var (computed, where) = await workshop.Dispatcher.AwaitAsync(grain, silo, call, cancellation);
+            lock (gate)
+            {
+                tally.SolveSeconds += computed?.Seconds ?? 0;
+                tally.AddTasks(Dispatcher.NameOf(where), computed is null ? 0 : 1);
+            }
+
+            return computed;
+        }
+        catch (SolverException error)
+        {
+            throw error.IsLimit ? new LimitException(error.Message) : new SolveException(error.Message);
+        }
+    }
+
+    private async Task KeepAsync(string name, double[] values)
+    {
+        (string Name, double[] Values)[] due;
+        lock (gate)
+        {
+            unsaved.Add((name, values));
+            if (Stopwatch.GetElapsedTime(lastSaved) < workshop.Options.CheckpointInterval)
+            {
+                return;
+            }
+
+            (due, lastSaved) = ([.. unsaved], Stopwatch.GetTimestamp());
+            unsaved.Clear();
+        }
+
+        try
+        {
+            foreach (var piece in due)
+            {
+                await workshop.Store.WriteCheckpointAsync(new(study, point, piece.Name), 0, Doubles.ToBytes(piece.Values));
+            }
+        }
+        catch (StoreException error) when (error.IsTransient)
+        {
+            // The solve can go on without them; they would only have to be computed again after a crash.
+        }
+    }
+}

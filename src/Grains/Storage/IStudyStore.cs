@@ -1,0 +1,41 @@
+namespace QueueCluster.Grains.Storage;
+
+/// <summary>A study as it was submitted.</summary>
+internal sealed record StoredStudy(string Id, string Name, string Source, int Points, DateTimeOffset Submitted);
+
+/// <summary>A finished point: its swept values as a JSON object, and the key and text of its rows.</summary>
+internal sealed record StoredPoint(int Index, string Swept, byte[] Key, string Rows);
+
+/// <summary>Names a checkpoint. A coordinator's own state is one, with the point −1.</summary>
+internal readonly record struct CheckpointId(string Study, int Point, string Name);
+
+/// <summary>
+/// Where studies, rows and checkpoints are kept. Every write may be repeated without harm, and every read is checked
+/// against a checksum. All methods throw <see cref="Interfaces.StoreException"/>, and nothing else, when they cannot.
+/// </summary>
+internal interface IStudyStore
+{
+    Task AddStudyAsync(StoredStudy study);
+
+    Task<StoredStudy?> FindStudyAsync(string id);
+
+    /// <summary>The rows stored under each key by any study, or null.</summary>
+    Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys);
+
+    /// <summary>Stores points, and drops their checkpoints, all or nothing.</summary>
+    Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points);
+
+    /// <summary>Passes the index and rows of each finished point, in sweep order, without holding them all.</summary>
+    Task ReadPointsAsync(string study, Action<int, string> take);
+
+    Task<(long Version, byte[] Data)?> ReadCheckpointAsync(CheckpointId id);
+
+    /// <summary>
+    /// Writes the version after the given one, 0 standing for none. Returns false, having written nothing, if the
+    /// stored version is another: someone else has written since.
+    /// </summary>
+    Task<bool> WriteCheckpointAsync(CheckpointId id, long version, byte[] data);
+
+    /// <summary>The names and versions of a point's checkpoints.</summary>
+    Task<Dictionary<string, long>> ListCheckpointsAsync(string study, int point);
+}

@@ -1,0 +1,21 @@
+namespace QueueCluster.Studies;
+
+/// <summary>The sizes past which a study is refused.</summary>
+internal static class Limits
+{
+    public const int StudyBytes = 16 << 20;
+
+    public const int Nesting = 64;
+
+    /// <summary>Values in the file once aliases are expanded: about what the largest file can hold without any.</summary>
+    public const int Values = 4_000_000;
+
+    public const int ExpressionLength = 2000;
+
+    public const int Points = 10_000_000;
+
+    public const long Rows = 200_000_000;
+
+    /// <summary>A point's rows are stored, and sent, as one value.</summary>
+    public const int RowsPerPoint = 4_000_000;
+}

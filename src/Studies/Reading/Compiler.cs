@@ -1,0 +1,123 @@
+using QueueCluster.Queueing;
+using QueueCluster.Studies.Expressions;
+
+namespace QueueCluster.Studies.Reading;
+
+/// <summary>
+/// Turns places in a study into functions of the point. It keeps every number and word that it read, since together
+/// they decide a point's rows and so make its key.
+/// </summary>
+internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
+{
+    private readonly SortedDictionary<string, AtPoint<double>> numbers = new(StringComparer.Ordinal);
+    private readonly SortedDictionary<string, string> words = new(StringComparer.Ordinal);
+    private int varying;
+
+    /// <summary>The numbers, in an order that does not depend on the order of keys in the file.</summary>
+    public AtPoint<double>[] Numbers => [.. numbers.Values];
+
+    /// <summary>Where the numbers stand, and the words between them.</summary>
+    public string Shape => string.Join('\n', numbers.Keys.Concat(words.Select(word => $"{word.Key}={word.Value}")));
+
+    public static Expression Parse(Place place, IReadOnlyDictionary<string, Expression> names)
+    {
+        var text = place.Text("a number or an expression");
+        try
+        {
+            return ExpressionParser.Parse(text, names);
+        }
+        catch (FormatException error)
+        {
+            throw place.Error($"{Wording.Quote(text)} {error.Message}");
+        }
+    }
+
+    /// <summary>The expression's value, refused unless it is finite.</summary>
+    public static AtPoint<double> Finite(Place place, Expression expression)
+    {
+        if (expression.Level < 0)
+        {
+            Check([]);
+        }
+
+        return expression.Level < 0 ? expression.Evaluate : Check;
+
+        double Check(double[] scope) => expression.Evaluate(scope) is var value && double.IsFinite(value)
+            ? value
+            : throw place.Error($"{Wording.Quote(place.Text(""))} comes to {Require.Show(value)}; it must be a finite number");
+    }
+
+    public AtPoint<double> Number(Place place)
+    {
+        var expression = Parse(place, names);
+        varying += expression.Level < 0 ? 0 : 1;
+        numbers[place.Path] = expression.Evaluate;
+        return Finite(place, expression);
+    }
+
+    public AtPoint<double> Positive(Place place) => Checked(place, Require.Positive);
+
+    /// <summary>A whole number; the model that takes it checks its range.</summary>
+    public AtPoint<int> Integer(Place place) => Checked(place, (value, name) =>
+        Math.Abs(value) > int.MaxValue ? throw new ModelException(name, $"{Require.Show(value)} is past the limit for this key")
+        : Math.Abs(value - Math.Round(value)) > Require.Slack ? throw new ModelException(name, $"{Require.Show(value)} is not a whole number")
+        : (int)Math.Round(value));
+
+    public AtPoint<int?> OptionalInteger(Place? place) =>
+        place is not null && Integer(place) is var integer ? scope => integer(scope) : _ => null;
+
+    public AtPoint<double[]> Vector(Place place) => List(place, "a list of numbers", Number);
+
+    public AtPoint<double[][]> Matrix(Place place) => List(place, "a list of rows, such as [[0.9, 0.1], [0.2, 0.8]]", Vector);
+
+    public AtPoint<T[]> List<T>(Place place, string expected, Func<Place, AtPoint<T>> read) => Build<T[]>(place, () =>
+    {
+        var items = place.Items(expected).Select(read).ToArray();
+        words[place.Path] = "list";
+        return scope => Array.ConvertAll(items, item => item(scope));
+    });
+
+    /// <summary>One of a fixed set of words.</summary>
+    public T Word<T>(Place place, IReadOnlyDictionary<string, T> choices)
+    {
+        var word = words[place.Path] = place.Text($"one of {string.Join(", ", choices.Keys)}");
+        return choices.TryGetValue(word, out var chosen)
+            ? chosen
+            : throw place.Error($"{Wording.Quote(word)} is unknown; {Wording.Choices(word, [.. choices.Keys])}");
+    }
+
+    /// <summary>
+    /// Reads something, and points the library's complaints about it at their keys. If nothing in it is swept, it is
+    /// built once, now, so that its faults refuse the study before any work.
+    /// </summary>
+    public AtPoint<T> Build<T>(Place place, Func<AtPoint<T>> read)
+    {
+        var before = varying;
+        var build = read();
+        if (varying > before)
+        {
+            return Located;
+        }
+
+        var constant = Located([]);
+        return _ => constant;
+
+        T Located(double[] scope)
+        {
+            try
+            {
+                return build(scope);
+            }
+            catch (ModelException error)
+            {
+                throw place.Error(error);
+            }
+        }
+    }
+
+    private AtPoint<T> Checked<T>(Place place, Func<double, string, T> check) => Build<T>(place, () =>
+    {
+        var number = Number(place);
+        return scope => check(number(scope), "");
+    });
+}

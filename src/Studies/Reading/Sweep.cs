@@ -1,0 +1,109 @@
+using QueueCluster.Studies.Expressions;
+using QueueCluster.Studies.Results;
+
+namespace QueueCluster.Studies.Reading;
+
+/// <summary>
+/// A study's swept and <c>let</c> names, and their values at each point. The first swept name varies slowest. A scope
+/// holds the swept values, then those of the <c>let</c> names that are not constant.
+/// </summary>
+internal sealed class Sweep
+{
+    private readonly Dictionary<string, Expression> names = [];
+    private readonly List<Expression> lets = [];
+    private readonly List<(int Count, Func<int, double[], double> Value)> axes = [];
+
+    public Sweep(Place? sweep, Place? let)
+    {
+        var swept = sweep?.Entries().ToArray() ?? [];
+        Names = [.. swept.Select(entry => entry.Key)];
+        foreach (var (level, (name, place)) in swept.Index())
+        {
+            DefineColumn(name, place, level);
+        }
+
+        foreach (var (name, place) in let?.Entries() ?? [])
+        {
+            var (expression, slot) = (Compiler.Parse(place, names), swept.Length + lets.Count);
+            Define(name, place, expression.Level < 0 ? expression : new(scope => scope[slot], expression.Level));
+            lets.AddRange(expression.Level < 0 ? [] : [expression]);
+        }
+
+        axes.AddRange(swept.Select((entry, level) => Axis(entry.Value, level)));
+        var points = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
+        Points = points <= Limits.Points
+            ? (int)points
+            : throw sweep!.Error($"has {points:N0} points, past the limit of {Limits.Points:N0}");
+    }
+
+    public string[] Names { get; }
+
+    public int Points { get; }
+
+    public IReadOnlyDictionary<string, Expression> Definitions => names;
+
+    public double[] Scope(int point)
+    {
+        var scope = new double[Names.Length + lets.Count];
+        var stride = Points;
+        for (var level = 0; level < axes.Count; level++)
+        {
+            stride /= axes[level].Count;
+            scope[level] = axes[level].Value(point / stride % axes[level].Count, scope);
+            for (var i = 0; i < lets.Count; i++)
+            {
+                scope[Names.Length + i] = lets[i].Level == level ? lets[i].Evaluate(scope) : scope[Names.Length + i];
+            }
+        }
+
+        return scope;
+    }
+
+    private void DefineColumn(string name, Place place, int level)
+    {
+        if (Row.Columns.Contains(name))
+        {
+            throw place.Error($"`{name}` is a column of the results; choose a name other than {string.Join(", ", Row.Columns)}");
+        }
+
+        Define(name, place, new(scope => scope[level], level));
+    }
+
+    private void Define(string name, Place place, Expression expression)
+    {
+        if (!ExpressionParser.IsName(name))
+        {
+            throw place.Error("is not a name; a name has letters, digits and _, and does not begin with a digit");
+        }
+
+        if (!names.TryAdd(name, expression))
+        {
+            throw place.Error("is already the name of a swept value");
+        }
+    }
+
+    private (int, Func<int, double[], double>) Axis(Place place, int level)
+    {
+        if (place.IsMap)
+        {
+            foreach (var (_, bound) in place.Allow("from", "to", "step", "count", "scale").Entries().Where(entry => entry.Key != "scale"))
+            {
+                Earlier(bound, 0, "a range in `sweep` cannot depend on a swept name; a list can");
+            }
+
+            var range = NumberListReader.Range(place, new(names))([]);
+            return (range.Count, (index, _) => range[index]);
+        }
+
+        var items = Array.ConvertAll(
+            NumberListReader.Items(place), item => Earlier(item, level, "a swept value can depend only on names swept before it"));
+        return (items.Length, (index, scope) => items[index].Evaluate(scope));
+    }
+
+    private Expression Earlier(Place place, int level, string rule)
+    {
+        var expression = Compiler.Parse(place, names);
+        Compiler.Finite(place, expression);
+        return expression.Level < level ? expression : throw place.Error($"{Wording.Quote(place.Text(""))} is not allowed; {rule}");
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text;
+using nietras.SeparatedValues;
+
+namespace QueueCluster.Studies.Results;
+
+/// <summary>One line for each value, in UTF-8 with \n, the same on every system.</summary>
+internal sealed class CsvResultWriter : ResultWriter
+{
+    private readonly StreamWriter text;
+    private readonly SepWriter csv;
+
+    public CsvResultWriter(Stream stream, Heading heading)
+    {
+        text = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        csv = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true }).To(text, leaveOpen: true);
+        using var line = csv.NewRow();
+        foreach (var (column, name) in heading.SweptNames.Concat(Row.Columns).Index())
+        {
+            line[column].Set(name);
+        }
+    }
+
+    public override void Write(ReadOnlySpan<double> swept, IReadOnlyList<Row> rows)
+    {
+        Span<char> buffer = stackalloc char[Numbers.Longest];
+        foreach (var row in rows)
+        {
+            using var line = csv.NewRow();
+            var column = 0;
+            foreach (var value in swept)
+            {
+                line[column++].Set(Numbers.Format(value, buffer));
+            }
+
+            line[column++].Set(row.Measure);
+            foreach (var number in (ReadOnlySpan<double?>)[row.Time, row.Customer, row.At, row.Value, row.Error])
+            {
+                line[column++].Set(Numbers.Format(number, buffer));
+            }
+
+            line[column++].Set(row.Method);
+            line[column].Set(row.Note);
+        }
+    }
+
+    public override void Finish() => text.Flush();
+
+    public override void Dispose()
+    {
+        csv.Dispose();
+        text.Dispose();
+    }
+}

@@ -1,0 +1,24 @@
+using System.Globalization;
+
+namespace QueueCluster.Studies.Results;
+
+/// <summary>Numbers as results show them: the shortest text that reads back the same, in the invariant culture.</summary>
+internal static class Numbers
+{
+    /// <summary>Room for any double.</summary>
+    public const int Longest = 32;
+
+    public static string Text(double? value) => new(Format(value, stackalloc char[Longest]));
+
+    public static ReadOnlySpan<char> Format(double? value, Span<char> buffer)
+    {
+        if (value is not { } number || double.IsInfinity(number))
+        {
+            return value is null ? "" : value > 0 ? "inf" : "-inf";
+        }
+
+        number.TryFormat(buffer, out var length, default, CultureInfo.InvariantCulture);
+        buffer[..length].Replace('E', 'e');
+        return buffer[..length];
+    }
+}

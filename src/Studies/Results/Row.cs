@@ -1,0 +1,31 @@
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Studies.Results;
+
+/// <summary>One value of one point.</summary>
+internal sealed record Row(
+    string Measure,
+    double? Time,
+    double? Customer,
+    double? At,
+    double? Value,
+    double? Error,
+    string Method,
+    string Note,
+    Outcome Outcome)
+{
+    /// <summary>The columns that follow the swept names in a results file.</summary>
+    public static readonly string[] Columns = ["measure", "time", "customer", "at", "value", "error", "method", "note"];
+
+    public static Row Of(Measure measure, Result result) => new(
+        measure.Label,
+        measure.Time,
+        measure.Customer,
+        measure.At,
+        result.Estimate?.Value,
+        result.Estimate?.Error,
+        result.Method is { } method ? Names.Of(method) : "",
+        result.Note,
+        result.Outcome);
+}

@@ -1,0 +1,109 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Studies.Results;
+
+/// <summary>
+/// A point's rows as they are stored: a JSON array with an array for each row, which holds the result columns and then
+/// the outcome. Stores depend on this; anything new goes at the end of a row.
+/// </summary>
+internal static class RowFormat
+{
+    private static readonly Outcome[] Outcomes = Enum.GetValues<Outcome>();
+
+    public static string Write(IEnumerable<Row> rows)
+    {
+        var buffer = new ArrayBufferWriter<byte>(256);
+        using (var json = new Utf8JsonWriter(buffer, new() { SkipValidation = true }))
+        {
+            json.WriteStartArray();
+            foreach (var row in rows)
+            {
+                json.WriteStartArray();
+                json.WriteStringValue(row.Measure);
+                foreach (var number in (ReadOnlySpan<double?>)[row.Time, row.Customer, row.At, row.Value, row.Error])
+                {
+                    WriteNumber(json, number);
+                }
+
+                json.WriteStringValue(row.Method);
+                json.WriteStringValue(row.Note);
+                json.WriteStringValue(Names.Of(row.Outcome));
+                json.WriteEndArray();
+            }
+
+            json.WriteEndArray();
+        }
+
+        return Encoding.UTF8.GetString(buffer.WrittenSpan);
+    }
+
+    /// <summary>A point's swept values as a JSON object. A name needs no escapes, and a swept value may be no number.</summary>
+    public static string WriteSwept(IReadOnlyList<string> names, ReadOnlySpan<double> values)
+    {
+        var json = new StringBuilder("{");
+        Span<char> buffer = stackalloc char[Numbers.Longest];
+        for (var i = 0; i < values.Length; i++)
+        {
+            json.Append(i == 0 ? "\"" : ",\"").Append(names[i]).Append("\":");
+            json.Append(double.IsFinite(values[i]) ? Numbers.Format(values[i], buffer) : "null");
+        }
+
+        return json.Append('}').ToString();
+    }
+
+    public static List<Row> Read(string text)
+    {
+        var rows = new List<Row>();
+        var json = new Utf8JsonReader(Encoding.UTF8.GetBytes(text));
+        json.Read();
+        while (json.Read() && json.TokenType == JsonTokenType.StartArray)
+        {
+            rows.Add(new(
+                Text(ref json),
+                Number(ref json),
+                Number(ref json),
+                Number(ref json),
+                Number(ref json),
+                Number(ref json),
+                Text(ref json),
+                Text(ref json),
+                ReadOutcome(Text(ref json))));
+            while (json.Read() && json.TokenType != JsonTokenType.EndArray)
+            {
+                json.Skip();
+            }
+        }
+
+        return rows;
+    }
+
+    /// <summary>JSON has no infinity, so it is the text "inf".</summary>
+    public static void WriteNumber(Utf8JsonWriter json, double? number)
+    {
+        if (number is not { } value)
+        {
+            json.WriteNullValue();
+        }
+        else if (double.IsFinite(value))
+        {
+            json.WriteNumberValue(value);
+        }
+        else
+        {
+            json.WriteStringValue(Numbers.Text(value));
+        }
+    }
+
+    private static Outcome ReadOutcome(string name) => Array.Find(Outcomes, outcome => Names.Of(outcome) == name);
+
+    private static string Text(ref Utf8JsonReader json) => json.Read() ? json.GetString()! : "";
+
+    private static double? Number(ref Utf8JsonReader json) =>
+        !json.Read() || json.TokenType == JsonTokenType.Null ? null
+        : json.TokenType == JsonTokenType.String ? double.PositiveInfinity
+        : json.GetDouble();
+}

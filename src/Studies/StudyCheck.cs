@@ -1,0 +1,83 @@
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Models;
+
+namespace QueueCluster.Studies;
+
+/// <summary>What can be said of a study without solving it, from all its points or an even sample of them.</summary>
+internal sealed class StudyCheck
+{
+    /// <summary>A study is refused if this many of its points, spread over the sweep, are all invalid.</summary>
+    private const int MostInvalid = 20_000;
+
+    private StudyCheck()
+    {
+    }
+
+    public int Checked { get; private set; }
+
+    public int Invalid { get; private set; }
+
+    public StudyException? FirstFault { get; private set; }
+
+    public List<string> Notations { get; } = [];
+
+    public List<string> Methods { get; } = [];
+
+    public List<double> Loads { get; } = [];
+
+    /// <summary>The number of rows; an estimate if it differs between points and not all were checked.</summary>
+    public double Rows { get; private set; }
+
+    /// <summary>Checks up to so many valid points.</summary>
+    /// <exception cref="StudyException">No point is valid, or the rows are past their limit.</exception>
+    public static StudyCheck Of(Study study, int wanted)
+    {
+        var check = new StudyCheck();
+        var stride = Stride(study.Points);
+        for (var i = 0L; i < study.Points && check.Checked - check.Invalid < wanted && check.Invalid < MostInvalid; i++)
+        {
+            // The first and the last point come first, since they usually hold the extremes.
+            check.Add(study[(int)(i < 2 ? i * (study.Points - 1) : 1 + ((i - 2) * stride % (study.Points - 2)))]);
+            wanted = check.Rows > 4 * Limits.RowsPerPoint ? 0 : wanted;
+        }
+
+        if (check.Invalid == check.Checked)
+        {
+            throw check.FirstFault!;
+        }
+
+        check.Rows *= (double)study.Points / (check.Checked - check.Invalid);
+        return check.Rows <= Limits.Rows ? check : throw new StudyException(
+            null, "measures", $"the sweep gives about {check.Rows:N0} rows, past the limit of {Limits.Rows:N0}");
+    }
+
+    /// <summary>A step that visits every inner point once, in a scattered order.</summary>
+    private static long Stride(int points)
+    {
+        var stride = Math.Max(1, (long)((points - 2) * 0.618));
+        while (points > 2 && MathNet.Numerics.Euclid.GreatestCommonDivisor(stride, points - 2) != 1)
+        {
+            stride++;
+        }
+
+        return stride;
+    }
+
+    private void Add(Point point)
+    {
+        Checked++;
+        try
+        {
+            Methods.AddRange(point.Plan(0, default).Methods.Select(Names.Of).Except(Methods).ToArray());
+            var model = point.Model;
+            Rows += point.Measures.Length;
+            Notations.AddRange(Notations.Contains(model.Notation) ? [] : [model.Notation]);
+            Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);
+        }
+        catch (StudyException fault)
+        {
+            Invalid++;
+            FirstFault ??= point.Swept.IsEmpty ? fault : fault.With($" (at {point})");
+        }
+    }
+}

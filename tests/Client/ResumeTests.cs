@@ -1,0 +1,142 @@
+using System.Text.Json.Nodes;
+using Microsoft.Data.Sqlite;
+
+namespace QueueCluster.Tests.Client;
+
+/// <summary>Whatever happens to a run, the same command ends in the CSV of an undisturbed one, or says why not.</summary>
+public sealed class ResumeTests : IDisposable
+{
+    private readonly Scratch scratch = new();
+
+    private string Database => Path.Combine(scratch["store"], "store.db");
+
+    public void Dispose() => scratch.Dispose();
+
+    [SkippableFact]
+    public async Task A_sweep_continues_after_Ctrl_C_and_after_a_kill()
+    {
+        Skip.If(OperatingSystem.IsWindows());
+        var study = LongStudies.Sweep(3000);
+        using (var first = Command.Start(Run(study)))
+        {
+            await UntilStoredAsync("select count(*) from points", 100);
+
+            // A shell's background job ignores SIGINT, and so would this child of one. SIGTERM takes the same path.
+            await first.SignalAsync("INT");
+            await first.SignalAsync(File.Exists("/proc/self/status") && IgnoresInterrupts() ? "TERM" : "0");
+            Assert.Equal(130, (await first.WaitAsync()).Code);
+        }
+
+        var stored = await KillAsync(study, "select count(*) from points", await QueryAsync("select count(*) from points") + 100);
+        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 2999);
+    }
+
+    [Fact]
+    public async Task A_Lindley_iteration_continues_from_its_checkpoints()
+    {
+        var study = LongStudies.Lindley(0.96);
+        await KillAsync(study, "select count(*) from checkpoints where name like 'side%'", 2);
+        var before = await QueryAsync("select min(json_extract(cast(data as text), '$.Round')) from checkpoints where name like 'side%'");
+        var tasks = (await FinishAsync(study))["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value);
+        Directory.Delete(scratch["store"], recursive: true);
+        await Command.SucceedAsync(Run(study));
+        Assert.True(before > 1 && tasks < Stats()["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value));
+    }
+
+    [Fact]
+    public async Task An_inversion_continues_from_its_checkpoints()
+    {
+        var study = LongStudies.Inversion(6000);
+        await KillAsync(study, "select count(*) from checkpoints where name like 'piece%'", 2);
+        await FinishAsync(study);
+        Assert.Equal(0, await QueryAsync("select count(*) from checkpoints where point >= 0"));
+    }
+
+    [Fact]
+    public async Task Runs_at_once_on_one_store_do_no_harm()
+    {
+        string[] studies = [LongStudies.Sweep(300), LongStudies.Sweep(300), LongStudies.Sweep(400)];
+        await Task.WhenAll(studies.Select((study, i) => Command.SucceedAsync(
+            "run", scratch.Write($"{i}.yaml", study), "--store", scratch["store"], "--out", scratch[$"{i}.csv"])));
+        foreach (var (i, study) in studies.Index())
+        {
+            Assert.Equal(await LongStudies.UndisturbedAsync(study), File.ReadAllBytes(scratch[$"{i}.csv"]));
+        }
+    }
+
+    [Theory]
+    [InlineData("update results set rows = replace(rows, '0.0', '0.1')", "damaged")]
+    [InlineData("delete from points where point = 1", "damaged")]
+    [InlineData("update points set key = (select key from points where point = 0)", "damaged")]
+    [InlineData("update checkpoints set data = x'7b7d'", "damaged")]
+    [InlineData("drop table results", "damaged")]
+    [InlineData("insert into format_versions values (999)", "later release")]
+    [InlineData(null, "damaged")]
+    public async Task A_damaged_store_gives_a_message_and_no_rows(string damage, string message)
+    {
+        await Command.SucceedAsync(Run(LongStudies.Sweep(3)));
+        File.Delete(scratch["out.csv"]);
+        if (damage is null)
+        {
+            File.WriteAllText(Database, new string('x', 9000));
+        }
+        else
+        {
+            await QueryAsync(damage);
+        }
+
+        var (code, _, errors) = await Command.RunAsync(Run(LongStudies.Sweep(3)));
+        Assert.Equal(3, code);
+        Assert.Contains(message, errors);
+        Assert.Empty(Directory.GetFiles(scratch.Folder, "out.csv*"));
+    }
+
+    [SkippableFact]
+    public async Task A_disk_that_fills_gives_a_message_and_loses_nothing()
+    {
+        // A limit on the size of files stands in for the disk. The runtime's own mapped code would count against it.
+        Skip.IfNot(OperatingSystem.IsLinux());
+        var study = LongStudies.Sweep(1500);
+        using var limited = new Command(
+            "sh", ["-c", "trap '' XFSZ; ulimit -f 800; exec \"$@\"", "sh", Command.Program, .. Run(study)], new() { ["DOTNET_EnableWriteXorExecute"] = "0" });
+        var (code, _, errors) = await limited.WaitAsync();
+        Assert.Equal(3, code);
+        Assert.Contains("disk", errors);
+        Assert.InRange((int)(await FinishAsync(study))["reused"], 1, 1499);
+    }
+
+    private static bool IgnoresInterrupts() =>
+        (Convert.ToInt64(File.ReadLines("/proc/self/status").First(line => line.StartsWith("SigIgn", StringComparison.Ordinal))[8..], 16) & 2) != 0;
+
+    private string[] Run(string study) =>
+        ["run", scratch.Write("study.yaml", study), "--store", scratch["store"], "--out", scratch["out.csv"], "--stats", scratch["stats.json"]];
+
+    private JsonNode Stats() => JsonNode.Parse(File.ReadAllText(scratch["stats.json"]));
+
+    private async Task<long> KillAsync(string study, string count, long least)
+    {
+        using var run = Command.Start([.. Run(study), "--threads", "1"]);
+        await UntilStoredAsync(count, least);
+        run.Kill();
+        Assert.False(File.Exists(scratch["out.csv"]));
+        return await QueryAsync(count);
+    }
+
+    private async Task<JsonNode> FinishAsync(string study)
+    {
+        await Command.SucceedAsync(Run(study));
+        Assert.Equal(await LongStudies.UndisturbedAsync(study), File.ReadAllBytes(scratch["out.csv"]));
+        return Stats();
+    }
+
+    private Task UntilStoredAsync(string count, long least) => Command.UntilAsync(async () =>
+        File.Exists(Database + "-wal") && await QueryAsync("select count(*) from sqlite_schema") > 0 && await QueryAsync(count) >= least);
+
+    private async Task<long> QueryAsync(string sql)
+    {
+        await using var db = new SqliteConnection($"Data Source={Database};Pooling=false");
+        await db.OpenAsync();
+        await using var command = new SqliteCommand(sql, db);
+        return await command.ExecuteScalarAsync() as long? ?? 0;
+    }
+}
