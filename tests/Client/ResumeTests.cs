@@ -16,7 +16,7 @@ public sealed class ResumeTests : IDisposable
     public async Task A_sweep_continues_after_Ctrl_C_and_after_a_kill()
     {
         Skip.If(OperatingSystem.IsWindows());
-        var study = LongStudies.Sweep(3000);
+        var study = LongStudies.Sweep(1500);
         using (var first = Command.Start(Run(study)))
         {
             await UntilStoredAsync("select count(*) from points", 100);
@@ -28,13 +28,13 @@ public sealed class ResumeTests : IDisposable
         }
 
         var stored = await KillAsync(study, "select count(*) from points", await QueryAsync("select count(*) from points") + 100);
-        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 2999);
+        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 1499);
     }
 
     [Fact]
     public async Task A_Lindley_iteration_continues_from_its_checkpoints()
     {
-        var study = LongStudies.Lindley(0.96);
+        var study = LongStudies.Lindley(0.985);
         await KillAsync(study, "select count(*) from checkpoints where name like 'side%'", 2);
         var before = await QueryAsync("select min(json_extract(cast(data as text), '$.Round')) from checkpoints where name like 'side%'");
         var tasks = (await FinishAsync(study))["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value);
@@ -65,18 +65,18 @@ public sealed class ResumeTests : IDisposable
     }
 
     [Theory]
-    [InlineData("update results set rows = replace(rows, '0.0', '0.1')", "damaged")]
+    [InlineData("update results set rows = replace(rows, 'loss', 'load')", "damaged")]
     [InlineData("delete from points where point = 1", "damaged")]
     [InlineData("update points set key = (select key from points where point = 0)", "damaged")]
     [InlineData("update checkpoints set data = x'7b7d'", "damaged")]
     [InlineData("drop table results", "damaged")]
     [InlineData("insert into format_versions values (999)", "later release")]
-    [InlineData(null, "damaged")]
+    [InlineData("", "damaged")]
     public async Task A_damaged_store_gives_a_message_and_no_rows(string damage, string message)
     {
         await Command.SucceedAsync(Run(LongStudies.Sweep(3)));
         File.Delete(scratch["out.csv"]);
-        if (damage is null)
+        if (damage == "")
         {
             File.WriteAllText(Database, new string('x', 9000));
         }

@@ -33,7 +33,7 @@ public sealed class FanOutTests : IAsyncLifetime, IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Fact]
-    public Task One_points_inversion_nodes_run_on_both_silos() => RunsOnBothSilosAsync(LongStudies.Inversion(400));
+    public Task One_points_inversion_nodes_run_on_both_silos() => RunsOnBothSilosAsync(LongStudies.Inversion(2000));
 
     [Fact]
     public Task One_points_two_Lindley_sides_run_on_different_silos() => RunsOnBothSilosAsync(LongStudies.Lindley(0.3));

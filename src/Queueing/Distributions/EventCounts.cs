@@ -72,23 +72,19 @@ internal sealed class EventCounts(int count)
         }
 
         var window = CountWindow.Poisson(mean);
-        for (var k = window.End - 1; k >= window.First; k--)
-        {
-            AddCount(k, weight * window[k]);
-        }
-    }
 
-    public void AddCount(long k, double probability)
-    {
-        if (k < Exactly.Length)
+        // Summed apart, since terms this small would be lost one by one in the totals.
+        double beyond = 0, overshoot = 0;
+        for (var k = window.End - 1; k >= Math.Max(window.First, Exactly.Length); k--)
         {
-            Exactly[k] += probability;
+            beyond += window[k];
+            overshoot += window[k] * (k - Exactly.Length);
         }
-        else
-        {
-            Beyond += probability;
-            Overshoot += probability * (k - Exactly.Length);
-        }
+
+        var inside = Math.Clamp(Exactly.Length - window.First, 0, window.Weights.Length);
+        Dense.AddScaled(weight, window.Weights.AsSpan(0, inside), Exactly.AsSpan(Math.Min(window.First, Exactly.Length)));
+        Beyond += weight * beyond;
+        Overshoot += weight * overshoot;
     }
 
     private void Add(Part part, double rate)

@@ -65,9 +65,11 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
             return counts;
         }
 
-        for (long k = count; terms.Next().Real is var term && term * (k - count + 1) > 1e-18 * counts.Beyond; k++)
+        var extra = 0L;
+        for (; terms.Next().Real is var term && term * (extra + 1) > 1e-18 * counts.Beyond; extra++)
         {
-            counts.AddCount(k, term);
+            counts.Beyond += term;
+            counts.Overshoot += term * extra;
         }
 
         return counts;

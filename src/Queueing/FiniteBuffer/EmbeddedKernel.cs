@@ -18,16 +18,15 @@ internal sealed class EmbeddedKernel : ServiceKernel
     private readonly bool isCut;
     private EventTransform[]? transforms;
 
-    /// <summary>With <paramref name="spare"/>, that many blocks are kept beyond the capacity, however small they are.</summary>
-    public EmbeddedKernel(QueueModel queue, int capacity, double damping, int spare = 0)
+    public EmbeddedKernel(QueueModel queue, int capacity, double damping)
         : base(queue, capacity)
     {
         // Each arrival discounts a block by λ / (λ + damping), which bounds the count for a heavy tail too.
         this.damping = damping;
-        var most = (int)Math.Min(capacity + spare, 2 - (Math.Log(Floor) / Elementary.Log1P(damping / Rate)));
+        var most = (int)Math.Min(capacity, 2 - (Math.Log(Floor) / Elementary.Log1P(damping / Rate)));
         var needed = queue.Service.Branches.Max(branch => EventCounts.During(branch.Law, Rate, most, Floor).Extent(Floor));
-        isCut = needed == capacity + spare;
-        Count = Math.Max(3, (spare > 0 ? capacity + spare : needed) + 1);
+        isCut = needed == capacity;
+        Count = Math.Max(3, needed + 1);
     }
 
     public override int Phases => Queue.Service.States;

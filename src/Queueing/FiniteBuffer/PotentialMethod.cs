@@ -5,13 +5,14 @@ using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Levels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Solving;
-using Block = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
+using Block = QueueCluster.Queueing.FiniteBuffer.WideMatrix;
 
 namespace QueueCluster.Queueing.FiniteBuffer;
 
 /// <summary>
 /// Theorem 1 of Rusek and Papir, in their letters. The potential R_k grows geometrically and then cancels, so the
 /// theorem loses digits as b grows; callers take its distance from the elimination as its error. It costs m³ b².
+/// In doubles it misses 1e-8 from b = 5 at early times, so it is evaluated in 32 digits, which only puts that off.
 /// </summary>
 /// <remarks>
 /// The paper uses l_b without defining it. With c = λ / (s + λ), it is
@@ -21,11 +22,8 @@ internal sealed class PotentialMethod
 {
     public const string Warning = "the potential method loses digits as the capacity grows, and `auto` does not";
 
-    /// <summary>The potential magnifies the far blocks' rounding, so their tails are summed, not found by subtraction.</summary>
-    public const int SpareBlocks = 60;
-
     /// <summary>The theorem has no digit left long before this.</summary>
-    private const int MostCapacity = 300;
+    private const int MostCapacity = 200;
 
     private readonly int b;
     private readonly Complex idleTime;
@@ -39,7 +37,7 @@ internal sealed class PotentialMethod
     /// <param name="capacity">b.</param>
     /// <param name="rate">λ.</param>
     /// <param name="s">The argument of the transform.</param>
-    /// <param name="a">A_k(s) for k up to at least b + 2; the last takes all higher counts.</param>
+    /// <param name="a">A_k(s) for k up to b + 2; the last that is not zero takes all higher counts.</param>
     /// <param name="d">The columns d_k(s), likewise.</param>
     private PotentialMethod(int capacity, double rate, Complex s, Block[] a, Block[] d)
     {
@@ -58,9 +56,6 @@ internal sealed class PotentialMethod
         bBlocks = [.. Enumerable.Range(0, b + 1).Select(k => a[k + 1] - (aTails[k + 1] * whole))];
         g = [.. Enumerable.Range(0, b + 1).Select(k => (aTails[k + 1] * whole * rFull) - Rewards(b - k, dTails))];
     }
-
-    /// <summary>M_b.</summary>
-    private Block Boundary => Homogeneous(b) - (c * Homogeneous(b - 1));
 
     /// <summary>Refuses what the theorem cannot take.</summary>
     public static void Check(Problem problem)
@@ -86,20 +81,21 @@ internal sealed class PotentialMethod
             b,
             problem.Queue.Arrivals.PoissonRate!.Value,
             s,
-            Series(count, m, m, (k, i, j) => blocks.Block(k)[(i * m) + j].Get(lane)),
-            Series(count, m, 1, (k, i, _) => blocks.Occupancy[(i * count) + k].Get(lane)));
+            Series(b, m, m, (k, i, j) => k < count ? blocks.Block(k)[(i * m) + j].Get(lane) : 0),
+            Series(b, m, 1, (k, i, _) => k < count ? blocks.Occupancy[(i * count) + k].Get(lane) : 0));
         var room = b - problem.Queue.Start.Customers;
-        var phi = (method.Homogeneous(room) * method.Boundary.Solve(method.Right())) + method.Particular(room);
-        var weighted = CreateVector.DenseOfEnumerable(kernel.Entry().Select(p => new Complex(p, 0))) * phi;
+        var entry = kernel.Entry();
+        var phi = (method.Homogeneous(room) * method.WhenFull()) + method.Particular(room);
+        var weighted = new Block(1, m, (_, i) => entry[i]) * phi;
         for (var level = 0; level <= b; level++)
         {
-            levels[level].Set(lane, weighted[level]);
+            levels[level].Set(lane, weighted[0, level]);
         }
     }
 
     /// <summary>
-    /// The limit of s φ(s) as s goes to 0, taken exactly: M_b(0) is singular, and its left null vector times l_b(0, l)
-    /// is in proportion to the probability of l.
+    /// The limit of s φ(s) as s goes to 0. M_b(0) is singular but for rounding, so M_b^-1 l_b(0, l) is huge, and in
+    /// proportion to the probability of l.
     /// </summary>
     public static double[] Stationary(Problem problem)
     {
@@ -114,19 +110,14 @@ internal sealed class PotentialMethod
             .Select(k => Dense.RowSums(service.Weighted(i => k <= b + 1 ? counts[i].AtLeast(k + 1) : counts[i].Excess(k)), m))
             .ToArray();
         var method = new PotentialMethod(
-            b, rate, 0, Series(b + 3, m, m, (k, i, j) => moves[k][(i * m) + j]), Series(b + 3, m, 1, (k, i, _) => times[k][i] / rate));
-        var boundary = method.Boundary;
-        if (!boundary.ForAll(entry => entry.Magnitude < 1e150))
-        {
-            throw new SolveException($"the numbers left the range of doubles; {Warning}");
-        }
-
-        var weights = boundary.Svd().U.Column(m - 1).Conjugate() * method.Right();
-        return [.. (weights / weights.Sum()).Select(weight => weight.Real)];
+            b, rate, 0, Series(b, m, m, (k, i, j) => moves[k][(i * m) + j]), Series(b, m, 1, (k, i, _) => times[k][i] / rate));
+        var phi = method.WhenFull();
+        var weights = Enumerable.Range(0, b + 1).Select(level => phi[0, level].Real).ToArray();
+        return Dense.Scaled(weights, 1 / weights.Sum());
     }
 
-    private static Block[] Series(int count, int rows, int columns, Func<int, int, int, Complex> entry) =>
-        [.. Enumerable.Range(0, count).Select(k => CreateMatrix.Dense(rows, columns, (i, j) => entry(k, i, j)))];
+    private static Block[] Series(int b, int rows, int columns, Func<int, int, int, Complex> entry) =>
+        [.. Enumerable.Range(0, b + 3).Select(k => new Block(rows, columns, (i, j) => entry(k, i, j)))];
 
     private static Block Sum(int last, Func<int, Block> term) =>
         Enumerable.Range(0, last + 1).Select(term).Aggregate((sum, next) => sum + next);
@@ -144,17 +135,16 @@ internal sealed class PotentialMethod
 
     /// <summary>r_k(s, l), with a column for each l.</summary>
     private Block Rewards(int k, Block[] dTails) =>
-        CreateMatrix.Dense(d[0].RowCount, b + 1, (i, l) => l < k ? 0 : (l < b ? d : dTails)[l - k][i, 0]);
+        Block.FromColumns(d[0].Rows, b + 1, l => l < k ? null : (l < b ? d : dTails)[l - k]);
 
     private Block Homogeneous(int n) => (potential[n + 1] * a[0]) + Sum(n, k => potential[n - k] * bBlocks[k]);
 
     private Block Particular(int n) => Sum(n, k => potential[n - k] * g[k]);
 
-    /// <summary>l_b(s, l), with a column for each l.</summary>
-    private Block Right()
+    /// <summary>M_b^-1 l_b(s, l), which is φ_b(s, l), with a column for each l.</summary>
+    private Block WhenFull()
     {
-        var right = (c * Particular(b - 1)) - Particular(b);
-        right.SetColumn(0, right.Column(0) + idleTime);
-        return right;
+        var empty = new Block(d[0].Rows, b + 1, (_, l) => l == 0 ? idleTime : 0);
+        return (Homogeneous(b) - (c * Homogeneous(b - 1))).Inverse() * ((c * Particular(b - 1)) - Particular(b) + empty);
     }
 }

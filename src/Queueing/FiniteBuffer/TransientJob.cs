@@ -19,6 +19,8 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
         Enumerable.Range(0, problem.Measures.Length).ToLookup(row => problem.Measures[row].Time!.Value);
 
     private readonly Answer[] answers = new Answer[problem.Measures.Length];
+    // A high moment weighs the rare high levels more.
+    private readonly int spare = 4 * problem.Measures.Max(measure => measure.Order);
     private TransientTransform? transform;
 
     /// <summary>The absolute error asked of a probability: 1e-8 by default, or 1e-6 with fixed service times.</summary>
@@ -30,7 +32,6 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
     {
         var queue = Problem.Queue;
         var arrivals = CountWindow.RarelyAbove(queue.Arrivals.PoissonRate!.Value * time);
-        var spare = 4.0 * Problem.Measures.Max(measure => measure.Order);
         return Problem.Options.Method == Method.Potential
             ? queue.Capacity!.Value
             : (int)Math.Min(queue.Capacity!.Value, queue.Start.Customers + arrivals + spare);
@@ -38,9 +39,11 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
 
     /// <summary>The measures at the times that a series up to the given time serves.</summary>
     public IEnumerable<Measure> MeasuresUpto(double latest) => Problem.Measures
+        .Where(measure => !IsSearched(measure))
         .Where(measure => measure.Time <= latest * (1 + 1e-12) && measure.Time >= latest * FourierSeries.Share * (1 - 1e-12));
 
-    public IEnumerable<Measure> MeasuresAt(double time) => rows[time].Select(row => Problem.Measures[row]);
+    public IEnumerable<Measure> MeasuresAt(double time) => 
+        rows[time].Select(row => Problem.Measures[row]).Where(measure => !IsSearched(measure));
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
@@ -70,12 +73,17 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
             Step(times, CostlySteps, last);
         }
 
-        foreach (var group in FourierSeries.Group(times))
+        foreach (var group in FourierSeries.Group(times.Where(time => MeasuresAt(time).Any())))
         {
             foreach (var (time, read) in await new TransientInversion(this, site, group).SolveAsync())
             {
-                Set(time, read);
+                Set(time, measure => IsSearched(measure) ? default : read(measure));
             }
+        }
+
+        foreach (var row in times.SelectMany(time => rows[time]).Where(row => IsSearched(Problem.Measures[row])))
+        {
+            answers[row] = await QuantileSearch.SolveAsync(this, site, row);
         }
 
         return answers;
@@ -83,6 +91,11 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
 
     public override double[] Compute(double[] piece)
     {
+        if (piece.Length > NodeBatch.Length)
+        {
+            return QuantileSearch.Inner(this, piece).Compute(piece[QuantileSearch.PrefixLength..]);
+        }
+
         var batch = NodeBatch.FromPiece(piece);
         if (transform?.Serves(batch) != true)
         {
@@ -91,6 +104,9 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
 
         return batch.Evaluate(transform.Evaluate, transform.Outputs);
     }
+
+    private bool IsSearched(Measure measure) =>
+        measure.Statistic == Statistic.Quantile && Reach(measure.Time!.Value) > QuantileSearch.Levels;
 
     private void Set(double time, Func<Measure, Answer> read)
     {

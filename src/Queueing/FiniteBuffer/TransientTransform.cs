@@ -27,7 +27,7 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
     }
 
     public ServiceKernel Kernel { get; } = kind == Kind.Potential
-        ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping, PotentialMethod.SpareBlocks)
+        ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping)
         : ServiceKernel.Cheapest(job.Problem.Queue, job.Reach(1.5 * Latest(damping)), damping);
 
     public CountFunctions Functions =>
@@ -35,7 +35,7 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
 
     public int Outputs => kind == Kind.Coherence ? 1 : Functions.Count;
 
-    public double NodeCost => Kernel.NodeCost * (kind == Kind.Potential ? 40 * Kernel.Capacity : 1);
+    public double NodeCost => Kernel.NodeCost * (kind == Kind.Potential ? 200 * Kernel.Capacity : 1);
 
     /// <summary>The share of a ripple at a frequency that an exponential time of the given rate lets through.</summary>
     public static double Passed(double rate, double frequency) => rate / double.Hypot(rate, frequency);

@@ -9,6 +9,9 @@ internal delegate double LaneTransform(ReadOnlySpan<Complex> nodes, Span<Complex
 /// <summary>A run of inversion nodes, damping + i k spacing, that can be computed anywhere.</summary>
 internal readonly record struct NodeBatch(int Transform, double Damping, double Spacing, int First, int Count)
 {
+    /// <summary>The numbers in a piece.</summary>
+    public const int Length = 5;
+
     public static NodeBatch FromPiece(double[] piece) => new((int)piece[0], piece[1], piece[2], (int)piece[3], (int)piece[4]);
 
     /// <summary>The doubles per node: real parts, imaginary parts, and the relative rounding error.</summary>

@@ -8,6 +8,7 @@ namespace QueueCluster.Queueing.Slotted;
 internal sealed class WaitTable
 {
     private const int Header = 6;
+    private const double StepRounding = 8 * Dense.Epsilon;
 
     private readonly SlottedSteps steps;
     private double[][] rows;
@@ -59,7 +60,7 @@ internal sealed class WaitTable
             Dense.AddScaled(marks[state], rows[state], mass);
         }
 
-        var rounding = (1 + Taken) * ((4 * Dense.Epsilon) + steps.RelativeError);
+        var rounding = (1 + Taken) * (StepRounding + steps.RelativeError);
         return new Shifted(new(mass, [.. mass.Select(p => (p * rounding) + noise)], dropped), first);
     }
 
@@ -89,10 +90,13 @@ internal sealed class WaitTable
         Keep(output, first - down, Math.Max(least, speckle));
         noise += speckle;
         (Customer, Taken) = (Customer + 1, Taken + 1);
-        IsSettled = from == first && before[0].Length == rows[0].Length
-            && Enumerable.Range(0, rows.Length).All(i => Dense.RelativeChange(before[i], rows[i]) <= 2 * Dense.Epsilon);
+        IsSettled = from == first && Enumerable.Range(0, rows.Length).All(i => HasSettled(before[i], rows[i], least + speckle));
         return convolver.Cost + (20.0 * rows.Length * length);
     }
+
+    /// <summary>The cells at the table's end come and go, so a change of about their size does not count.</summary>
+    private static bool HasSettled(double[] before, double[] after, double floor) => Enumerable.Range(0, after.Length)
+        .All(k => Math.Abs(after[k] - before.ElementAtOrDefault(k)) <= (StepRounding * after[k]) + (4 * floor));
 
     /// <summary>Sweeps negative waits to 0, and drops the ends that are below a floor.</summary>
     private void Keep(double[][] output, long origin, double floor)

@@ -26,6 +26,9 @@ internal sealed class WienerHopf
     private readonly double[][] falling;
     private readonly double[] block;
 
+    /// <summary>How far from 1 the rows of D summed before they were last scaled.</summary>
+    private double imbalance;
+
     public WienerHopf(BlockWalk walk, Problem problem)
     {
         (this.walk, m, block) = (walk, walk.States, new double[walk.States * walk.States]);
@@ -52,6 +55,7 @@ internal sealed class WienerHopf
         var rate = Math.Pow((changes[^1] + Dense.Epsilon) / (changes[half] + Dense.Epsilon), 1.0 / (changes.Count - half));
         var memory = changes.Count <= 2 || IsSettled(changes) ? 2 + (changes.Count / 16.0) : 4 / Math.Max(1e-12, 1 - rate);
         RelativeError = (changes[^1] + (Dense.Epsilon * (4 + m))) * memory;
+        RelativeError += imbalance + (Dense.Epsilon * walk.Up / 8);
     }
 
     /// <summary>The relative error of the entries of both factors.</summary>
@@ -75,12 +79,14 @@ internal sealed class WienerHopf
     /// <summary>Σ weight(k) D_k.</summary>
     public double[] Falls(Func<int, double> weight) => Dense.Transpose(Sum(falling, weight), m);
 
-    private static bool IsSettled(List<double> changes)
+    /// <summary>Whether the changes are down to rounding, which each step of the recursion over k adds to.</summary>
+    private bool IsSettled(List<double> changes)
     {
         var count = changes.Count;
         var recent = Math.Max(4, count / 8);
+        var noise = 1e-13 + (Dense.Epsilon * (walk.Up + walk.Down));
         return count > 1
-            && (changes[^1] <= 2 * Dense.Epsilon || (count > recent && changes[^1] < 1e-14 && changes[^1] >= changes[^recent]));
+            && (changes[^1] <= 2 * Dense.Epsilon || (count > recent && changes[^1] < noise && changes[^1] >= changes[^recent]));
     }
 
     private double[] Sum(double[][] series, Func<int, double> weight)
@@ -129,7 +135,8 @@ internal sealed class WienerHopf
         }
 
         UpdateRises(StateReduction.Visits(Falls(k => k == 0 ? 1 : 0), exits));
-        return Enumerable.Range(0, m).Max(i => Math.Max(Math.Abs(total[i] - 1) / 8, Dense.RelativeChange(before[i], rising[i])));
+        imbalance = total.Max(sum => Math.Abs(sum - 1));
+        return Enumerable.Range(0, m).Max(i => Dense.RelativeChange(before[i], rising[i]));
     }
 
     /// <summary>Far from the end, scaling could make a state that only stays level seem to do so for ever.</summary>

@@ -1,0 +1,24 @@
+using QueueCluster.Benchmarks;
+
+// Each benchmark sets the product beside a baseline in the same run, and prints the ratio.
+var benchmarks = new Dictionary<string, Func<Task>>
+{
+    ["transient-gamma"] = () => SolverBenchmarks.AgainstBaselineAsync("transient-gamma", "transient-gamma"),
+    ["transient-exponential"] = () => SolverBenchmarks.AgainstBaselineAsync("transient-exponential", "transient-exponential"),
+    ["lindley"] = () => SolverBenchmarks.AgainstBaselineAsync("lindley", "lindley"),
+    ["slotted-wait"] = () => SolverBenchmarks.AgainstBaselineAsync("slotted-wait", "lindley"),
+};
+
+if (args.Except(benchmarks.Keys).Any())
+{
+    Console.Error.WriteLine($"Name any of these, or none for all: {string.Join(", ", benchmarks.Keys)}");
+    return 2;
+}
+
+foreach (var name in args.Length > 0 ? args : [.. benchmarks.Keys])
+{
+    Console.WriteLine($"{name}:");
+    await benchmarks[name]();
+}
+
+return 0;

@@ -1,0 +1,33 @@
+using System.Diagnostics;
+using QueueCluster.Queueing.Solving;
+using QueueCluster.Studies;
+using QueueCluster.Studies.Results;
+
+namespace QueueCluster.Benchmarks;
+
+internal static class Timing
+{
+    public static string StudyPath(string name) => Path.Combine(AppContext.BaseDirectory, "studies", name + ".yaml");
+
+    /// <summary>The median seconds of some runs, after a second or more of runs that let the JIT finish.</summary>
+    public static double Warm(Action work, int runs = 7)
+    {
+        for (var (clock, done) = (Stopwatch.StartNew(), 0); done < 2 || clock.Elapsed.TotalSeconds < 1.5; done++)
+        {
+            work();
+        }
+
+        return Enumerable.Range(0, runs).Select(_ => Once(work)).Order().ElementAt(runs / 2);
+    }
+
+    public static double Once(Action work)
+    {
+        var clock = Stopwatch.StartNew();
+        work();
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    /// <summary>Reads a study's text and solves its one point on this thread.</summary>
+    public static Row[] Solve(StudySource source) =>
+        new Study(source)[0].SolveAsync(new LocalSite(), long.MaxValue, default).GetAwaiter().GetResult();
+}
