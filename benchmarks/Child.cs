@@ -12,14 +12,17 @@ internal sealed class Child : IDisposable
 
     public Child(string program, params string[] arguments)
     {
-        process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
         (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         sampling = SampleAsync();
     }
 
     /// <summary>The command to measure: the one in QUEUECLUSTER_COMMAND, or else the one built with the benchmarks.</summary>
     public static string Command { get; } =
-        Environment.GetEnvironmentVariable("QUEUECLUSTER_COMMAND") ?? Path.Combine(AppContext.BaseDirectory, "queuecluster");
+        Environment.GetEnvironmentVariable("QUEUECLUSTER_COMMAND")
+        ?? Path.Combine(AppContext.BaseDirectory, "queuecluster");
 
     public long PeakMegabytes { get; private set; }
 

@@ -4,7 +4,8 @@ using QueueCluster.Benchmarks;
 var benchmarks = new Dictionary<string, Func<Task>>
 {
     ["transient-gamma"] = () => SolverBenchmarks.AgainstBaselineAsync("transient-gamma", "transient-gamma"),
-    ["transient-exponential"] = () => SolverBenchmarks.AgainstBaselineAsync("transient-exponential", "transient-exponential"),
+    ["transient-exponential"] = () =>
+        SolverBenchmarks.AgainstBaselineAsync("transient-exponential", "transient-exponential"),
     ["lindley"] = () => SolverBenchmarks.AgainstBaselineAsync("lindley", "lindley"),
     ["slotted-wait"] = () => SolverBenchmarks.AgainstBaselineAsync("slotted-wait", "lindley"),
 };

@@ -16,7 +16,11 @@ internal static class SolverBenchmarks
         if (!Baselines.TryGetValue(baseline, out var theirs))
         {
             using var python = new Child(Python, Path.Combine(AppContext.BaseDirectory, "baseline.py"), baseline);
-            Baselines[baseline] = theirs = [.. (await python.FinishAsync()).Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+            Baselines[baseline] = theirs = [
+                .. (await python.FinishAsync())
+                    .Split(' ')
+                    .Select(word => double.Parse(word, CultureInfo.InvariantCulture)),
+            ];
         }
 
         var seconds = await AloneAsync(study);
@@ -29,10 +33,20 @@ internal static class SolverBenchmarks
         var source = StudySource.Load(Timing.StudyPath(study));
         var seconds = Timing.Warm(() => Timing.Solve(source));
         var store = Directory.CreateTempSubdirectory("queuecluster-benchmark-");
-        using var command = new Child(Child.Command, "run", Timing.StudyPath(study), "--threads", "1", "--store", store.FullName);
+        using var command = new Child(
+            Child.Command,
+            "run",
+            Timing.StudyPath(study),
+            "--threads",
+            "1",
+            "--store",
+            store.FullName
+        );
         await command.FinishAsync();
         store.Delete(recursive: true);
-        Console.WriteLine($"  product {seconds:G3} s, last value {Timing.Solve(source)[^1].Value:G8}; the command peaks at {command.PeakMegabytes} MB");
+        Console.WriteLine(
+            $"  product {seconds:G3} s, last value {Timing.Solve(source)[^1].Value:G8}; the command peaks at {command.PeakMegabytes} MB"
+        );
         return seconds;
     }
 }

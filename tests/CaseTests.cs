@@ -18,31 +18,45 @@ public class CaseTests
         if (source.Text.StartsWith(Refused, StringComparison.Ordinal))
         {
             var message = Assert.Throws<StudyException>(() => Expect.Rows(source)).Message;
-            Assert.All(source.Text.Split('\n')[0][Refused.Length..].Split('|'), word => Assert.Contains(word.Trim(), message));
+            Assert.All(
+                source.Text.Split('\n')[0][Refused.Length..].Split('|'),
+                word => Assert.Contains(word.Trim(), message)
+            );
             return;
         }
 
-        var lines = File.ReadAllLines(Repository.PathOf(Path.ChangeExtension(file, ".expected.csv"))).Select(line => line.Split(',')).ToArray();
+        var lines = File.ReadAllLines(Repository.PathOf(Path.ChangeExtension(file, ".expected.csv")))
+            .Select(line => line.Split(','))
+            .ToArray();
         var rows = Expect.Rows(source);
         Assert.Equal(lines.Length - 1, rows.Count);
-        Assert.All(rows.Zip(lines.Skip(1)), pair =>
-        {
-            var ((swept, row), wanted) = (pair.First, lines[0].Zip(pair.Second).ToDictionary());
-            Assert.Equal(wanted["measure"], row.Measure);
-            Assert.Equal(swept, pair.Second.Take(swept.Length).Select(Parse));
-            Assert.Equal(wanted["at"] == "" ? null : Parse(wanted["at"]), row.At);
-            Assert.Equal(wanted["value"] == "unstable" ? Outcome.Unstable : Outcome.Accurate, row.Outcome);
-            if (row.Outcome == Outcome.Accurate)
+        Assert.All(
+            rows.Zip(lines.Skip(1)),
+            pair =>
             {
-                var expected = Parse(wanted["value"]);
-                var allowed = Parse(wanted["absolute"]) + (Parse(wanted["relative"]) * Math.Abs(expected));
-                var off = row.Value == expected ? 0 : Math.Abs(row.Value.Value - expected);
-                var doubt = wanted.GetValueOrDefault("uncertainty", "") is not "" and var given ? Parse(given) : allowed / 100;
-                Assert.True(double.IsFinite(off) && off <= allowed && off <= row.Error + doubt, $"{row} is {off:e1} from {expected}");
-                Assert.InRange(row.Error.Value, 0, 100 * Math.Max(allowed, expected == 0 ? 1e-16 : 0));
+                var ((swept, row), wanted) = (pair.First, lines[0].Zip(pair.Second).ToDictionary());
+                Assert.Equal(wanted["measure"], row.Measure);
+                Assert.Equal(swept, pair.Second.Take(swept.Length).Select(Parse));
+                Assert.Equal(wanted["at"] == "" ? null : Parse(wanted["at"]), row.At);
+                Assert.Equal(wanted["value"] == "unstable" ? Outcome.Unstable : Outcome.Accurate, row.Outcome);
+                if (row.Outcome == Outcome.Accurate)
+                {
+                    var expected = Parse(wanted["value"]);
+                    var allowed = Parse(wanted["absolute"]) + (Parse(wanted["relative"]) * Math.Abs(expected));
+                    var off = row.Value == expected ? 0 : Math.Abs(row.Value.Value - expected);
+                    var doubt = wanted.GetValueOrDefault("uncertainty", "") is not "" and var given
+                        ? Parse(given)
+                        : allowed / 100;
+                    Assert.True(
+                        double.IsFinite(off) && off <= allowed && off <= row.Error + doubt,
+                        $"{row} is {off:e1} from {expected}"
+                    );
+                    Assert.InRange(row.Error.Value, 0, 100 * Math.Max(allowed, expected == 0 ? 1e-16 : 0));
+                }
             }
-        });
+        );
     }
 
-    private static double Parse(string text) => text == "inf" ? double.PositiveInfinity : double.Parse(text, CultureInfo.InvariantCulture);
+    private static double Parse(string text) =>
+        text == "inf" ? double.PositiveInfinity : double.Parse(text, CultureInfo.InvariantCulture);
 }

@@ -12,7 +12,8 @@ var root = new RootCommand(
 
     Exit codes: 0 all computed; 1 some values failed or missed their accuracy; 2 input refused;
     3 store or cluster not reachable; 130 interrupted, with nothing finished lost.
-    """)
+    """
+)
 {
     RunCommand.Create(),
     CheckCommand.Create(),
@@ -22,7 +23,10 @@ var parsed = root.Parse(args is [] ? ["--help"] : args);
 if (parsed.Errors.Count > 0)
 {
     var command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-    return Fail(ExitCode.Refused, $"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See `queuecluster {command}--help`.");
+    return Fail(
+        ExitCode.Refused,
+        $"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See `queuecluster {command}--help`."
+    );
 }
 
 // The first signal asks the command to stop; a second ends the process, which loses nothing stored either.
@@ -31,7 +35,10 @@ using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Inter
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
 try
 {
-    return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }, interrupted.Token);
+    return await parsed.InvokeAsync(
+        new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
+        interrupted.Token
+    );
 }
 catch (OperationCanceledException) when (interrupted.IsCancellationRequested)
 {

@@ -5,16 +5,28 @@ namespace QueueCluster.Grains.Interfaces;
 /// <param name="Threads">The computing threads there.</param>
 /// <param name="Result">The result, once there is one.</param>
 [GenerateSerializer, Immutable, Alias("reply`1")]
-internal sealed record Reply<T>([property: Id(0)] SiloAddress Silo, [property: Id(1)] int Threads, [property: Id(2)] T? Result)
+internal sealed record Reply<T>(
+    [property: Id(0)] SiloAddress Silo,
+    [property: Id(1)] int Threads,
+    [property: Id(2)] T? Result
+)
     where T : class;
 
 /// <summary>Names one solver's job on one point, from which any silo can rebuild it.</summary>
 [GenerateSerializer, Immutable, Alias("job-address")]
-internal sealed record JobAddress([property: Id(0)] string Study, [property: Id(1)] int Point, [property: Id(2)] int Job);
+internal sealed record JobAddress(
+    [property: Id(0)] string Study,
+    [property: Id(1)] int Point,
+    [property: Id(2)] int Job
+);
 
 /// <summary>The numbers of a piece, or of a side after a round, and the time that they took.</summary>
 [GenerateSerializer, Immutable, Alias("computed")]
-internal sealed record Computed([property: Id(0)] double[] Values, [property: Id(1)] long Round, [property: Id(2)] double Seconds);
+internal sealed record Computed(
+    [property: Id(0)] double[] Values,
+    [property: Id(1)] long Round,
+    [property: Id(2)] double Seconds
+);
 
 /// <summary>What a point grain finished: the first <see cref="Tally.Finished"/> of its points, in so many seconds.</summary>
 [GenerateSerializer, Immutable, Alias("batch-report")]

@@ -21,4 +21,5 @@ internal sealed record StudyStatus(
     [property: Id(1)] StudyState State,
     [property: Id(2)] int Points,
     [property: Id(3)] Tally Tally,
-    [property: Id(4)] string Fault);
+    [property: Id(4)] string Fault
+);

@@ -3,7 +3,10 @@ namespace QueueCluster.Grains.Interfaces;
 /// <summary>The range of a measure's values, and its largest error.</summary>
 [GenerateSerializer, Immutable, Alias("measure-range")]
 internal readonly record struct MeasureRange(
-    [property: Id(0)] double Min, [property: Id(1)] double Max, [property: Id(2)] double WorstError)
+    [property: Id(0)] double Min,
+    [property: Id(1)] double Max,
+    [property: Id(2)] double WorstError
+)
 {
     public MeasureRange With(MeasureRange other) =>
         new(Math.Min(Min, other.Min), Math.Max(Max, other.Max), Math.Max(WorstError, other.WorstError));

@@ -12,8 +12,7 @@ internal static class GrainServices
 {
     public static ISiloBuilder AddQueueClusterGrains(this ISiloBuilder silo, IStudyStore store, ComputeOptions options)
     {
-        silo.Services
-            .AddSingleton(store)
+        silo.Services.AddSingleton(store)
             .AddSingleton(options)
             .AddSingleton<ComputePool>()
             .AddSingleton<StudyCache>()
@@ -22,8 +21,7 @@ internal static class GrainServices
             .AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new CheckpointStorage(store));
 
         // A side's vector, or a study with its files, can be far larger than Orleans expects of a message.
-        return silo
-            .Configure<SiloMessagingOptions>(messaging => messaging.MaxMessageBodySize = 1 << 30)
+        return silo.Configure<SiloMessagingOptions>(messaging => messaging.MaxMessageBodySize = 1 << 30)
             .Configure<GrainCollectionOptions>(collection => collection.CollectionAge = TimeSpan.FromMinutes(2));
     }
 }

@@ -111,9 +111,14 @@ internal static class Require
             exits[i] = leaving;
             foreach (var rate in row)
             {
-                exits[i] -= rate >= 0
-                    ? rate
-                    : throw new ModelException(name, $"row {i + 1} holds {Show(rate)} off the diagonal; at least 0", i);
+                exits[i] -=
+                    rate >= 0
+                        ? rate
+                        : throw new ModelException(
+                            name,
+                            $"row {i + 1} holds {Show(rate)} off the diagonal; at least 0",
+                            i
+                        );
             }
 
             if (exits[i] < -Slack * Math.Abs(leaving))

@@ -49,8 +49,14 @@ internal sealed class Point(Study study, double[] scope)
 
     /// <summary>Whether an exception comes from a solver itself, and so would come again wherever it was retried.</summary>
     public static bool IsSolverFault(Exception error) =>
-        error is SolveException or OutOfMemoryException or ArithmeticException or IndexOutOfRangeException
-            or ArgumentException or KeyNotFoundException or MathNet.Numerics.NonConvergenceException
+        error
+            is SolveException
+                or OutOfMemoryException
+                or ArithmeticException
+                or IndexOutOfRangeException
+                or ArgumentException
+                or KeyNotFoundException
+                or MathNet.Numerics.NonConvergenceException
         || error.GetType() == typeof(InvalidOperationException);
 
     public static string Describe(Exception error) =>

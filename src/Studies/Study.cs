@@ -106,11 +106,18 @@ internal sealed class Study
         }
     }
 
-    private AtPoint<SolveOptions> ReadOptions(Compiler compiler) => compiler.Build<SolveOptions>(root, () =>
-    {
-        var chosen = new SolveOptions { Method = root["method"] is { } method ? compiler.Word(method, Methods) : Method.Auto };
-        return root["accuracy"] is { } given && compiler.Number(given) is var accuracy
-            ? scope => chosen with { Accuracy = accuracy(scope) }
-            : _ => chosen;
-    });
+    private AtPoint<SolveOptions> ReadOptions(Compiler compiler) =>
+        compiler.Build<SolveOptions>(
+            root,
+            () =>
+            {
+                var chosen = new SolveOptions
+                {
+                    Method = root["method"] is { } method ? compiler.Word(method, Methods) : Method.Auto,
+                };
+                return root["accuracy"] is { } given && compiler.Number(given) is var accuracy
+                    ? scope => chosen with { Accuracy = accuracy(scope) }
+                    : _ => chosen;
+            }
+        );
 }

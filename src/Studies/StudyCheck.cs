@@ -9,9 +9,7 @@ internal sealed class StudyCheck
     /// <summary>A study is refused if this many of its points, spread over the sweep, are all invalid.</summary>
     private const int MostInvalid = 20_000;
 
-    private StudyCheck()
-    {
-    }
+    private StudyCheck() { }
 
     public int Checked { get; private set; }
 
@@ -47,8 +45,13 @@ internal sealed class StudyCheck
         }
 
         check.Rows *= (double)study.Points / (check.Checked - check.Invalid);
-        return check.Rows <= Limits.Rows ? check : throw new StudyException(
-            null, "measures", $"the sweep gives about {check.Rows:N0} rows, past the limit of {Limits.Rows:N0}");
+        return check.Rows <= Limits.Rows
+            ? check
+            : throw new StudyException(
+                null,
+                "measures",
+                $"the sweep gives about {check.Rows:N0} rows, past the limit of {Limits.Rows:N0}"
+            );
     }
 
     /// <summary>A step that visits every inner point once, in a scattered order.</summary>

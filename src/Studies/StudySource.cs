@@ -44,7 +44,10 @@ internal sealed record StudySource(string Text)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "it is a folder" : !File.Exists(path) ? "there is no such file" : error.Message;
+            var cause =
+                Directory.Exists(path) ? "it is a folder"
+                : !File.Exists(path) ? "there is no such file"
+                : error.Message;
             throw new StudyException(null, "", $"cannot be read: {cause}");
         }
     }

@@ -11,12 +11,18 @@ internal static class Wording
 
     /// <summary>Text without the characters that a terminal would obey or that would turn it around.</summary>
     public static string Printable(string text) =>
-        string.Concat(text.Select(c => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? '?' : c));
+        string.Concat(
+            text.Select(c =>
+                char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? '?' : c
+            )
+        );
 
     /// <summary>The end of a message about an unknown word: the likely one, and all that are allowed.</summary>
     public static string Choices(string word, IReadOnlyCollection<string> allowed)
     {
-        var nearest = allowed.Where(choice => IsNear(word, choice)).MinBy(choice => Distance(Plain(word), Plain(choice)));
+        var nearest = allowed
+            .Where(choice => IsNear(word, choice))
+            .MinBy(choice => Distance(Plain(word), Plain(choice)));
         var listed = allowed.Count == 0 ? "none" : Printable(string.Join(", ", allowed.Take(40)));
         return (nearest is null ? "allowed: " : $"did you mean {Quote(nearest)}? Allowed: ") + listed;
     }
@@ -25,7 +31,8 @@ internal static class Wording
     public static bool IsNear(string word, string choice) =>
         Distance(Plain(word), Plain(choice)) <= Math.Max(1, Plain(word).Length / 3);
 
-    private static string Plain(string word) => word[..Math.Min(word.Length, LongestQuote)].ToLowerInvariant().Replace('_', '-');
+    private static string Plain(string word) =>
+        word[..Math.Min(word.Length, LongestQuote)].ToLowerInvariant().Replace('_', '-');
 
     /// <summary>The edits between two words, a swap of neighbours counting as one.</summary>
     private static int Distance(string a, string b)
@@ -35,9 +42,13 @@ internal static class Wording
         {
             for (var j = 0; j <= b.Length; j++)
             {
-                edits[i, j] = i == 0 || j == 0 ? i + j : Math.Min(
-                    Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1,
-                    edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                edits[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1,
+                            edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);

@@ -27,7 +27,11 @@ public sealed class ResumeTests : IDisposable
             Assert.Equal(130, (await first.WaitAsync()).Code);
         }
 
-        var stored = await KillAsync(study, "select count(*) from points", await QueryAsync("select count(*) from points") + 100);
+        var stored = await KillAsync(
+            study,
+            "select count(*) from points",
+            await QueryAsync("select count(*) from points") + 100
+        );
         Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 1499);
     }
 
@@ -36,7 +40,9 @@ public sealed class ResumeTests : IDisposable
     {
         var study = LongStudies.Lindley(0.985);
         await KillAsync(study, "select count(*) from checkpoints where name like 'side%'", 2);
-        var before = await QueryAsync("select min(json_extract(cast(data as text), '$.Round')) from checkpoints where name like 'side%'");
+        var before = await QueryAsync(
+            "select min(json_extract(cast(data as text), '$.Round')) from checkpoints where name like 'side%'"
+        );
         var tasks = (await FinishAsync(study))["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value);
         Directory.Delete(scratch["store"], recursive: true);
         await Command.SucceedAsync(Run(study));
@@ -56,8 +62,19 @@ public sealed class ResumeTests : IDisposable
     public async Task Runs_at_once_on_one_store_do_no_harm()
     {
         string[] studies = [LongStudies.Sweep(300), LongStudies.Sweep(300), LongStudies.Sweep(400)];
-        await Task.WhenAll(studies.Select((study, i) => Command.SucceedAsync(
-            "run", scratch.Write($"{i}.yaml", study), "--store", scratch["store"], "--out", scratch[$"{i}.csv"])));
+        await Task.WhenAll(
+            studies.Select(
+                (study, i) =>
+                    Command.SucceedAsync(
+                        "run",
+                        scratch.Write($"{i}.yaml", study),
+                        "--store",
+                        scratch["store"],
+                        "--out",
+                        scratch[$"{i}.csv"]
+                    )
+            )
+        );
         foreach (var (i, study) in studies.Index())
         {
             Assert.Equal(await LongStudies.UndisturbedAsync(study), File.ReadAllBytes(scratch[$"{i}.csv"]));
@@ -98,7 +115,10 @@ public sealed class ResumeTests : IDisposable
         Skip.IfNot(OperatingSystem.IsLinux());
         var study = LongStudies.Sweep(1500);
         using var limited = new Command(
-            "sh", ["-c", "trap '' XFSZ; ulimit -f 800; exec \"$@\"", "sh", Command.Program, .. Run(study)], new() { ["DOTNET_EnableWriteXorExecute"] = "0" });
+            "sh",
+            ["-c", "trap '' XFSZ; ulimit -f 800; exec \"$@\"", "sh", Command.Program, .. Run(study)],
+            new() { ["DOTNET_EnableWriteXorExecute"] = "0" }
+        );
         var (code, _, errors) = await limited.WaitAsync();
         Assert.Equal(3, code);
         Assert.Contains("disk", errors);
@@ -106,10 +126,26 @@ public sealed class ResumeTests : IDisposable
     }
 
     private static bool IgnoresInterrupts() =>
-        (Convert.ToInt64(File.ReadLines("/proc/self/status").First(line => line.StartsWith("SigIgn", StringComparison.Ordinal))[8..], 16) & 2) != 0;
+        (
+            Convert.ToInt64(
+                File.ReadLines("/proc/self/status").First(line => line.StartsWith("SigIgn", StringComparison.Ordinal))[
+                    8..
+                ],
+                16
+            ) & 2
+        ) != 0;
 
     private string[] Run(string study) =>
-        ["run", scratch.Write("study.yaml", study), "--store", scratch["store"], "--out", scratch["out.csv"], "--stats", scratch["stats.json"]];
+        [
+            "run",
+            scratch.Write("study.yaml", study),
+            "--store",
+            scratch["store"],
+            "--out",
+            scratch["out.csv"],
+            "--stats",
+            scratch["stats.json"],
+        ];
 
     private JsonNode Stats() => JsonNode.Parse(File.ReadAllText(scratch["stats.json"]));
 
@@ -129,8 +165,12 @@ public sealed class ResumeTests : IDisposable
         return Stats();
     }
 
-    private Task UntilStoredAsync(string count, long least) => Command.UntilAsync(async () =>
-        File.Exists(Database + "-wal") && await QueryAsync("select count(*) from sqlite_schema") > 0 && await QueryAsync(count) >= least);
+    private Task UntilStoredAsync(string count, long least) =>
+        Command.UntilAsync(async () =>
+            File.Exists(Database + "-wal")
+            && await QueryAsync("select count(*) from sqlite_schema") > 0
+            && await QueryAsync(count) >= least
+        );
 
     private async Task<long> QueryAsync(string sql)
     {

@@ -19,7 +19,15 @@ public sealed class RunTests : IDisposable
     [Fact]
     public async Task Run_prints_a_table_and_writes_CSV_JSON_and_stats()
     {
-        var table = await Command.SucceedAsync([.. Run(Small), "--out", scratch["a.csv"], "--out", scratch["a.json"], "--stats", scratch["stats.json"]]);
+        var table = await Command.SucceedAsync([
+            .. Run(Small),
+            "--out",
+            scratch["a.csv"],
+            "--out",
+            scratch["a.json"],
+            "--stats",
+            scratch["stats.json"],
+        ]);
         Assert.StartsWith("[red]small", table);
         Assert.Contains("0.666667", table);
         var lines = File.ReadAllLines(scratch["a.csv"]);
@@ -27,7 +35,15 @@ public sealed class RunTests : IDisposable
         Assert.Matches(@"^1,loss,,,,0\.5,[\d.]+e-1\d,elimination,$", lines[1]);
         Assert.Equal(0.5, (double)JsonNode.Parse(File.ReadAllText(scratch["a.json"]))["rows"][0]["value"]);
         var stats = JsonNode.Parse(File.ReadAllText(scratch["stats.json"]));
-        Assert.Equal(("done", 2, 0, 0.5), ((string)stats["state"], (int)stats["finished"], (int)stats["reused"], (double)stats["measures"]["loss"]["min"]));
+        Assert.Equal(
+            ("done", 2, 0, 0.5),
+            (
+                (string)stats["state"],
+                (int)stats["finished"],
+                (int)stats["reused"],
+                (double)stats["measures"]["loss"]["min"]
+            )
+        );
     }
 
     [Fact]
@@ -41,7 +57,11 @@ public sealed class RunTests : IDisposable
     [Fact]
     public async Task An_invalid_point_gives_exit_code_1_and_the_other_rows()
     {
-        var (code, _, errors) = await Command.RunAsync([.. Run(Small.Replace("[1, 2]", "[-1, 1]")), "--out", scratch["a.csv"]]);
+        var (code, _, errors) = await Command.RunAsync([
+            .. Run(Small.Replace("[1, 2]", "[-1, 1]")),
+            "--out",
+            scratch["a.csv"],
+        ]);
         Assert.Equal(1, code);
         Assert.Contains("x = -1, loss: invalid: line 3", errors);
         Assert.StartsWith("1,loss,,,,0.5,", File.ReadAllLines(scratch["a.csv"])[2]);
@@ -54,7 +74,11 @@ public sealed class RunTests : IDisposable
     [InlineData("--thread", "1", "--help")]
     public async Task A_bad_option_is_refused_before_any_work(string option, string value, string message)
     {
-        var (code, _, errors) = await Command.RunAsync([.. Run(Small), option, option == "--out" ? scratch[value] : value]);
+        var (code, _, errors) = await Command.RunAsync([
+            .. Run(Small),
+            option,
+            option == "--out" ? scratch[value] : value,
+        ]);
         Assert.Equal(2, code);
         Assert.Contains(message, errors);
         Assert.False(Directory.Exists(scratch["store"]));
@@ -65,7 +89,10 @@ public sealed class RunTests : IDisposable
     {
         var output = await Command.SucceedAsync("check", scratch.Write("good.yaml", Small));
         Assert.All(["M/M/1/1", "1 to 2", "points: 2", "elimination"], part => Assert.Contains(part, output));
-        var (code, _, errors) = await Command.RunAsync("check", scratch.Write("bad.yaml", Small.Replace("loss", "los")));
+        var (code, _, errors) = await Command.RunAsync(
+            "check",
+            scratch.Write("bad.yaml", Small.Replace("loss", "los"))
+        );
         Assert.Equal(2, code);
         Assert.Contains("bad.yaml, line 4: measures[1]: `los` is unknown; did you mean `loss`?", errors);
     }
@@ -77,7 +104,9 @@ public sealed class RunTests : IDisposable
         using var run = Command.Start(Run(LongStudies.Sweep(1_000_000)));
         await Command.UntilAsync(() => Task.FromResult(run.Errors.Contains("points")));
         var sockets = Directory.GetFiles($"/proc/{run.Id}/fd").Select(file => new FileInfo(file).LinkTarget).ToArray();
-        var network = Directory.GetFiles($"/proc/{run.Id}/net", "tcp*").SelectMany(File.ReadLines)
+        var network = Directory
+            .GetFiles($"/proc/{run.Id}/net", "tcp*")
+            .SelectMany(File.ReadLines)
             .Select(line => $"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]");
         Assert.NotEmpty(sockets);
         Assert.Empty(sockets.Intersect(network));

@@ -45,7 +45,10 @@ public sealed class FanOutTests : IAsyncLifetime, IDisposable
         var tally = (await FinishAsync(new(text))).Tally;
         var losses = Expect.Rows(new(text)).Select(entry => entry.Row).Where(row => row.Measure == "loss").ToArray();
         Assert.Equal((40, 0, 2), (tally.Finished, tally.Reused, tally.TasksBySilo.Count));
-        Assert.Equal(new(losses[0].Value.Value, losses[^1].Value.Value, losses.Max(row => row.Error.Value)), tally.Measures["loss"]);
+        Assert.Equal(
+            new(losses[0].Value.Value, losses[^1].Value.Value, losses.Max(row => row.Error.Value)),
+            tally.Measures["loss"]
+        );
     }
 
     [Fact]

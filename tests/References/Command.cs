@@ -12,9 +12,19 @@ internal sealed class Command : IDisposable
     private readonly Task<string> output;
     private readonly StringBuilder errors = new();
 
-    public Command(string program, IEnumerable<string> arguments, Dictionary<string, string> environment = null, string folder = "")
+    public Command(
+        string program,
+        IEnumerable<string> arguments,
+        Dictionary<string, string> environment = null,
+        string folder = ""
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        };
         start.Environment.Remove("QUEUECLUSTER_CLUSTER");
         foreach (var (name, value) in environment ?? [])
         {
@@ -33,7 +43,8 @@ internal sealed class Command : IDisposable
         output = process.StandardOutput.ReadToEndAsync();
     }
 
-    public static string Program { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "queuecluster.exe" : "queuecluster");
+    public static string Program { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "queuecluster.exe" : "queuecluster");
 
     public int Id => process.Id;
 

@@ -44,9 +44,9 @@ internal static class Expect
         return
         [
             .. from index in Enumerable.Range(0, study.Points)
-               let point = study[index]
-               from row in point.SolveAsync(new LocalSite(), 4L << 30, default).Result
-               select (point.Swept.ToArray(), row),
+            let point = study[index]
+            from row in point.SolveAsync(new LocalSite(), 4L << 30, default).Result
+            select (point.Swept.ToArray(), row),
         ];
     }
 }

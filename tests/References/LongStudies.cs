@@ -6,41 +6,46 @@ namespace QueueCluster.Tests.References;
 /// <summary>Studies that last some seconds, so that there is a middle to interrupt.</summary>
 internal static class LongStudies
 {
-    public static string Sweep(int points) => $$"""
-        sweep: {i: {from: 1, to: {{points}}} }
-        queue:
-          arrivals: {type: poisson, rate: 0.9 + i / 1e5}
-          service:
-            type: semi-markov
-            transitions: [[0.9, 0.1], [0.2, 0.8]]
-            times: [{type: deterministic, value: 0.4}, {type: gamma, shape: 0.5, mean: 2}]
-          capacity: 400
-        measures: [loss, {mean: customers}]
-        """;
+    public static string Sweep(int points) =>
+        $$"""
+            sweep: {i: {from: 1, to: {{points}}} }
+            queue:
+              arrivals: {type: poisson, rate: 0.9 + i / 1e5}
+              service:
+                type: semi-markov
+                transitions: [[0.9, 0.1], [0.2, 0.8]]
+                times: [{type: deterministic, value: 0.4}, {type: gamma, shape: 0.5, mean: 2}]
+              capacity: 400
+            measures: [loss, {mean: customers}]
+            """;
 
-    public static string Lindley(double stay) => FormattableString.Invariant($$"""
-        queue:
-          clock: slots
-          arrivals:
-            type: semi-markov
-            transitions: [[1 - 0.1 * (1 - {{stay}}), 0.1 * (1 - {{stay}})], [0.9 * (1 - {{stay}}), 1 - 0.9 * (1 - {{stay}})]]
-            times: [{type: geometric, mean: 1 / 1.44}, {type: binomial, trials: 32, p: 1 / 5.12}]
-          service: {type: deterministic, value: 1}
-        method: lindley
-        measures: [{mean: wait}, {tail: wait, at: 600}]
-        """);
+    public static string Lindley(double stay) =>
+        FormattableString.Invariant(
+            $$"""
+            queue:
+              clock: slots
+              arrivals:
+                type: semi-markov
+                transitions: [[1 - 0.1 * (1 - {{stay}}), 0.1 * (1 - {{stay}})], [0.9 * (1 - {{stay}}), 1 - 0.9 * (1 - {{stay}})]]
+                times: [{type: geometric, mean: 1 / 1.44}, {type: binomial, trials: 32, p: 1 / 5.12}]
+              service: {type: deterministic, value: 1}
+            method: lindley
+            measures: [{mean: wait}, {tail: wait, at: 600}]
+            """
+        );
 
-    public static string Inversion(int capacity) => $$"""
-        queue:
-          arrivals: {type: poisson, rate: 0.5}
-          service:
-            type: semi-markov
-            transitions: [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]]
-            times: [{type: gamma, shape: 0.6, mean: 0.4}, {type: gamma, shape: 1.5, mean: 1}, {type: gamma, shape: 2.5, mean: 1.6}]
-          capacity: {{capacity}}
-          start: {customers: {{capacity}} }
-        measures: [{mean: customers, time: [{{capacity}} / 2, 2 * {{capacity}}]}]
-        """;
+    public static string Inversion(int capacity) =>
+        $$"""
+            queue:
+              arrivals: {type: poisson, rate: 0.5}
+              service:
+                type: semi-markov
+                transitions: [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]]
+                times: [{type: gamma, shape: 0.6, mean: 0.4}, {type: gamma, shape: 1.5, mean: 1}, {type: gamma, shape: 2.5, mean: 1.6}]
+              capacity: {{capacity}}
+              start: {customers: {{capacity}} }
+            measures: [{mean: customers, time: [{{capacity}} / 2, 2 * {{capacity}}]}]
+            """;
 
     /// <summary>The CSV of a study solved on one thread, with no grains, no store and no interruption.</summary>
     public static async Task<byte[]> UndisturbedAsync(string text)

@@ -7,7 +7,10 @@ internal readonly record struct Stages(int Branch, int Part, int Left)
         from b in Enumerable.Range(0, process.Branches.Length)
         let branch = process.Branches[b]
         from part in branch.Law.Parts.Index()
-        select (new Stages(b, part.Index, (int)((GammaSpread)part.Item.Spread).Shape), stateLaw[branch.From] * branch.Weight * part.Item.Weight);
+        select (
+            new Stages(b, part.Index, (int)((GammaSpread)part.Item.Spread).Shape),
+            stateLaw[branch.From] * branch.Weight * part.Item.Weight
+        );
 
     /// <summary>The next stages with their rates, and whether the time ends on the way.</summary>
     public IEnumerable<(Stages To, double Rate, bool Ends)> Moves(Process process)
@@ -20,13 +23,29 @@ internal readonly record struct Stages(int Branch, int Part, int Left)
     }
 
     /// <summary>The chain of a finite queue with such arrivals and service.</summary>
-    public static WholeChain<(int Present, Stages Gap, Stages Service)> Chain(QueueModel queue) => new(
-        from gap in Begin(queue.Arrivals, queue.Arrivals.StartingIn(queue.Start.ArrivalState))
-        from service in Begin(queue.Service, queue.Service.StartingIn(queue.Start.ServiceState))
-        select ((queue.Start.Customers, gap.Item1, service.Item1), gap.Item2 * service.Item2),
-        state => state.Gap.Moves(queue.Arrivals)
-            .Select(move => ((Math.Min(queue.Capacity.Value, state.Present + (move.Ends ? 1 : 0)), move.To, state.Service), move.Rate))
-            .Concat(state.Service.Moves(queue.Service)
-                .Where(_ => state.Present > 0)
-                .Select(move => ((state.Present - (move.Ends ? 1 : 0), state.Gap, move.To), move.Rate))));
+    public static WholeChain<(int Present, Stages Gap, Stages Service)> Chain(QueueModel queue) =>
+        new(
+            from gap in Begin(queue.Arrivals, queue.Arrivals.StartingIn(queue.Start.ArrivalState))
+            from service in Begin(queue.Service, queue.Service.StartingIn(queue.Start.ServiceState))
+            select ((queue.Start.Customers, gap.Item1, service.Item1), gap.Item2 * service.Item2),
+            state =>
+                state
+                    .Gap.Moves(queue.Arrivals)
+                    .Select(move =>
+                        (
+                            (
+                                Math.Min(queue.Capacity.Value, state.Present + (move.Ends ? 1 : 0)),
+                                move.To,
+                                state.Service
+                            ),
+                            move.Rate
+                        )
+                    )
+                    .Concat(
+                        state
+                            .Service.Moves(queue.Service)
+                            .Where(_ => state.Present > 0)
+                            .Select(move => ((state.Present - (move.Ends ? 1 : 0), state.Gap, move.To), move.Rate))
+                    )
+        );
 }

@@ -11,10 +11,15 @@ internal sealed class WholeChain<T>
     /// <summary>Lists all that can be reached from the start. Moves are rates, or probabilities.</summary>
     public WholeChain(IEnumerable<(T State, double Weight)> start, Func<T, IEnumerable<(T To, double Rate)>> from)
     {
-        var first = start.Where(entry => entry.Weight > 0).Select(entry => (Number(entry.State), entry.Weight)).ToList();
+        var first = start
+            .Where(entry => entry.Weight > 0)
+            .Select(entry => (Number(entry.State), entry.Weight))
+            .ToList();
         for (var i = 0; i < States.Count; i++)
         {
-            moves.AddRange(from(States[i]).Where(move => move.Rate > 0).Select(move => (i, Number(move.To), move.Rate)).ToList());
+            moves.AddRange(
+                from(States[i]).Where(move => move.Rate > 0).Select(move => (i, Number(move.To), move.Rate)).ToList()
+            );
         }
 
         Start = new double[States.Count];
@@ -25,7 +30,8 @@ internal sealed class WholeChain<T>
 
     public double[] Start { get; }
 
-    public double Expect(double[] law, Func<T, double> function) => States.Select((state, i) => law[i] * function(state)).Sum();
+    public double Expect(double[] law, Func<T, double> function) =>
+        States.Select((state, i) => law[i] * function(state)).Sum();
 
     public Matrix<double> Generator()
     {

@@ -24,7 +24,13 @@ public class ReaderTests
     [InlineData("max(1, x, 2) + min(x, 0) + abs(-1)", 4)]
     [InlineData("floor(2.5) + ceil(2.5) + round(2.5) + sqrt(exp(log(4)) * (x + 1))", 12)]
     public void Expressions_follow_the_usual_rules(string text, double value) =>
-        Assert.Equal(value, ExpressionParser.Parse(text, new Dictionary<string, Expression> { ["x"] = Expression.Constant(3) }).Evaluate([]), 1e-14);
+        Assert.Equal(
+            value,
+            ExpressionParser
+                .Parse(text, new Dictionary<string, Expression> { ["x"] = Expression.Constant(3) })
+                .Evaluate([]),
+            1e-14
+        );
 
     [Theory]
     [InlineData("{from: 0.1, to: 0.7, step: 0.1}", new[] { 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7 })]
@@ -46,7 +52,10 @@ public class ReaderTests
     public void The_first_name_varies_slowest_and_later_lists_may_use_earlier_names()
     {
         var study = Read(Queue + "sweep: {on: [1, 2], y: [0, twice]}\nlet: {twice: 2 * on}");
-        Assert.Equal(["on = 1, y = 0", "on = 1, y = 2", "on = 2, y = 0", "on = 2, y = 4"], Enumerable.Range(0, 4).Select(i => study[i].ToString()));
+        Assert.Equal(
+            ["on = 1, y = 0", "on = 1, y = 2", "on = 2, y = 0", "on = 2, y = 4"],
+            Enumerable.Range(0, 4).Select(i => study[i].ToString())
+        );
     }
 
     [Theory]
@@ -59,7 +68,11 @@ public class ReaderTests
     [InlineData("type: poisson", "tpye: poisson", "did you mean `type`?")]
     [InlineData("capacity: 3", "capacity: 2.5", "line 4: queue.capacity: 2.5 is not a whole number")]
     [InlineData("capacity: 3", "capacity: 2e6", "limit of 1000000")]
-    [InlineData("capacity: 3", "capacity: 3\n  start: {customers: 4}", "line 5: queue.start.customers: 4 is not allowed")]
+    [InlineData(
+        "capacity: 3",
+        "capacity: 3\n  start: {customers: 4}",
+        "line 5: queue.start.customers: 4 is not allowed"
+    )]
     [InlineData("capacity: 3", "clock: slots", "give `slot`")]
     [InlineData("exponential, mean: 1", "deterministic, value: 0", "line 3: queue.service: the mean time is 0")]
     [InlineData("exponential, mean: 1", "phase-type, initial: [1, 0], generator: [[-1, 1], [1, -1]]", "never ends")]
@@ -67,22 +80,40 @@ public class ReaderTests
     [InlineData("[loss]", "[{quantile: customers, at: 99}]", "between 0 and 1")]
     [InlineData("[loss]", "[{tail: customers}]", "at: is missing")]
     [InlineData("[loss]", "[customers]", "needs a statistic")]
-    [InlineData("[loss]", "[loss]\nmethod: lindley", "line 6: method: lindley does not give loss for M/M/1/3; allowed: auto, elimination")]
+    [InlineData(
+        "[loss]",
+        "[loss]\nmethod: lindley",
+        "line 6: method: lindley does not give loss for M/M/1/3; allowed: auto, elimination"
+    )]
     [InlineData("[loss]", "[{mean: wait, customer: 3}]", "the nearest with one: slotted")]
     [InlineData("[loss]", "[loss]\nsweep: {time: [1]}", "column of the results")]
-    [InlineData("[loss]", "[{pmf: customers, at: {from: 1, to: 1000}}]\nsweep: {x: {from: 1, to: 1e6}}", "limit of 200,000,000")]
+    [InlineData(
+        "[loss]",
+        "[{pmf: customers, at: {from: 1, to: 1000}}]\nsweep: {x: {from: 1, to: 1e6}}",
+        "limit of 200,000,000"
+    )]
     [InlineData("[loss]", "[loss", "not valid YAML")]
     [InlineData("[loss]", "&a [*a]", "alias")]
     public void Bad_input_is_refused_with_its_cause(string good, string bad, string message) =>
-        Assert.Contains(message, Assert.Throws<StudyException>(() => StudyCheck.Of(Read(Queue.Replace(good, bad)), 8)).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<StudyException>(() => StudyCheck.Of(Read(Queue.Replace(good, bad)), 8)).Message
+        );
 
     [Fact]
     public void Deep_nesting_and_exploding_aliases_are_refused_by_their_limits()
     {
-        var laughs = "a0: &a0 [1, 1]\n" + string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
+        var laughs =
+            "a0: &a0 [1, 1]\n"
+            + string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
         Assert.Contains("limit", Assert.Throws<StudyException>(() => Read(laughs)).Message);
         Assert.Contains("limit of 64", Assert.Throws<StudyException>(() => Read(new string('[', 100_000))).Message);
-        Assert.Contains("limit", Assert.Throws<StudyException>(() => Read(Queue.Replace("rate: 1", "rate: " + new string('(', 999) + "1"))).Message);
+        Assert.Contains(
+            "limit",
+            Assert
+                .Throws<StudyException>(() => Read(Queue.Replace("rate: 1", "rate: " + new string('(', 999) + "1")))
+                .Message
+        );
     }
 
     [Fact]
@@ -96,11 +127,20 @@ public class ReaderTests
     [Fact]
     public void A_key_follows_the_resolved_model_and_not_how_it_was_written()
     {
-        var swept = Read("name: other\nsweep: {x: [4, 2]}\n" + Queue.Replace("{type: poisson, rate: 1}", "{rate: x / 2, type: poisson}"));
+        var swept = Read(
+            "name: other\nsweep: {x: [4, 2]}\n"
+                + Queue.Replace("{type: poisson, rate: 1}", "{rate: x / 2, type: poisson}")
+        );
         Assert.Equal(Read(Queue)[0].Key, swept[1].Key);
         Assert.All(
-            [swept[0], Read(Queue + "accuracy: 1e-9")[0], Read(Queue + "method: potential")[0], Read(Queue.Replace("loss", "load"))[0]],
-            other => Assert.NotEqual(swept[1].Key, other.Key));
+            [
+                swept[0],
+                Read(Queue + "accuracy: 1e-9")[0],
+                Read(Queue + "method: potential")[0],
+                Read(Queue.Replace("loss", "load"))[0],
+            ],
+            other => Assert.NotEqual(swept[1].Key, other.Key)
+        );
     }
 
     private static Study Read(string text) => new(new(text));

@@ -10,7 +10,10 @@ internal static class CheckCommand
 
     public static Command Create()
     {
-        var command = new Command("check", "Validate a study; print its queue, load, number of points and method.") { Arguments.Study };
+        var command = new Command("check", "Validate a study; print its queue, load, number of points and method.")
+        {
+            Arguments.Study,
+        };
         command.SetAction(Run);
         return command;
     }
@@ -27,7 +30,9 @@ internal static class CheckCommand
         Line("method", string.Join(", ", check.Methods));
         if (check.FirstFault is { } fault)
         {
-            Console.Error.WriteLine($"warning: {check.Invalid:N0} of the points checked are invalid, and will get only a note.");
+            Console.Error.WriteLine(
+                $"warning: {check.Invalid:N0} of the points checked are invalid, and will get only a note."
+            );
             Console.Error.WriteLine(Wording.Printable(fault.In(parsed.GetRequiredValue(Arguments.Study))));
         }
     }

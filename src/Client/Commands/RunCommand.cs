@@ -24,9 +24,14 @@ internal static class RunCommand
             """
             Solve a study, print a table and write the results. Run again, it continues where it stopped.
             Example: queuecluster run examples/router-buffer.yaml --out results.csv
-            """)
+            """
+        )
         {
-            Arguments.Study, Arguments.Out, Stats, Arguments.Store, Arguments.Threads,
+            Arguments.Study,
+            Arguments.Out,
+            Stats,
+            Arguments.Store,
+            Arguments.Threads,
         };
         command.SetAction(RunAsync);
         return command;

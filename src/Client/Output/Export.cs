@@ -10,7 +10,11 @@ internal static class Export
 {
     public static void Check(string[] outputs, string? stats, string study)
     {
-        foreach (var (option, path) in outputs.Select(path => ("--out", path)).Concat(stats is null ? [] : [("--stats", stats)]))
+        foreach (
+            var (option, path) in outputs
+                .Select(path => ("--out", path))
+                .Concat(stats is null ? [] : [("--stats", stats)])
+        )
         {
             OutputFile.Check(option, path);
             if (Path.GetFullPath(path) == Path.GetFullPath(study))
@@ -22,12 +26,22 @@ internal static class Export
         if (Array.Find(outputs, path => !ResultWriter.Formats.ContainsKey(Path.GetExtension(path))) is { } unknown)
         {
             var formats = string.Join(", ", ResultWriter.Formats.Keys);
-            throw new CommandException(ExitCode.Refused, $"--out {unknown}: the extension chooses the format; allowed: {formats}");
+            throw new CommandException(
+                ExitCode.Refused,
+                $"--out {unknown}: the extension chooses the format; allowed: {formats}"
+            );
         }
     }
 
     public static async Task WriteAsync(
-        SqlStore store, StudyStatus status, Study study, StudySource source, string[] outputs, Summary summary, CancellationToken interrupted)
+        SqlStore store,
+        StudyStatus status,
+        Study study,
+        StudySource source,
+        string[] outputs,
+        Summary summary,
+        CancellationToken interrupted
+    )
     {
         var files = new List<OutputFile>();
         try
@@ -41,14 +55,20 @@ internal static class Export
             }
 
             var (count, last) = (0, -1);
-            await store.ReadPointsAsync(status.Id, (index, text) =>
-            {
-                interrupted.ThrowIfCancellationRequested();
-                (count, last) = index > last && index < study.Points ? (count + 1, index) : throw store.Damaged("its points are out of order");
-                var (point, rows) = (study[index], RowFormat.Read(text));
-                summary.Add(point, rows);
-                writers.ForEach(writer => writer.Write(point.Swept, rows));
-            });
+            await store.ReadPointsAsync(
+                status.Id,
+                (index, text) =>
+                {
+                    interrupted.ThrowIfCancellationRequested();
+                    (count, last) =
+                        index > last && index < study.Points
+                            ? (count + 1, index)
+                            : throw store.Damaged("its points are out of order");
+                    var (point, rows) = (study[index], RowFormat.Read(text));
+                    summary.Add(point, rows);
+                    writers.ForEach(writer => writer.Write(point.Swept, rows));
+                }
+            );
             if (status.State == StudyState.Done && count != study.Points)
             {
                 throw store.Damaged($"it holds {count:N0} of the study's {study.Points:N0} points");

@@ -12,9 +12,16 @@ internal sealed class OutputFile : IDisposable
     {
         // A link is followed, and a device or a pipe is written in place, since moving a file there would replace it.
         var file = new FileInfo(path);
-        target = (file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName) ?? file.FullName;
-        var isSpecial = target.StartsWith("/dev/", StringComparison.Ordinal) || target.StartsWith("/proc/", StringComparison.Ordinal);
-        draft = isSpecial && !target.StartsWith("/dev/shm/", StringComparison.Ordinal) ? null : $"{target}.{Environment.ProcessId}.partial";
+        target =
+            (file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName)
+            ?? file.FullName;
+        var isSpecial =
+            target.StartsWith("/dev/", StringComparison.Ordinal)
+            || target.StartsWith("/proc/", StringComparison.Ordinal);
+        draft =
+            isSpecial && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
+                ? null
+                : $"{target}.{Environment.ProcessId}.partial";
         Stream = new FileStream(draft ?? path, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
     }
 
@@ -25,7 +32,8 @@ internal sealed class OutputFile : IDisposable
     {
         try
         {
-            var problem = path == "" ? "it is empty"
+            var problem =
+                path == "" ? "it is empty"
                 : Directory.Exists(path) ? "it is a folder"
                 : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist"
                 : null;

@@ -7,7 +7,11 @@ namespace QueueCluster.Client.Output;
 /// <summary>Follows a running study on standard error: with a bar on a terminal, and with plain lines elsewhere.</summary>
 internal static class ProgressDisplay
 {
-    public static async Task<StudyStatus> FollowAsync(StudyStatus status, Func<Task<StudyStatus>> watch, CancellationToken interrupted)
+    public static async Task<StudyStatus> FollowAsync(
+        StudyStatus status,
+        Func<Task<StudyStatus>> watch,
+        CancellationToken interrupted
+    )
     {
         // A study that ends at once needs no display.
         var pace = new Pace(status.Tally.Finished);
@@ -30,8 +34,11 @@ internal static class ProgressDisplay
             });
         }
 
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
-        return await console.Progress()
+        var console = AnsiConsole.Create(
+            new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }
+        );
+        return await console
+            .Progress()
             .AutoClear(true)
             .Columns(new SpinnerColumn(), new ProgressBarColumn { Width = 24 }, new TaskDescriptionColumn())
             .StartAsync(context =>
@@ -61,12 +68,16 @@ internal static class ProgressDisplay
         public string Describe(StudyStatus status)
         {
             var (finished, points) = (status.Tally.Finished, status.Points);
-            var left = finished > finishedBefore ? $", about {Clock(Seconds * (points - finished) / (finished - finishedBefore))} left" : "";
+            var left =
+                finished > finishedBefore
+                    ? $", about {Clock(Seconds * (points - finished) / (finished - finishedBefore))} left"
+                    : "";
             return $"{finished:N0} of {points:N0} points, {Clock(Seconds)} elapsed{left}";
         }
 
-        private static string Clock(double seconds) => seconds < 3600
-            ? $"{(int)seconds / 60}:{(int)seconds % 60:00}"
-            : $"{(long)seconds / 3600}:{(long)seconds / 60 % 60:00}:{(long)seconds % 60:00}";
+        private static string Clock(double seconds) =>
+            seconds < 3600
+                ? $"{(int)seconds / 60}:{(int)seconds % 60:00}"
+                : $"{(long)seconds / 3600}:{(long)seconds / 60 % 60:00}:{(long)seconds % 60:00}";
     }
 }

@@ -34,7 +34,14 @@ internal static class StatusJson
             foreach (var (measure, range) in tally.Measures)
             {
                 json.WriteStartObject(measure);
-                foreach (var (name, value) in new[] { ("min", range.Min), ("max", range.Max), ("worstError", range.WorstError) })
+                foreach (
+                    var (name, value) in new[]
+                    {
+                        ("min", range.Min),
+                        ("max", range.Max),
+                        ("worstError", range.WorstError),
+                    }
+                )
                 {
                     json.WritePropertyName(name);
                     RowFormat.WriteNumber(json, value);

@@ -26,7 +26,10 @@ internal sealed class Summary(Study study, StudyStatus status)
 
         foreach (var row in rows.Where(row => row.Outcome > Outcome.Unstable && notes.Count < MostNotes))
         {
-            notes.TryAdd(row.Note, string.Join(", ", new[] { point.ToString(), Title(row, " ") }.Where(part => part != "")));
+            notes.TryAdd(
+                row.Note,
+                string.Join(", ", new[] { point.ToString(), Title(row, " ") }.Where(part => part != ""))
+            );
         }
     }
 
@@ -34,10 +37,19 @@ internal sealed class Summary(Study study, StudyStatus status)
     public ExitCode Print(string[] outputs)
     {
         var isWhole = rowCount <= MostLines * MostColumns && points.Count is > 0 and <= MostLines;
-        var isGrid = isWhole && points.Count > 1 && points[0].Rows.Count <= MostColumns
-            && points.TrueForAll(point => point.Rows.Select(row => Title(row, "")).SequenceEqual(points[0].Rows.Select(row => Title(row, ""))));
+        var isGrid =
+            isWhole
+            && points.Count > 1
+            && points[0].Rows.Count <= MostColumns
+            && points.TrueForAll(point =>
+                point.Rows.Select(row => Title(row, "")).SequenceEqual(points[0].Rows.Select(row => Title(row, "")))
+            );
         var isListed = isGrid || (isWhole && rowCount <= MostLines);
-        (isGrid ? Grid() : isListed ? List() : Ranges(status.Tally)).Print(study.Name);
+        (
+            isGrid ? Grid()
+            : isListed ? List()
+            : Ranges(status.Tally)
+        ).Print(study.Name);
         foreach (var (note, where) in notes)
         {
             Console.Error.WriteLine(Wording.Printable($"{where}: {note}"));
@@ -45,47 +57,91 @@ internal sealed class Summary(Study study, StudyStatus status)
 
         var tally = status.Tally;
         (int Count, string What)[] counts =
-            [(tally.Reused, "reused"), (tally.Inaccurate, "short of the accuracy"), (tally.Failed, "failed"), (tally.Refused, "refused")];
-        var details = string.Concat(counts.Where(entry => entry.Count > 0).Select(entry => $", {entry.Count:N0} {entry.What}"));
-        var written = outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}." : isListed ? "" : " Add --out results.csv for every value.";
-        Console.Error.WriteLine($"{tally.Finished:N0} point{(tally.Finished == 1 ? "" : "s")}{details}; {tally.SolveSeconds:0.##} s in solvers.{written}");
+        [
+            (tally.Reused, "reused"),
+            (tally.Inaccurate, "short of the accuracy"),
+            (tally.Failed, "failed"),
+            (tally.Refused, "refused"),
+        ];
+        var details = string.Concat(
+            counts.Where(entry => entry.Count > 0).Select(entry => $", {entry.Count:N0} {entry.What}")
+        );
+        var written =
+            outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}."
+            : isListed ? ""
+            : " Add --out results.csv for every value.";
+        Console.Error.WriteLine(
+            $"{tally.Finished:N0} point{(tally.Finished == 1 ? "" : "s")}{details}; {tally.SolveSeconds:0.##} s in solvers.{written}"
+        );
         return tally.Refused == status.Points ? ExitCode.Refused
             : tally.Inaccurate + tally.Failed + tally.Refused > 0 ? ExitCode.Incomplete
             : ExitCode.Success;
     }
 
-    public static TextTable Ranges(Tally tally) => new(
-        ["measure", "least", "greatest", "worst error"],
-        [.. tally.Measures.Select(entry => new[] { entry.Key, Digits(entry.Value.Min), Digits(entry.Value.Max), Digits(entry.Value.WorstError) })]);
+    public static TextTable Ranges(Tally tally) =>
+        new(
+            ["measure", "least", "greatest", "worst error"],
+            [
+                .. tally.Measures.Select(entry =>
+                    new[]
+                    {
+                        entry.Key,
+                        Digits(entry.Value.Min),
+                        Digits(entry.Value.Max),
+                        Digits(entry.Value.WorstError),
+                    }
+                ),
+            ]
+        );
 
-    private static string Digits(double? value) => value is { } number && double.IsFinite(number)
-        ? Numbers.Text(double.Parse($"{number:G6}", System.Globalization.CultureInfo.InvariantCulture))
-        : Numbers.Text(value);
+    private static string Digits(double? value) =>
+        value is { } number && double.IsFinite(number)
+            ? Numbers.Text(double.Parse($"{number:G6}", System.Globalization.CultureInfo.InvariantCulture))
+            : Numbers.Text(value);
 
-    private static string Cell(Row row) => row.Value is null
-        ? row.Note.Split(':')[0]
-        : Digits(row.Value) + (row.Outcome == Outcome.Inaccurate ? " (!)" : "");
+    private static string Cell(Row row) =>
+        row.Value is null
+            ? row.Note.Split(':')[0]
+            : Digits(row.Value) + (row.Outcome == Outcome.Inaccurate ? " (!)" : "");
 
     private static string Title(Row row, string separator) =>
-        row.Measure + string.Concat(new[] { ("at", row.At), ("time", row.Time), ("customer", row.Customer) }
-            .Where(part => part.Item2 is not null)
-            .Select(part => $"{separator}{part.Item1} {Numbers.Text(part.Item2)}"));
+        row.Measure
+        + string.Concat(
+            new[] { ("at", row.At), ("time", row.Time), ("customer", row.Customer) }
+                .Where(part => part.Item2 is not null)
+                .Select(part => $"{separator}{part.Item1} {Numbers.Text(part.Item2)}")
+        );
 
     /// <summary>A line for each point, and a column for each measure.</summary>
-    private TextTable Grid() => new(
-        [.. study.SweptNames, .. points[0].Rows.Select(row => Title(row, "\n"))],
-        [.. points.Select(point => point.Swept.Select(value => Digits(value)).Concat(point.Rows.Select(Cell)).ToArray())],
-        [
-            .. study.SweptNames.Select((_, i) => i == 0 ? "error up to" : ""),
-            .. points[0].Rows.Select((_, i) => Digits(points.Max(point => point.Rows[i].Error))),
-        ]);
+    private TextTable Grid() =>
+        new(
+            [.. study.SweptNames, .. points[0].Rows.Select(row => Title(row, "\n"))],
+            [
+                .. points.Select(point =>
+                    point.Swept.Select(value => Digits(value)).Concat(point.Rows.Select(Cell)).ToArray()
+                ),
+            ],
+            [
+                .. study.SweptNames.Select((_, i) => i == 0 ? "error up to" : ""),
+                .. points[0].Rows.Select((_, i) => Digits(points.Max(point => point.Rows[i].Error))),
+            ]
+        );
 
     /// <summary>A line for each value.</summary>
-    private TextTable List() => new(
-        [.. study.SweptNames, "measure", "value", "error", "method"],
-        [
-            .. from point in points
-               from row in point.Rows
-               select (string[])[.. point.Swept.Select(value => Digits(value)), Title(row, " "), Cell(row), Digits(row.Error), row.Method],
-        ]);
+    private TextTable List() =>
+        new(
+            [.. study.SweptNames, "measure", "value", "error", "method"],
+            [
+                .. from point in points
+                from row in point.Rows
+                select (string[])
+                    [
+                        .. point.Swept.Select(value => Digits(value)),
+                        Title(row, " "),
+                        Cell(row),
+                        Digits(row.Error),
+                        row.Method,
+                    ],
+            ]
+        );
 }

@@ -15,11 +15,13 @@ internal sealed record TextTable(string[] Headers, string[][] Lines, string[]? F
         foreach (var (i, header) in Headers.Index())
         {
             var isWords = header is "measure" or "method" or "name" or "id" or "state" or "verdict";
-            table.AddColumn(new TableColumn(new Text(header, new Style(decoration: Decoration.Bold)))
-            {
-                Alignment = isWords ? Justify.Left : Justify.Right,
-                Footer = Footers is null ? null : new Text(Footers[i]),
-            });
+            table.AddColumn(
+                new TableColumn(new Text(header, new Style(decoration: Decoration.Bold)))
+                {
+                    Alignment = isWords ? Justify.Left : Justify.Right,
+                    Footer = Footers is null ? null : new Text(Footers[i]),
+                }
+            );
         }
 
         foreach (var line in Lines)
@@ -32,8 +34,11 @@ internal sealed record TextTable(string[] Headers, string[][] Lines, string[]? F
             Console.WriteLine(Wording.Printable(title));
         }
 
-        var console = AnsiConsole.Create(new() { Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect });
-        console.Profile.Width = Console.IsOutputRedirected || console.Profile.Width < 20 ? Unwrapped : console.Profile.Width;
+        var console = AnsiConsole.Create(
+            new() { Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect }
+        );
+        console.Profile.Width =
+            Console.IsOutputRedirected || console.Profile.Width < 20 ? Unwrapped : console.Profile.Width;
         console.Write(table);
     }
 }

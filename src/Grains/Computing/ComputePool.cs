@@ -49,7 +49,8 @@ internal sealed class ComputePool : IDisposable
         private long ticks;
 
         /// <summary>The time so far, the calling task's included.</summary>
-        public double Seconds => (Interlocked.Read(ref ticks) + Stopwatch.GetTimestamp() - started) / (double)Stopwatch.Frequency;
+        public double Seconds =>
+            (Interlocked.Read(ref ticks) + Stopwatch.GetTimestamp() - started) / (double)Stopwatch.Frequency;
 
         protected override void QueueTask(Task task)
         {

@@ -14,7 +14,8 @@ internal sealed partial class Dispatcher(
     IClusterMembershipService membership,
     IGrainFactory grains,
     ComputeOptions options,
-    ILogger<Dispatcher> logger)
+    ILogger<Dispatcher> logger
+)
 {
     /// <summary>How long a work grain holds a call.</summary>
     public static readonly TimeSpan PollTime = TimeSpan.FromSeconds(1);
@@ -29,7 +30,9 @@ internal sealed partial class Dispatcher(
 
     /// <summary>The silos that take work now.</summary>
     public IEnumerable<SiloAddress> Silos =>
-        membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress);
+        membership
+            .CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active)
+            .Select(member => member.SiloAddress);
 
     public static string NameOf(SiloAddress silo) => silo.Endpoint.ToString();
 
@@ -41,7 +44,11 @@ internal sealed partial class Dispatcher(
     /// silo left the cluster first. Faults that may pass are waited out; those of the solver or the store are thrown.
     /// </summary>
     public async Task<(T? Result, SiloAddress Silo)> AwaitAsync<T>(
-        IWorkGrain grain, SiloAddress silo, Func<SiloAddress, Task<Reply<T>>> call, CancellationToken cancellation)
+        IWorkGrain grain,
+        SiloAddress silo,
+        Func<SiloAddress, Task<Reply<T>>> call,
+        CancellationToken cancellation
+    )
         where T : class
     {
         using var release = cancellation.Register(() => grain.Release().Ignore());
@@ -75,7 +82,8 @@ internal sealed partial class Dispatcher(
     public bool HasDied(SiloAddress silo) =>
         membership.CurrentSnapshot.GetSiloStatus(silo) is SiloStatus.Dead or SiloStatus.None;
 
-    private static bool MayPass(Exception error) => error is not (SolverException or StoreException { IsTransient: false });
+    private static bool MayPass(Exception error) =>
+        error is not (SolverException or StoreException { IsTransient: false });
 
     /// <summary>A call to a silo that was killed hangs until it times out, so the membership is watched meanwhile.</summary>
     private async Task<T> WhileActiveAsync<T>(Task<T> call, SiloAddress silo, CancellationToken cancellation)
@@ -83,8 +91,11 @@ internal sealed partial class Dispatcher(
         call.Ignore();
         while (!call.IsCompleted)
         {
-            await ((Task)call).WaitAsync(Pause, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await ((Task)call)
+                .WaitAsync(Pause, cancellation)
+                .ConfigureAwait(
+                    ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+                );
             cancellation.ThrowIfCancellationRequested();
             if (!call.IsCompleted && !Silos.Contains(silo))
             {

@@ -17,9 +17,14 @@ internal sealed class SiloLoad(Dispatcher dispatcher)
     {
         lock (gate)
         {
-            var open = dispatcher.Silos.Where(silo => tasks.GetValueOrDefault(silo) < room(dispatcher.ThreadsOf(silo))).Order().ToArray();
+            var open = dispatcher
+                .Silos.Where(silo => tasks.GetValueOrDefault(silo) < room(dispatcher.ThreadsOf(silo)))
+                .Order()
+                .ToArray();
             turn = open.Length == 0 ? turn : (turn + 1) % open.Length;
-            var chosen = open.Skip(turn).Concat(open.Take(turn)).MinBy(silo => tasks.GetValueOrDefault(silo) / (double)dispatcher.ThreadsOf(silo));
+            var chosen = open.Skip(turn)
+                .Concat(open.Take(turn))
+                .MinBy(silo => tasks.GetValueOrDefault(silo) / (double)dispatcher.ThreadsOf(silo));
             if (chosen is not null)
             {
                 Take(chosen);

@@ -42,7 +42,8 @@ internal abstract class WorkGrain<T>(Workshop workshop) : Grain, IWorkGrain, IDi
 
         cancellation.CancelAfter(Patience);
         var polled = work ??= start(cancellation.Token);
-        await ((Task)polled).WaitAsync(Dispatcher.PollTime)
+        await ((Task)polled)
+            .WaitAsync(Dispatcher.PollTime)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         if (!polled.IsCompleted)
         {

@@ -7,7 +7,12 @@ namespace QueueCluster.Grains.Computing;
 
 /// <summary>What the grains on one silo share.</summary>
 internal sealed class Workshop(
-    ComputeOptions options, ComputePool pool, IStudyStore store, StudyCache studies, Dispatcher dispatcher)
+    ComputeOptions options,
+    ComputePool pool,
+    IStudyStore store,
+    StudyCache studies,
+    Dispatcher dispatcher
+)
 {
     public ComputeOptions Options => options;
 
@@ -24,14 +29,22 @@ internal sealed class Workshop(
 
     /// <summary>Runs part of a job on a computing thread. The job is rebuilt from its address, unless it is given.</summary>
     public async Task<(Job Job, double[] Values, double Seconds)> ComputeAsync(
-        JobAddress address, Job? job, Func<Job, double[]> compute, CancellationToken cancellation)
+        JobAddress address,
+        Job? job,
+        Func<Job, double[]> compute,
+        CancellationToken cancellation
+    )
     {
         var study = await studies.GetAsync(address.Study);
         try
         {
             var (values, seconds) = await pool.RunAsync(
-                () => compute(job ??= study[address.Point].Plan(options.PointBudget, cancellation).CreateJob(address.Job)),
-                cancellation);
+                () =>
+                    compute(
+                        job ??= study[address.Point].Plan(options.PointBudget, cancellation).CreateJob(address.Job)
+                    ),
+                cancellation
+            );
             return (job!, values, seconds);
         }
         catch (Exception error) when (Point.IsSolverFault(error))

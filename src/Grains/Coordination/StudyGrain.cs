@@ -8,8 +8,10 @@ namespace QueueCluster.Grains.Coordination;
 /// <summary>Starts and stops a study's <see cref="StudyRun"/>, and reports on it.</summary>
 [GrainType("study")]
 internal sealed partial class StudyGrain(
-    Workshop workshop, [PersistentState("progress")] IPersistentState<StudyProgress> stored, ILogger<StudyGrain> logger)
-    : Grain, IStudyGrain, IDisposable
+    Workshop workshop,
+    [PersistentState("progress")] IPersistentState<StudyProgress> stored,
+    ILogger<StudyGrain> logger
+) : Grain, IStudyGrain, IDisposable
 {
     /// <summary>The valid points that are checked before a study is accepted.</summary>
     public const int CheckedPoints = 8;
@@ -58,7 +60,8 @@ internal sealed partial class StudyGrain(
         return stored.State.Status(Id);
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => StopAsync();
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
+        StopAsync();
 
     public void Dispose() => stopping.Dispose();
 
@@ -67,7 +70,8 @@ internal sealed partial class StudyGrain(
         try
         {
             var source = StudySource.FromJson(json);
-            var study = source.Id() == Id ? new Study(source) : throw new RefusedException("the study does not match its id");
+            var study =
+                source.Id() == Id ? new Study(source) : throw new RefusedException("the study does not match its id");
             StudyCheck.Of(study, CheckedPoints);
             return study;
         }
@@ -110,7 +114,11 @@ internal sealed partial class StudyGrain(
             // It may not be possible to store this. The status says it while the grain lives, and a new run clears it.
             LogFailed(Id, fault.Message);
             (stored.State.State, stored.State.Fault) = (StudyState.Failed, fault.Message);
-            await stored.WriteStateAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await stored
+                .WriteStateAsync()
+                .ConfigureAwait(
+                    ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+                );
         }
         catch (Exception error)
         {

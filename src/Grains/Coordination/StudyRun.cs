@@ -69,13 +69,15 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         }
     }
 
-    private Task<bool> SaveAsync(CancellationToken cancellation) => PatientlyAsync(
-        async () =>
-        {
-            await stored.WriteStateAsync();
-            return true;
-        },
-        cancellation);
+    private Task<bool> SaveAsync(CancellationToken cancellation) =>
+        PatientlyAsync(
+            async () =>
+            {
+                await stored.WriteStateAsync();
+                return true;
+            },
+            cancellation
+        );
 
     private List<Assignment> Assign()
     {
@@ -84,8 +86,11 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         var assignments = new List<Assignment>();
         var all = workshop.Dispatcher.Silos.Sum(workshop.Dispatcher.ThreadsOf);
         var size = Math.Min(batchSize, 1 + ((Progress.Points - Progress.Tally.Finished) / (4 * Math.Max(1, all))));
-        while (Progress.Peek(size) is { } batch && !MustWait(batch)
-            && load.TryTake(threads => batchSize > 1 ? (2 * threads) + 1 : threads) is { } silo)
+        while (
+            Progress.Peek(size) is { } batch
+            && !MustWait(batch)
+            && load.TryTake(threads => batchSize > 1 ? (2 * threads) + 1 : threads) is { } silo
+        )
         {
             Progress.Remove(batch);
             assignments.Add(new(batch, silo.ToParsableString(), Progress.Handed++));
@@ -104,20 +109,29 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         var (first, count, _, _) = assignment.Batch;
         var grain = workshop.Dispatcher.Grains.GetGrain<IPointGrain>($"{id}/{first}/{count}-{assignment.Number}");
         var silo = SiloAddress.FromParsableString(assignment.Silo);
-        running[workshop.Dispatcher.AwaitAsync(grain, silo, at => grain.Solve(at, id, first, count), cancellation)] = assignment;
+        running[workshop.Dispatcher.AwaitAsync(grain, silo, at => grain.Solve(at, id, first, count), cancellation)] =
+            assignment;
     }
 
-    private async Task CollectAsync(Assignment assignment, (BatchReport? Report, SiloAddress Silo) outcome, CancellationToken cancellation)
+    private async Task CollectAsync(
+        Assignment assignment,
+        (BatchReport? Report, SiloAddress Silo) outcome,
+        CancellationToken cancellation
+    )
     {
         var (batch, tally) = (assignment.Batch, outcome.Report?.Tally ?? new());
         if (outcome.Report is { } report)
         {
-            batchSize = (int)Math.Clamp(BatchSeconds * tally.Finished / report.Seconds, 1, Math.Min(MostBatch, 8 * batchSize));
+            batchSize = (int)
+                Math.Clamp(BatchSeconds * tally.Finished / report.Seconds, 1, Math.Min(MostBatch, 8 * batchSize));
         }
         else if (workshop.Dispatcher.HasDied(outcome.Silo))
         {
             // A point whose checkpoints moved on since the last death is making headway, whatever kills its silos.
-            var checkpoints = await PatientlyAsync(() => workshop.Store.ListCheckpointsAsync(id, batch.First), cancellation);
+            var checkpoints = await PatientlyAsync(
+                () => workshop.Store.ListCheckpointsAsync(id, batch.First),
+                cancellation
+            );
             var mark = checkpoints.Values.Sum();
             batch = batch with { Losses = mark == batch.Mark ? batch.Losses + 1 : 1, Mark = mark };
             tally = batch.Losses < ClusterSite.MostLosses ? tally : await GiveUpAsync(batch.First, cancellation);

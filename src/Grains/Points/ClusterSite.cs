@@ -11,8 +11,13 @@ namespace QueueCluster.Grains.Points;
 /// Runs one point's long computations on grains across the cluster, and its short ones in place. The pieces that
 /// return are checkpointed by their contents, so a solve that starts again asks for the same pieces and finds them.
 /// </summary>
-internal sealed class ClusterSite(Workshop workshop, string study, int point, Tally tally, CancellationToken cancellation)
-    : IWorkSite, IDisposable
+internal sealed class ClusterSite(
+    Workshop workshop,
+    string study,
+    int point,
+    Tally tally,
+    CancellationToken cancellation
+) : IWorkSite, IDisposable
 {
     /// <summary>Work under which so many silos died in a row is taken to be the cause.</summary>
     public const int MostLosses = 3;
@@ -61,9 +66,11 @@ internal sealed class ClusterSite(Workshop workshop, string study, int point, Ta
         foreach (var piece in pieces.TakeWhile(_ => !results.Exists(result => result.IsFaulted)))
         {
             var name = $"piece-{job.Job}-{Convert.ToHexStringLower(SHA256.HashData(Doubles.ToBytes(piece)), 0, 12)}";
-            results.Add(saved.ContainsKey(name) && await workshop.Store.ReadCheckpointAsync(new(study, point, name)) is { } kept
-                ? Task.FromResult(Doubles.FromBytes(kept.Data))
-                : ComputeAsync(job, piece, name, await TakeAsync()));
+            results.Add(
+                saved.ContainsKey(name) && await workshop.Store.ReadCheckpointAsync(new(study, point, name)) is { } kept
+                    ? Task.FromResult(Doubles.FromBytes(kept.Data))
+                    : ComputeAsync(job, piece, name, await TakeAsync())
+            );
         }
 
         return await Task.WhenAll(results);
@@ -141,7 +148,11 @@ internal sealed class ClusterSite(Workshop workshop, string study, int point, Ta
         }
     }
 
-    private async Task<Computed?> AwaitAsync(IWorkGrain grain, SiloAddress silo, Func<SiloAddress, Task<Reply<Computed>>> call)
+    private async Task<Computed?> AwaitAsync(
+        IWorkGrain grain,
+        SiloAddress silo,
+        Func<SiloAddress, Task<Reply<Computed>>> call
+    )
     {
         try
         {
@@ -179,7 +190,11 @@ internal sealed class ClusterSite(Workshop workshop, string study, int point, Ta
         {
             foreach (var piece in due)
             {
-                await workshop.Store.WriteCheckpointAsync(new(study, point, piece.Name), 0, Doubles.ToBytes(piece.Values));
+                await workshop.Store.WriteCheckpointAsync(
+                    new(study, point, piece.Name),
+                    0,
+                    Doubles.ToBytes(piece.Values)
+                );
             }
         }
         catch (StoreException error) when (error.IsTransient)

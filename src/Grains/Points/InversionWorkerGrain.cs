@@ -8,9 +8,17 @@ namespace QueueCluster.Grains.Points;
 internal sealed class InversionWorkerGrain(Workshop workshop) : WorkGrain<Computed>(workshop), IInversionWorkerGrain
 {
     public Task<Reply<Computed>> Compute(SiloAddress silo, JobAddress job, double[] piece) =>
-        PollOnceAsync(silo, async cancellation =>
-        {
-            var (_, values, seconds) = await Workshop.ComputeAsync(job, null, solver => solver.Compute(piece), cancellation);
-            return new(values, 0, seconds);
-        });
+        PollOnceAsync(
+            silo,
+            async cancellation =>
+            {
+                var (_, values, seconds) = await Workshop.ComputeAsync(
+                    job,
+                    null,
+                    solver => solver.Compute(piece),
+                    cancellation
+                );
+                return new(values, 0, seconds);
+            }
+        );
 }

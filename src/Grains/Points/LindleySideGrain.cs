@@ -16,8 +16,10 @@ internal sealed class SideCheckpoint
 }
 
 [Reentrant, GrainType("lindley-side")]
-internal sealed class LindleySideGrain(Workshop workshop, [PersistentState("side")] IPersistentState<SideCheckpoint> stored)
-    : WorkGrain<Computed>(workshop), ILindleySideGrain
+internal sealed class LindleySideGrain(
+    Workshop workshop,
+    [PersistentState("side")] IPersistentState<SideCheckpoint> stored
+) : WorkGrain<Computed>(workshop), ILindleySideGrain
 {
     private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew();
     private Job? solver;
@@ -34,8 +36,12 @@ internal sealed class LindleySideGrain(Workshop workshop, [PersistentState("side
         while (state.Round < round)
         {
             var (next, previous) = (state.Round + 1, state.Round == 0 ? null : state.Vector);
-            (job, var vector, var seconds) =
-                await Workshop.ComputeAsync(address, job, solver => solver.Advance(index, next, previous), cancellation);
+            (job, var vector, var seconds) = await Workshop.ComputeAsync(
+                address,
+                job,
+                solver => solver.Advance(index, next, previous),
+                cancellation
+            );
             cancellation.ThrowIfCancellationRequested();
             state = new(next, vector);
             (solver, side, total) = (job, state, total + seconds);

@@ -13,7 +13,10 @@ internal sealed class PointGrain(Workshop workshop) : WorkGrain<BatchReport>(wor
     private static readonly TimeSpan LongestRun = TimeSpan.FromSeconds(0.5);
 
     public Task<Reply<BatchReport>> Solve(SiloAddress silo, string study, int first, int count) =>
-        PollOnceAsync(silo, cancellation => Task.Run(() => SolveAsync(study, first, count, cancellation), cancellation));
+        PollOnceAsync(
+            silo,
+            cancellation => Task.Run(() => SolveAsync(study, first, count, cancellation), cancellation)
+        );
 
     private async Task<BatchReport> SolveAsync(string id, int first, int count, CancellationToken cancellation)
     {
@@ -40,7 +43,11 @@ internal sealed class PointGrain(Workshop workshop) : WorkGrain<BatchReport>(wor
                 }
 
                 using var site = new ClusterSite(Workshop, id, first + i, finished.Tally, cancellation);
-                finished.Add(first + i, points[i], await points[i].SolveAsync(site, Workshop.Options.PointBudget, cancellation));
+                finished.Add(
+                    first + i,
+                    points[i],
+                    await points[i].SolveAsync(site, Workshop.Options.PointBudget, cancellation)
+                );
             }
 
             return clock.Elapsed;

@@ -17,9 +17,10 @@ internal sealed class CheckpointStorage(IStudyStore store) : IGrainStorage
         Converters = { new JsonStringEnumConverter() },
     };
 
-    public static CheckpointId IdOf(string grainKey) => grainKey.Split('/', 3) is [var study, var point, var name]
-        ? new(study, int.Parse(point, CultureInfo.InvariantCulture), name)
-        : new(grainKey, -1, "coordinator");
+    public static CheckpointId IdOf(string grainKey) =>
+        grainKey.Split('/', 3) is [var study, var point, var name]
+            ? new(study, int.Parse(point, CultureInfo.InvariantCulture), name)
+            : new(grainKey, -1, "coordinator");
 
     public static T Decode<T>(byte[] data) => JsonSerializer.Deserialize<T>(data, Format)!;
 

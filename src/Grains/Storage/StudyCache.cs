@@ -18,7 +18,8 @@ internal sealed class StudyCache(IStudyStore store)
             return study;
         }
 
-        var stored = await store.FindStudyAsync(id) ?? throw new StoreException($"the study {id} is no longer in the store");
+        var stored =
+            await store.FindStudyAsync(id) ?? throw new StoreException($"the study {id} is no longer in the store");
         return Add(id, await Task.Run(() => new Study(StudySource.FromJson(stored.Source))));
     }
 

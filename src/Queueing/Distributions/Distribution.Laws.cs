@@ -20,9 +20,13 @@ public sealed partial class Distribution
         Gamma(Require.Whole(stages, 1, 1_000_000, nameof(stages)), mean);
 
     /// <summary>The gamma law of the given shape and mean.</summary>
-    public static Distribution Gamma(double shape, double mean) => Of(new GammaSpread(
-        Require.Between(Require.Positive(shape, nameof(shape)), 1e-6, 1e6, nameof(shape)),
-        Require.Positive(mean, nameof(mean)) / shape));
+    public static Distribution Gamma(double shape, double mean) =>
+        Of(
+            new GammaSpread(
+                Require.Between(Require.Positive(shape, nameof(shape)), 1e-6, 1e6, nameof(shape)),
+                Require.Positive(mean, nameof(mean)) / shape
+            )
+        );
 
     /// <summary>A mixture of exponential laws.</summary>
     public static Distribution Hyperexponential(IReadOnlyList<double> probabilities, IReadOnlyList<double> means) =>
@@ -36,7 +40,8 @@ public sealed partial class Distribution
         var start = Require.Probabilities(initial, nameof(initial));
         if (MarkovChain.ClosedClasses(moves).Find(phases => phases.All(i => exits[i] == 0)) is { } trap)
         {
-            var problem = $"the time never ends from row {trap[0] + 1}; each phase must lead to a row that sums below 0";
+            var problem =
+                $"the time never ends from row {trap[0] + 1}; each phase must lead to a row that sums below 0";
             throw new ModelException(nameof(generator), problem, trap[0]);
         }
 
@@ -56,19 +61,21 @@ public sealed partial class Distribution
     }
 
     /// <summary>The lognormal law; <paramref name="cv"/> is its standard deviation over its mean.</summary>
-    public static Distribution Lognormal(double mean, double cv) => Of(new LognormalSpread(
-        Require.Positive(mean, nameof(mean)),
-        Require.Between(cv, 1e-6, 1e6, nameof(cv))));
+    public static Distribution Lognormal(double mean, double cv) =>
+        Of(new LognormalSpread(Require.Positive(mean, nameof(mean)), Require.Between(cv, 1e-6, 1e6, nameof(cv))));
 
     /// <summary>The law with P(X &gt; x) = exp(−(x / scale)^shape).</summary>
-    public static Distribution Weibull(double shape, double scale) => Of(new WeibullSpread(
-        Require.Between(shape, 0.02, 1e6, nameof(shape)),
-        Require.Positive(scale, nameof(scale))));
+    public static Distribution Weibull(double shape, double scale) =>
+        Of(new WeibullSpread(Require.Between(shape, 0.02, 1e6, nameof(shape)), Require.Positive(scale, nameof(scale))));
 
     /// <summary>The law with P(X &gt; x) = (min / x)^shape.</summary>
-    public static Distribution Pareto(double shape, double min) => Of(new ParetoSpread(
-        Require.Between(Require.Positive(shape, nameof(shape)), 0, 1e6, nameof(shape)),
-        Require.Positive(min, nameof(min))));
+    public static Distribution Pareto(double shape, double min) =>
+        Of(
+            new ParetoSpread(
+                Require.Between(Require.Positive(shape, nameof(shape)), 0, 1e6, nameof(shape)),
+                Require.Positive(min, nameof(min))
+            )
+        );
 
     /// <summary>A law on the listed values.</summary>
     public static Distribution Discrete(IReadOnlyList<double> values, IReadOnlyList<double> probabilities)
@@ -88,7 +95,8 @@ public sealed partial class Distribution
         var values = Enumerable.Range(0, count);
         return new(
             values.Select(k => new Part((k == 0 ? 1 : Math.Exp(-decay * k)) / (1 + mean), k, null)),
-            Math.Exp(-decay * count));
+            Math.Exp(-decay * count)
+        );
     }
 
     /// <summary>The number of successes in independent trials.</summary>
@@ -108,7 +116,8 @@ public sealed partial class Distribution
         var weights = Require.Probabilities(probabilities, nameof(probabilities));
         return new(
             parts.SelectMany((law, i) => law.parts.Select(part => part with { Weight = part.Weight * weights[i] })),
-            parts.Max(law => law.Dropped));
+            parts.Max(law => law.Dropped)
+        );
     }
 
     internal static Distribution Of(Spread spread) => new([new(1, 0, spread)]);

@@ -87,10 +87,14 @@ public sealed partial class Distribution
         Sum(part => part.Spread is null && !IsAbove(part.Offset, x) && !IsAbove(x, part.Offset) ? 1 : 0);
 
     /// <summary>E[X^order; X &gt; x].</summary>
-    internal double UpperMoment(int order, double x) => Sum(part => Shifted(
-        part.Offset,
-        order,
-        k => part.Spread?.UpperMoment(k, Math.Max(0, x - part.Offset)) ?? (part.Offset > x ? Zero(k) : 0)));
+    internal double UpperMoment(int order, double x) =>
+        Sum(part =>
+            Shifted(
+                part.Offset,
+                order,
+                k => part.Spread?.UpperMoment(k, Math.Max(0, x - part.Offset)) ?? (part.Offset > x ? Zero(k) : 0)
+            )
+        );
 
     /// <summary>The relative error of the probabilities and the density at x.</summary>
     internal double RelativeErrorAt(double x) =>

@@ -14,13 +14,11 @@ internal static class Elementary
     }
 
     /// <summary>e^x − 1.</summary>
-    public static double ExpM1(double x) =>
-        Math.Abs(x) < 1 ? 2 * Math.Sinh(x / 2) * Math.Exp(x / 2) : Math.Exp(x) - 1;
+    public static double ExpM1(double x) => Math.Abs(x) < 1 ? 2 * Math.Sinh(x / 2) * Math.Exp(x / 2) : Math.Exp(x) - 1;
 
     /// <summary>log(1 + z), for z in the right half-plane.</summary>
-    public static Complex Log1P(Complex z) => new(
-        Log1P((z.Real * (2 + z.Real)) + (z.Imaginary * z.Imaginary)) / 2,
-        Math.Atan2(z.Imaginary, 1 + z.Real));
+    public static Complex Log1P(Complex z) =>
+        new(Log1P((z.Real * (2 + z.Real)) + (z.Imaginary * z.Imaginary)) / 2, Math.Atan2(z.Imaginary, 1 + z.Real));
 
     /// <summary>e^z − 1.</summary>
     public static Complex ExpM1(Complex z)
@@ -32,13 +30,15 @@ internal static class Elementary
     }
 
     /// <summary>The regularized lower incomplete gamma function. Math.NET's returns 0 for any x below 1e-15.</summary>
-    public static double GammaBelow(double shape, double x) => x switch
-    {
-        <= 0 => 0,
-        < 1e-9 => Math.Exp((shape * Math.Log(x)) - SpecialFunctions.GammaLn(shape + 1)) * (1 - (x * shape / (shape + 1))),
-        double.PositiveInfinity => 1,
-        _ => SpecialFunctions.GammaLowerRegularized(shape, x),
-    };
+    public static double GammaBelow(double shape, double x) =>
+        x switch
+        {
+            <= 0 => 0,
+            < 1e-9 => Math.Exp((shape * Math.Log(x)) - SpecialFunctions.GammaLn(shape + 1))
+                * (1 - (x * shape / (shape + 1))),
+            double.PositiveInfinity => 1,
+            _ => SpecialFunctions.GammaLowerRegularized(shape, x),
+        };
 
     /// <summary>The regularized upper incomplete gamma function.</summary>
     public static double GammaAbove(double shape, double x) =>

@@ -74,7 +74,8 @@ internal sealed class EventCounts(int count)
         var window = CountWindow.Poisson(mean);
 
         // Summed apart, since terms this small would be lost one by one in the totals.
-        double beyond = 0, overshoot = 0;
+        double beyond = 0,
+            overshoot = 0;
         for (var k = window.End - 1; k >= Math.Max(window.First, Exactly.Length); k--)
         {
             beyond += window[k];
@@ -82,7 +83,11 @@ internal sealed class EventCounts(int count)
         }
 
         var inside = Math.Clamp(Exactly.Length - window.First, 0, window.Weights.Length);
-        Dense.AddScaled(weight, window.Weights.AsSpan(0, inside), Exactly.AsSpan(Math.Min(window.First, Exactly.Length)));
+        Dense.AddScaled(
+            weight,
+            window.Weights.AsSpan(0, inside),
+            Exactly.AsSpan(Math.Min(window.First, Exactly.Length))
+        );
         Beyond += weight * beyond;
         Overshoot += weight * overshoot;
     }

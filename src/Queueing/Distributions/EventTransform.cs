@@ -17,9 +17,11 @@ internal static class EventTransforms
     /// <summary>Prepares the transform of a law for counts below <paramref name="count"/>.</summary>
     public static EventTransform Of(Distribution law, double rate, int count, double damping)
     {
-        var parts = law.Parts
-            .Where(part => part.Weight > Floor * Floor)
-            .Select(part => (part, Delay: Delay(rate * part.Offset, count), part.Spread?.Transform(rate, count, damping)))
+        var parts = law
+            .Parts.Where(part => part.Weight > Floor * Floor)
+            .Select(part =>
+                (part, Delay: Delay(rate * part.Offset, count), part.Spread?.Transform(rate, count, damping))
+            )
             .ToArray();
         var inner = new Complex[count];
         return (frequency, counts) =>

@@ -75,18 +75,19 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
         return counts;
     }
 
-    public override EventTransform Transform(double rate, int count, double damping) => (frequency, counts) =>
-    {
-        var s = new Complex(damping, frequency);
-        var decay = (rate + s) * scale;
-        var terms = new Terms(shape, rate * scale / (1 + decay), -shape * Elementary.Log1P(decay));
-        foreach (ref var term in counts)
+    public override EventTransform Transform(double rate, int count, double damping) =>
+        (frequency, counts) =>
         {
-            term = terms.Next();
-        }
+            var s = new Complex(damping, frequency);
+            var decay = (rate + s) * scale;
+            var terms = new Terms(shape, rate * scale / (1 + decay), -shape * Elementary.Log1P(decay));
+            foreach (ref var term in counts)
+            {
+                term = terms.Next();
+            }
 
-        return -Elementary.ExpM1(-shape * Elementary.Log1P(s * scale)) / s;
-    };
+            return -Elementary.ExpM1(-shape * Elementary.Log1P(s * scale)) / s;
+        };
 
     public override PhaseTypeSpread? AsPhaseType(int mostPhases)
     {

@@ -44,7 +44,9 @@ internal abstract class QuadratureSpread : Spread
         var (nearZero, all) = Cover(end, rate, count, damping);
         var panels = all.Where(panel => panel.Weights.Sum() > EventTransforms.Floor * EventTransforms.Floor).ToArray();
         var windows = panels
-            .Select(panel => Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count)).ToArray())
+            .Select(panel =>
+                Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count)).ToArray()
+            )
             .ToArray();
         var (real, imaginary) = (new double[count], new double[count]);
         var discounted = new Complex[Panel.Order];
@@ -99,7 +101,10 @@ internal abstract class QuadratureSpread : Spread
                 // Two standard deviations of a Poisson weight, and less beside an end, where a far count is steep.
                 var ahead = Math.Max((End - x) / 2, MostChange * x / Math.Min(count, 200 + (2 * rate * x)));
                 var behind = Math.Max(x - start, MostChange / rate);
-                length = Math.Min(Math.Min(length, Math.Max(6, 2 * Math.Sqrt(rate * x)) / rate), Math.Min(ahead, behind));
+                length = Math.Min(
+                    Math.Min(length, Math.Max(6, 2 * Math.Sqrt(rate * x)) / rate),
+                    Math.Min(ahead, behind)
+                );
             }
 
             var next = Math.Min(end, x + length);

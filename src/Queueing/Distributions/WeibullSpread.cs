@@ -19,9 +19,15 @@ internal sealed class WeibullSpread(double shape, double scale) : QuadratureSpre
         {
             // The squared coefficient of variation, by its series where the two logarithms cancel.
             var x = 1 / shape;
-            var log = x < 1e-3
-                ? x * x * ((Math.PI * Math.PI / 6) - (x * (2.4041138063191885 - (x * (3.788131317988984 - (x * 6.2215665))))))
-                : SpecialFunctions.GammaLn(1 + (2 * x)) - (2 * SpecialFunctions.GammaLn(1 + x));
+            var log =
+                x < 1e-3
+                    ? x
+                        * x
+                        * (
+                            (Math.PI * Math.PI / 6)
+                            - (x * (2.4041138063191885 - (x * (3.788131317988984 - (x * 6.2215665)))))
+                        )
+                    : SpecialFunctions.GammaLn(1 + (2 * x)) - (2 * SpecialFunctions.GammaLn(1 + x));
             return Math.Pow(Moment(1), 2) * Elementary.ExpM1(log);
         }
     }

@@ -47,12 +47,14 @@ internal sealed class CountFunctions
 
     /// <summary>The functions of a law, or of a change in one.</summary>
     public double[] Of(double[] levels) =>
-    [
-        .. functions.Select(function => function.Order > 0
-            ? Dense.Dot(levels, Powers(function))
-            : Dense.Sum(levels.AsSpan(function.From, function.To - function.From + 1))),
-        .. new double[Count - functions.Count],
-    ];
+        [
+            .. functions.Select(function =>
+                function.Order > 0
+                    ? Dense.Dot(levels, Powers(function))
+                    : Dense.Sum(levels.AsSpan(function.From, function.To - function.From + 1))
+            ),
+            .. new double[Count - functions.Count],
+        ];
 
     /// <summary>The functions of the transforms of the levels; those beyond the last given are zero.</summary>
     public void Apply(ReadOnlySpan<ComplexLanes> levels, Span<ComplexLanes> values)
@@ -68,7 +70,8 @@ internal sealed class CountFunctions
         for (var i = 0; i < functions.Count; i++)
         {
             var function = functions[i];
-            values[i] = function.Order > 0 ? Kernel.Widest.WeightedSum(Powers(function), levels)
+            values[i] =
+                function.Order > 0 ? Kernel.Widest.WeightedSum(Powers(function), levels)
                 : function.From >= levels.Length ? default
                 : function.From == 0 ? upward[Math.Min(function.To, levels.Length - 1)]
                 : function.To == capacity ? downward[function.From]
@@ -87,15 +90,22 @@ internal sealed class CountFunctions
     }
 
     private Estimate Read(Measure measure, Func<Function, Estimate> value) =>
-        new Variable(this, measure.Quantity == Quantity.Queued ? 1 : 0, measure.Statistic == Statistic.Quantile, value)
-            .Read(measure);
+        new Variable(
+            this,
+            measure.Quantity == Quantity.Queued ? 1 : 0,
+            measure.Statistic == Statistic.Quantile,
+            value
+        ).Read(measure);
 
     private double[] Powers(Function function)
     {
         if (!powers.TryGetValue(function, out var weights))
         {
-            powers[function] = weights =
-                [.. Enumerable.Range(0, capacity + 1).Select(n => Math.Pow(Math.Max(n, function.From) - function.Centre, function.Order))];
+            powers[function] = weights = [
+                .. Enumerable
+                    .Range(0, capacity + 1)
+                    .Select(n => Math.Pow(Math.Max(n, function.From) - function.Centre, function.Order)),
+            ];
         }
 
         return weights;
@@ -112,15 +122,17 @@ internal sealed class CountFunctions
 
         public override Estimate AtMost(long k) => Between(0, k + served);
 
-        public override Estimate Above(long k) => cdfOnly ? AtMost(k).Complement() : Between(k + served + 1, long.MaxValue);
+        public override Estimate Above(long k) =>
+            cdfOnly ? AtMost(k).Complement() : Between(k + served + 1, long.MaxValue);
 
         public override Estimate UnitMoment(int order) => value(new(served, 0, order, served));
 
-        public override Estimate Variance() => owner.centres
-            .Select(centre => (Centre: centre, Offset: UnitMoment(1).Minus(new(centre - served, 0))))
-            .Select(about => value(new(served, 0, 2, about.Centre)).Minus(about.Offset.Times(about.Offset)))
-            .ToArray()
-            .MinBy(variance => variance.Error);
+        public override Estimate Variance() =>
+            owner
+                .centres.Select(centre => (Centre: centre, Offset: UnitMoment(1).Minus(new(centre - served, 0))))
+                .Select(about => value(new(served, 0, 2, about.Centre)).Minus(about.Offset.Times(about.Offset)))
+                .ToArray()
+                .MinBy(variance => variance.Error);
 
         private Estimate Between(long from, long to) =>
             from > owner.capacity ? default

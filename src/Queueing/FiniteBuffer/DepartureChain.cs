@@ -26,7 +26,11 @@ internal static class DepartureChain
     public static (double[] Mass, double[] Errors) Occupancy(Problem problem)
     {
         var queue = problem.Queue;
-        var (service, capacity, rate) = (queue.Service.Recurrent(), queue.Capacity!.Value, queue.Arrivals.PoissonRate!.Value);
+        var (service, capacity, rate) = (
+            queue.Service.Recurrent(),
+            queue.Capacity!.Value,
+            queue.Arrivals.PoissonRate!.Value
+        );
         var states = service.States;
         var mass = new double[capacity + 1];
         if (double.IsInfinity(service.Mean))
@@ -73,8 +77,12 @@ internal static class DepartureChain
         {
             var arrivals = k;
             service.AddWeighted(
-                b => arrivals == count - 1 ? counts[b].AtLeast(arrivals) : Math.Max(counts[b].At(arrivals), arrivals == 0 ? LeastFall : 0),
-                blocks.AsSpan(k * size, size));
+                b =>
+                    arrivals == count - 1
+                        ? counts[b].AtLeast(arrivals)
+                        : Math.Max(counts[b].At(arrivals), arrivals == 0 ? LeastFall : 0),
+                blocks.AsSpan(k * size, size)
+            );
         }
 
         return blocks;
@@ -92,20 +100,26 @@ internal static class DepartureChain
             return all;
         }
 
-        var logs = Array.ConvertAll(counts, c => c.Exactly.Take(all).Append(c.AtLeast(all)).Select(p => Math.Log(p)).ToArray());
+        var logs = Array.ConvertAll(
+            counts,
+            c => c.Exactly.Take(all).Append(c.AtLeast(all)).Select(p => Math.Log(p)).ToArray()
+        );
         var decay = 1.01 * PerronRoot.LastBelowOne(theta => service.Weighted(b => Weights(b, theta).Sum()), 700, 8);
-        return Enumerable.Range(0, counts.Length).Max(b =>
-        {
-            var weights = Weights(b, decay).ToArray();
-            var (k, dropped, allowed) = (weights.Length - 1, weights[^1], 1e-22 * Math.Min(weights.Sum(), 1));
-            while (k > 2 && dropped + weights[k - 1] <= allowed)
+        return Enumerable
+            .Range(0, counts.Length)
+            .Max(b =>
             {
-                dropped += weights[--k];
-            }
+                var weights = Weights(b, decay).ToArray();
+                var (k, dropped, allowed) = (weights.Length - 1, weights[^1], 1e-22 * Math.Min(weights.Sum(), 1));
+                while (k > 2 && dropped + weights[k - 1] <= allowed)
+                {
+                    dropped += weights[--k];
+                }
 
-            return k;
-        });
+                return k;
+            });
 
-        IEnumerable<double> Weights(int b, double theta) => logs[b].Select((log, k) => Math.Exp(log + (theta * (k - 1))));
+        IEnumerable<double> Weights(int b, double theta) =>
+            logs[b].Select((log, k) => Math.Exp(log + (theta * (k - 1))));
     }
 }

@@ -24,7 +24,9 @@ internal sealed class EmbeddedKernel : ServiceKernel
         // Each arrival discounts a block by λ / (λ + damping), which bounds the count for a heavy tail too.
         this.damping = damping;
         var most = (int)Math.Min(capacity, 2 - (Math.Log(Floor) / Elementary.Log1P(damping / Rate)));
-        var needed = queue.Service.Branches.Max(branch => EventCounts.During(branch.Law, Rate, most, Floor).Extent(Floor));
+        var needed = queue.Service.Branches.Max(branch =>
+            EventCounts.During(branch.Law, Rate, most, Floor).Extent(Floor)
+        );
         isCut = needed == capacity;
         Count = Math.Max(3, needed + 1);
     }
@@ -35,8 +37,15 @@ internal sealed class EmbeddedKernel : ServiceKernel
 
     public override int Ceiling => Capacity - 1;
 
-    public override double NodeCost => base.NodeCost + Queue.Service.Branches.Sum(branch => branch.Law.Parts.Sum(
-        part => part.Weight < Floor ? 0 : part.Spread is QuadratureSpread ? 3e6 : 200.0 * (Count + 20)));
+    public override double NodeCost =>
+        base.NodeCost
+        + Queue.Service.Branches.Sum(branch =>
+            branch.Law.Parts.Sum(part =>
+                part.Weight < Floor ? 0
+                : part.Spread is QuadratureSpread ? 3e6
+                : 200.0 * (Count + 20)
+            )
+        );
 
     public override double[] Entry() => Queue.Service.StartingIn(Queue.Start.ServiceState);
 

@@ -19,10 +19,20 @@ internal sealed class FixedServices
     public FixedServices(QueueModel queue, int capacity, double horizon)
     {
         var rate = queue.Arrivals.PoissonRate!.Value;
-        var atoms = queue.Service.Branches
-            .SelectMany(branch => branch.Law.Parts
-                .Where(part => part.Spread is null && part.Offset <= horizon && part.Weight > EventTransforms.Floor)
-                .Select(part => new Atom(branch.From, part.Offset, Dense.Scaled(branch.To, part.Weight), rate, capacity)))
+        var atoms = queue
+            .Service.Branches.SelectMany(branch =>
+                branch
+                    .Law.Parts.Where(part =>
+                        part.Spread is null && part.Offset <= horizon && part.Weight > EventTransforms.Floor
+                    )
+                    .Select(part => new Atom(
+                        branch.From,
+                        part.Offset,
+                        Dense.Scaled(branch.To, part.Weight),
+                        rate,
+                        capacity
+                    ))
+            )
             .ToLookup(atom => atom.Delay);
         this.capacity = capacity;
         States = queue.Service.States;
@@ -30,7 +40,9 @@ internal sealed class FixedServices
         byDelay = [.. Delays.Select(delay => atoms[delay].ToArray())];
         instant = [.. atoms[0]];
         left = new double[Levels];
-        Cost = 200 + atoms.SelectMany(group => group).Sum(atom => (Levels + 60.0) * (atom.Arrivals.Weights.Length + States));
+        Cost =
+            200
+            + atoms.SelectMany(group => group).Sum(atom => (Levels + 60.0) * (atom.Arrivals.Weights.Length + States));
     }
 
     public int States { get; }
@@ -105,7 +117,11 @@ internal sealed class FixedServices
     /// <summary>The last of the sums that lies a delay or more before a time, searching on from a known one.</summary>
     public static int Source(List<double> sums, int from, double time, double delay)
     {
-        while (from + 1 < sums.Count && sums[from + 1] + delay <= time * (1 + (2 * DelaySums.Tolerance)) && sums[from + 1] < time)
+        while (
+            from + 1 < sums.Count
+            && sums[from + 1] + delay <= time * (1 + (2 * DelaySums.Tolerance))
+            && sums[from + 1] < time
+        )
         {
             from++;
         }

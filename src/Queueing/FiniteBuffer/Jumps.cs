@@ -32,7 +32,11 @@ internal static class Jumps
             var departures = new double[services.Levels];
             for (var d = 0; d < sources.Length; d++)
             {
-                for (var source = FixedServices.Source(sums, sources[d], time, services.Delays[d]); sources[d] < source;)
+                for (
+                    var source = FixedServices.Source(sums, sources[d], time, services.Delays[d]);
+                    sources[d] < source;
+
+                )
                 {
                     services.Complete(d, flows[++sources[d]], flow, departures);
                 }

@@ -11,7 +11,8 @@ namespace QueueCluster.Queueing.FiniteBuffer;
 /// The queue watched at every arrival and departure, for service of phase type. It has more phases than the
 /// <see cref="EmbeddedKernel"/>, but only a block down and a block up.
 /// </summary>
-internal sealed class MarkovKernel(QueueModel queue, int capacity, PhaseProcess service) : ServiceKernel(queue, capacity)
+internal sealed class MarkovKernel(QueueModel queue, int capacity, PhaseProcess service)
+    : ServiceKernel(queue, capacity)
 {
     /// <summary>Beyond this, the embedded kernel is the cheaper for any queue that fits in memory.</summary>
     private const int MostPhases = 512;
@@ -42,7 +43,13 @@ internal sealed class MarkovKernel(QueueModel queue, int capacity, PhaseProcess 
         StateReduction.Solve(Array.ConvertAll(service.Moves, ComplexLanes.Broadcast), exits, times);
 
         var kernel = Kernel.Widest;
-        kernel.MultiplyAdd(times, Array.ConvertAll(service.Events, ComplexLanes.Broadcast), [], blocks.Block(0), Phases);
+        kernel.MultiplyAdd(
+            times,
+            Array.ConvertAll(service.Events, ComplexLanes.Broadcast),
+            [],
+            blocks.Block(0),
+            Phases
+        );
         kernel.AddScaled(ComplexLanes.Broadcast(Rate), times, blocks.Block(2));
         var ones = Enumerable.Repeat(1.0, Phases).ToArray();
         for (var i = 0; i < Phases; i++)

@@ -68,13 +68,21 @@ internal sealed class PotentialMethod
 
         if (problem.Queue.Capacity > MostCapacity)
         {
-            throw new LimitException($"the capacity is past the potential method's limit of {MostCapacity}; use `auto`");
+            throw new LimitException(
+                $"the capacity is past the potential method's limit of {MostCapacity}; use `auto`"
+            );
         }
     }
 
     /// <summary>The transform of the probability of each level, written into one lane.</summary>
     public static void Transform(
-        Problem problem, EmbeddedKernel kernel, TransformBlocks blocks, Complex s, int lane, Span<ComplexLanes> levels)
+        Problem problem,
+        EmbeddedKernel kernel,
+        TransformBlocks blocks,
+        Complex s,
+        int lane,
+        Span<ComplexLanes> levels
+    )
     {
         var (m, count, b) = (blocks.Phases, blocks.Count, kernel.Capacity);
         var method = new PotentialMethod(
@@ -82,7 +90,8 @@ internal sealed class PotentialMethod
             problem.Queue.Arrivals.PoissonRate!.Value,
             s,
             Series(b, m, m, (k, i, j) => k < count ? blocks.Block(k)[(i * m) + j].Get(lane) : 0),
-            Series(b, m, 1, (k, i, _) => k < count ? blocks.Occupancy[(i * count) + k].Get(lane) : 0));
+            Series(b, m, 1, (k, i, _) => k < count ? blocks.Occupancy[(i * count) + k].Get(lane) : 0)
+        );
         var room = b - problem.Queue.Start.Customers;
         var entry = kernel.Entry();
         var phi = (method.Homogeneous(room) * method.WhenFull()) + method.Particular(room);
@@ -100,17 +109,30 @@ internal sealed class PotentialMethod
     public static double[] Stationary(Problem problem)
     {
         Check(problem);
-        var (service, b, rate) = (problem.Queue.Service, problem.Queue.Capacity!.Value, problem.Queue.Arrivals.PoissonRate!.Value);
+        var (service, b, rate) = (
+            problem.Queue.Service,
+            problem.Queue.Capacity!.Value,
+            problem.Queue.Arrivals.PoissonRate!.Value
+        );
         var m = service.States;
         var counts = Array.ConvertAll(service.Branches, branch => EventCounts.During(branch.Law, rate, b + 2));
-        var moves = Enumerable.Range(0, b + 3)
+        var moves = Enumerable
+            .Range(0, b + 3)
             .Select(k => service.Weighted(i => k <= b + 1 ? counts[i].At(k) : counts[i].AtLeast(k)))
             .ToArray();
-        var times = Enumerable.Range(0, b + 3)
-            .Select(k => Dense.RowSums(service.Weighted(i => k <= b + 1 ? counts[i].AtLeast(k + 1) : counts[i].Excess(k)), m))
+        var times = Enumerable
+            .Range(0, b + 3)
+            .Select(k =>
+                Dense.RowSums(service.Weighted(i => k <= b + 1 ? counts[i].AtLeast(k + 1) : counts[i].Excess(k)), m)
+            )
             .ToArray();
         var method = new PotentialMethod(
-            b, rate, 0, Series(b, m, m, (k, i, j) => moves[k][(i * m) + j]), Series(b, m, 1, (k, i, _) => times[k][i] / rate));
+            b,
+            rate,
+            0,
+            Series(b, m, m, (k, i, j) => moves[k][(i * m) + j]),
+            Series(b, m, 1, (k, i, _) => times[k][i] / rate)
+        );
         var phi = method.WhenFull();
         var weights = Enumerable.Range(0, b + 1).Select(level => phi[0, level].Real).ToArray();
         return Dense.Scaled(weights, 1 / weights.Sum());
@@ -145,6 +167,7 @@ internal sealed class PotentialMethod
     private Block WhenFull()
     {
         var empty = new Block(d[0].Rows, b + 1, (_, l) => l == 0 ? idleTime : 0);
-        return (Homogeneous(b) - (c * Homogeneous(b - 1))).Inverse() * ((c * Particular(b - 1)) - Particular(b) + empty);
+        return (Homogeneous(b) - (c * Homogeneous(b - 1))).Inverse()
+            * ((c * Particular(b - 1)) - Particular(b) + empty);
     }
 }

@@ -24,8 +24,11 @@ internal static class QuantileSearch
             double[] prefix = [row, low, high];
             var inner = Inner(job, prefix);
             var answers = await inner.SolveAsync(new NestedSite(site, job, prefix));
-            var cdf = inner.Problem.Measures.Zip(answers, (at, answer) => (Level: (int)at.At!, answer.Estimate!.Value)).ToArray();
-            var below = cdf.LastOrDefault(at => at.Value.Value + at.Value.Error < measure.At, (low - 1, default)).Level + 1;
+            var cdf = inner
+                .Problem.Measures.Zip(answers, (at, answer) => (Level: (int)at.At!, answer.Estimate!.Value))
+                .ToArray();
+            var below =
+                cdf.LastOrDefault(at => at.Value.Value + at.Value.Error < measure.At, (low - 1, default)).Level + 1;
             var above = cdf.FirstOrDefault(at => at.Value.Value - at.Value.Error >= measure.At, (high, default)).Level;
             if (above == below || above - below > (high - low) / 2 || high - low < Levels)
             {
@@ -40,7 +43,18 @@ internal static class QuantileSearch
     public static TransientJob Inner(TransientJob job, ReadOnlySpan<double> prefix)
     {
         var (measure, low, high) = (job.Problem.Measures[(int)prefix[0]], prefix[1], prefix[2]);
-        var levels = Enumerable.Range(0, Levels).Select(i => Math.Round(low + ((high - low) * i / (Levels - 1)))).Distinct();
-        return new(job.Problem with { Measures = [.. levels.Select(level => new Measure(Statistic.Cdf, measure.Quantity, level, measure.Time))] });
+        var levels = Enumerable
+            .Range(0, Levels)
+            .Select(i => Math.Round(low + ((high - low) * i / (Levels - 1))))
+            .Distinct();
+        return new(
+            job.Problem with
+            {
+                Measures =
+                [
+                    .. levels.Select(level => new Measure(Statistic.Cdf, measure.Quantity, level, measure.Time)),
+                ],
+            }
+        );
     }
 }

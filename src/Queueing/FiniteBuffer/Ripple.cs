@@ -12,11 +12,17 @@ namespace QueueCluster.Queueing.FiniteBuffer;
 internal sealed class Ripple(Process service)
 {
     private readonly Part[] parts =
-        [.. service.Branches.SelectMany(branch => branch.Law.Parts).Where(part => part.Weight > 1e-12)];
+    [
+        .. service.Branches.SelectMany(branch => branch.Law.Parts).Where(part => part.Weight > 1e-12),
+    ];
 
     /// <summary>No service is typically longer than this.</summary>
-    private double Longest => service.Branches.Max(branch => branch.Law.Parts.Sum(
-        part => part.Weight * (part.Offset + Math.Min(part.Spread?.Moment(1) ?? 0, 100 * (part.Spread?.Width ?? 0)))));
+    private double Longest =>
+        service.Branches.Max(branch =>
+            branch.Law.Parts.Sum(part =>
+                part.Weight * (part.Offset + Math.Min(part.Spread?.Moment(1) ?? 0, 100 * (part.Spread?.Width ?? 0)))
+            )
+        );
 
     /// <summary>No ripple of the laws is slower than this.</summary>
     public double LowestFrequency => Math.PI / Longest;
@@ -31,8 +37,12 @@ internal sealed class Ripple(Process service)
 
         var mean = service.Stationary is null ? Longest : Math.Min(service.Mean, Longest);
         var variation = service.Branches.Min(branch => branch.Law.Variance) / (Longest * Longest);
-        return CreateMatrix.Dense(service.States, service.States, service.Transitions).Evd().EigenValues
-            .Where(root => (-Math.Log(root.Magnitude) + (Math.Min(1, variation) * root.Phase * root.Phase / 4)) * time / mean < 25)
+        return CreateMatrix
+            .Dense(service.States, service.States, service.Transitions)
+            .Evd()
+            .EigenValues.Where(root =>
+                (-Math.Log(root.Magnitude) + (Math.Min(1, variation) * root.Phase * root.Phase / 4)) * time / mean < 25
+            )
             .Select(root => 4 * Math.Abs(root.Phase) / mean)
             .DefaultIfEmpty()
             .Max();
@@ -51,15 +61,22 @@ internal sealed class Ripple(Process service)
 
         // A density of one peak, 1 / width high, damps a frequency at least as the uniform law of that width does.
         frequency = Math.Max(frequency, LowestFrequency);
-        var damped = service.Weighted(b => service.Branches[b].Law.Parts.Sum(
-            part => part.Weight * Damping(frequency * (part.Spread?.Width ?? 0) / 2)));
+        var damped = service.Weighted(b =>
+            service.Branches[b].Law.Parts.Sum(part => part.Weight * Damping(frequency * (part.Spread?.Width ?? 0) / 2))
+        );
         var decay = PerronRoot.LastBelowOne(theta => Dense.Scaled(damped, Math.Exp(theta)), 8, 6);
         return Math.Exp(-decay * time / Longest);
     }
 
-    private static bool IsRegular(Part part) => part.Spread is null
-        ? part.Offset > 0
-        : part.Offset > 0 || part.Spread.Breakpoints.Count > 0 || part.Spread.Variance < 0.1 * Math.Pow(part.Spread.Moment(1), 2);
+    private static bool IsRegular(Part part) =>
+        part.Spread is null
+            ? part.Offset > 0
+            : part.Offset > 0
+                || part.Spread.Breakpoints.Count > 0
+                || part.Spread.Variance < 0.1 * Math.Pow(part.Spread.Moment(1), 2);
 
-    private static double Damping(double x) => x == 0 ? 1 : x < Math.PI / 2 ? Math.Sin(x) / x : 1 / x;
+    private static double Damping(double x) =>
+        x == 0 ? 1
+        : x < Math.PI / 2 ? Math.Sin(x) / x
+        : 1 / x;
 }

@@ -41,7 +41,9 @@ internal abstract class ServiceKernel(QueueModel queue, int capacity)
     /// <summary>Writes the blocks at eight nodes, and returns the relative rounding error that they bring.</summary>
     public double Fill(ReadOnlySpan<Complex> nodes, TransformBlocks blocks)
     {
-        ComplexLanes weight = default, discounted = default, time = default;
+        ComplexLanes weight = default,
+            discounted = default,
+            time = default;
         for (var lane = 0; lane < nodes.Length; lane++)
         {
             time.Set(lane, 1 / (Rate + nodes[lane]));

@@ -23,13 +23,14 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
         return AnswerEach(measure => new(Read(measure), method, Note: note));
 
         // Poisson arrivals see time averages.
-        Estimate Read(Measure measure) => measure.Quantity switch
-        {
-            Quantity.Loss => customers.Mass(capacity),
-            Quantity.Utilization => customers.Above(0),
-            Quantity.Throughput => customers.AtMost(capacity - 1).Times(Problem.Queue.Arrivals.PoissonRate!.Value),
-            Quantity.Queued => (queued ??= customers.LessOne()).Read(measure),
-            _ => customers.Read(measure),
-        };
+        Estimate Read(Measure measure) =>
+            measure.Quantity switch
+            {
+                Quantity.Loss => customers.Mass(capacity),
+                Quantity.Utilization => customers.Above(0),
+                Quantity.Throughput => customers.AtMost(capacity - 1).Times(Problem.Queue.Arrivals.PoissonRate!.Value),
+                Quantity.Queued => (queued ??= customers.LessOne()).Read(measure),
+                _ => customers.Read(measure),
+            };
     }
 }

@@ -118,7 +118,9 @@ internal sealed class StepMethod
             var earlier = cells[source].AsSpan();
             for (var r = 1; r <= terms && r * size < earlier.Length; r++)
             {
-                var starts = shift is { } weights ? Evaluate(earlier[(r * size)..], size, weights) : earlier[(r * size)..];
+                var starts = shift is { } weights
+                    ? Evaluate(earlier[(r * size)..], size, weights)
+                    : earlier[(r * size)..];
                 services.Complete(d, starts, flows.AsSpan(r * size), departures.AsSpan(r * levels, levels));
             }
         }

@@ -23,7 +23,11 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
 
     private readonly Problem problem = job.Problem;
     private readonly Ripple ripple = new(job.Problem.Queue.Service);
-    private readonly TransientTransform counts = new(job, TransientTransform.Kind.Counts, FourierSeries.Exponent / times[0]);
+    private readonly TransientTransform counts = new(
+        job,
+        TransientTransform.Kind.Counts,
+        FourierSeries.Exponent / times[0]
+    );
     private (double Time, double[] Change)[]? jumps;
     private Dictionary<double, double>? coherent;
 
@@ -45,10 +49,12 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
             foreach (var time in open.ToArray())
             {
                 var (values, window) = Best(series, time, DelaySums.GapBefore(kinks, time));
-                var unseen = wanted > series.MostNodes && wanted > 2 * series.Nodes ? 1 : await UnseenAsync(series, time);
+                var unseen =
+                    wanted > series.MostNodes && wanted > 2 * series.Nodes ? 1 : await UnseenAsync(series, time);
                 var estimates = Estimates(values, time, unseen);
                 found[time] = (estimates, window, series.Nodes);
-                var isAtRounding = unseen < job.Floor / 100 && values.All(v => !(v.Truncation > (10 * v.Rounding) + 1e-13));
+                var isAtRounding =
+                    unseen < job.Floor / 100 && values.All(v => !(v.Truncation > (10 * v.Rounding) + 1e-13));
                 if (isAtRounding || series.Nodes >= series.MostNodes || IsSettled(time, estimates))
                 {
                     open.Remove(time);
@@ -58,20 +64,30 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
 
         if (problem.Options.Method != Method.Potential)
         {
-            return times.Select(time => Reader(time, found[time].Values, Method.Inversion, kinks.Count > 1 ? Cause : ""));
+            return times.Select(time =>
+                Reader(time, found[time].Values, Method.Inversion, kinks.Count > 1 ? Cause : "")
+            );
         }
 
-        var theorem = Series(new(job, TransientTransform.Kind.Potential, series.Damping), TransientTransform.Kind.Potential);
+        var theorem = Series(
+            new(job, TransientTransform.Kind.Potential, series.Damping),
+            TransientTransform.Kind.Potential
+        );
         await theorem.ExtendAsync(series.Nodes);
-        return times.Select(time => Reader(
-            time,
-            [
-                .. Estimates(theorem.At(time, found[time].Window), time, 0).Zip(
-                    found[time].Values,
-                    (mine, exact) => new Estimate(mine.Value, exact.Error + Math.Abs(mine.Value - exact.Value))),
-            ],
-            Method.Potential,
-            PotentialMethod.Warning));
+        return times.Select(time =>
+            Reader(
+                time,
+                [
+                    .. Estimates(theorem.At(time, found[time].Window), time, 0)
+                        .Zip(
+                            found[time].Values,
+                            (mine, exact) => new Estimate(mine.Value, exact.Error + Math.Abs(mine.Value - exact.Value))
+                        ),
+                ],
+                Method.Potential,
+                PotentialMethod.Warning
+            )
+        );
     }
 
     /// <summary>For each time, a bound on the share of a ripple that the idle periods before it let through.</summary>
@@ -79,11 +95,22 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
     {
         if (coherent is null)
         {
-            var series = new FourierSeries(job, site, (int)TransientTransform.Kind.Coherence, times[0], 1, counts.NodeCost);
+            var series = new FourierSeries(
+                job,
+                site,
+                (int)TransientTransform.Kind.Coherence,
+                times[0],
+                1,
+                counts.NodeCost
+            );
             await series.ExtendAsync(series.NodesFor(times[^1]));
             coherent = times.ToDictionary(
                 time => time,
-                time => series.At(time, Window.Centred)[0] is var busy ? Math.Min(1, (2 * Math.Abs(busy.Value)) + busy.Truncation) : 1);
+                time =>
+                    series.At(time, Window.Centred)[0] is var busy
+                        ? Math.Min(1, (2 * Math.Abs(busy.Value)) + busy.Truncation)
+                        : 1
+            );
         }
 
         return coherent;
@@ -93,7 +120,14 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
         (time, measure => new(counts.Functions.Read(measure, values), method, job.Floor, note));
 
     private FourierSeries Series(TransientTransform transform, TransientTransform.Kind kind) =>
-        new(job, site, (int)kind, times[0], transform.Outputs, transform.NodeCost + (20.0 * (jumps?.Length ?? 0) * (transform.Outputs + 20)))
+        new(
+            job,
+            site,
+            (int)kind,
+            times[0],
+            transform.Outputs,
+            transform.NodeCost + (20.0 * (jumps?.Length ?? 0) * (transform.Outputs + 20))
+        )
         {
             Correct = RemoveJumps,
         };
@@ -101,7 +135,9 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
     /// <summary>The jumps of the functions that a window about any of the times can see; null if there are too many.</summary>
     private (double, double[])[]? NearbyJumps()
     {
-        var nearby = Jumps.Upto(problem, counts.Kernel.Capacity, 1.5 * times[0])?.FindAll(jump => jump.Time > times[^1] / 2);
+        var nearby = Jumps
+            .Upto(problem, counts.Kernel.Capacity, 1.5 * times[0])
+            ?.FindAll(jump => jump.Time > times[^1] / 2);
         return nearby is null || (long)nearby.Count * counts.Outputs > MostJumpTerms
             ? null
             : [.. nearby.Select(jump => (jump.Time, counts.Functions.Of(jump.Change)))];
@@ -128,7 +164,8 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
         var left = series.At(time, Window.FromLeft);
         return Worst(left) < Worst(centred) ? (left, Window.FromLeft) : (centred, Window.Centred);
 
-        static double Worst(Inverted[] values) => values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
+        static double Worst(Inverted[] values) =>
+            values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
     }
 
     /// <summary>
@@ -157,19 +194,39 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
             Dense.AddScaled(1, change, passedJumps);
         }
 
-        return [.. values.Select((inverted, i) =>
-        {
-            var (value, order) = (inverted.Value + passedJumps[i], counts.Functions.OrderOf(i));
-            var perCustomer = order == 0 ? 1 : 2 * order * (1 + Math.Pow(Math.Abs(value), (order - 1.0) / order));
+        return
+        [
+            .. values.Select(
+                (inverted, i) =>
+                {
+                    var (value, order) = (inverted.Value + passedJumps[i], counts.Functions.OrderOf(i));
+                    var perCustomer =
+                        order == 0 ? 1 : 2 * order * (1 + Math.Pow(Math.Abs(value), (order - 1.0) / order));
 
-            // What leaks in is the function some 5 to 17 times later, when the queue can be that many times longer.
-            var later = Math.Min(Math.Pow(counts.Kernel.Capacity, order), Math.Pow(17, order) * (1 + Math.Abs(value) + Math.Pow(problem.Queue.Start.Customers, order)));
-            return new Estimate(value, inverted.Truncation + inverted.Rounding + (unseen * perCustomer) + (4 * FourierSeries.Aliasing * later));
-        })];
+                    // What leaks in is the function some 5 to 17 times later, when the queue can be that many times longer.
+                    var later = Math.Min(
+                        Math.Pow(counts.Kernel.Capacity, order),
+                        Math.Pow(17, order) * (1 + Math.Abs(value) + Math.Pow(problem.Queue.Start.Customers, order))
+                    );
+                    return new Estimate(
+                        value,
+                        inverted.Truncation
+                            + inverted.Rounding
+                            + (unseen * perCustomer)
+                            + (4 * FourierSeries.Aliasing * later)
+                    );
+                }
+            ),
+        ];
     }
 
     private bool IsSettled(double time, Estimate[] values) =>
-        Enumerable.Range(0, values.Length).All(i => counts.Functions.OrderOf(i) > 0 || values[i].Error <= job.Floor / 1.1)
-        && job.MeasuresAt(time).Where(measure => measure.Order > 0).All(measure =>
-            new Answer(counts.Functions.Read(measure, values), Method.Inversion, job.Floor).Meets(problem.Accuracy));
+        Enumerable
+            .Range(0, values.Length)
+            .All(i => counts.Functions.OrderOf(i) > 0 || values[i].Error <= job.Floor / 1.1)
+        && job.MeasuresAt(time)
+            .Where(measure => measure.Order > 0)
+            .All(measure =>
+                new Answer(counts.Functions.Read(measure, values), Method.Inversion, job.Floor).Meets(problem.Accuracy)
+            );
 }

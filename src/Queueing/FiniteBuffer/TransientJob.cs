@@ -15,10 +15,12 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
     /// <summary>Where inversion would miss a ripple, they are taken up to about half a minute.</summary>
     private const double CostlySteps = 2e11;
 
-    private readonly ILookup<double, int> rows =
-        Enumerable.Range(0, problem.Measures.Length).ToLookup(row => problem.Measures[row].Time!.Value);
+    private readonly ILookup<double, int> rows = Enumerable
+        .Range(0, problem.Measures.Length)
+        .ToLookup(row => problem.Measures[row].Time!.Value);
 
     private readonly Answer[] answers = new Answer[problem.Measures.Length];
+
     // A high moment weighs the rare high levels more.
     private readonly int spare = 4 * problem.Measures.Max(measure => measure.Order);
     private TransientTransform? transform;
@@ -38,11 +40,14 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
     }
 
     /// <summary>The measures at the times that a series up to the given time serves.</summary>
-    public IEnumerable<Measure> MeasuresUpto(double latest) => Problem.Measures
-        .Where(measure => !IsSearched(measure))
-        .Where(measure => measure.Time <= latest * (1 + 1e-12) && measure.Time >= latest * FourierSeries.Share * (1 - 1e-12));
+    public IEnumerable<Measure> MeasuresUpto(double latest) =>
+        Problem
+            .Measures.Where(measure => !IsSearched(measure))
+            .Where(measure =>
+                measure.Time <= latest * (1 + 1e-12) && measure.Time >= latest * FourierSeries.Share * (1 - 1e-12)
+            );
 
-    public IEnumerable<Measure> MeasuresAt(double time) => 
+    public IEnumerable<Measure> MeasuresAt(double time) =>
         rows[time].Select(row => Problem.Measures[row]).Where(measure => !IsSearched(measure));
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
@@ -55,7 +60,8 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
 
         AnswerAtStart();
         var times = rows.Select(group => group.Key).Where(time => time > 0).Order().ToList();
-        var mayStep = method is not (Method.Inversion or Method.Potential)
+        var mayStep =
+            method is not (Method.Inversion or Method.Potential)
             && !Problem.Queue.Service.Branches.Any(branch => branch.Law.HasDensity);
         if (mayStep)
         {
@@ -119,7 +125,10 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
     private void Set(double time, TabulatedVariable customers, Method method)
     {
         var queued = customers.LessOne();
-        Set(time, measure => new((measure.Quantity == Quantity.Queued ? queued : customers).Read(measure), method, Floor));
+        Set(
+            time,
+            measure => new((measure.Quantity == Quantity.Queued ? queued : customers).Read(measure), method, Floor)
+        );
     }
 
     /// <summary>Time 0 is the start itself, after any services that take no time.</summary>

@@ -26,9 +26,10 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
         Coherence,
     }
 
-    public ServiceKernel Kernel { get; } = kind == Kind.Potential
-        ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping)
-        : ServiceKernel.Cheapest(job.Problem.Queue, job.Reach(1.5 * Latest(damping)), damping);
+    public ServiceKernel Kernel { get; } =
+        kind == Kind.Potential
+            ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping)
+            : ServiceKernel.Cheapest(job.Problem.Queue, job.Reach(1.5 * Latest(damping)), damping);
 
     public CountFunctions Functions =>
         field ??= new(job.MeasuresUpto(Latest(damping)), Kernel.Capacity, job.Problem.Queue.Start.Customers);
@@ -78,7 +79,10 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
 
     private (TransformBlocks, TransformElimination) Prepare()
     {
-        job.Problem.Reserve(4.0 * Kernel.Count * Kernel.Phases * Kernel.Phases * ComplexLanes.Bytes, "the number of states");
+        job.Problem.Reserve(
+            4.0 * Kernel.Count * Kernel.Phases * Kernel.Phases * ComplexLanes.Bytes,
+            "the number of states"
+        );
         var blocks = new TransformBlocks(Kernel.Phases, Kernel.Count);
         return (blocks, new(blocks, Kernel.Capacity, Kernel.Ceiling, job.Problem));
     }

@@ -11,9 +11,7 @@ internal sealed class WideMatrix
     private readonly Entry[,] entries;
 
     public WideMatrix(int rows, int columns, Func<int, int, Complex> entry)
-        : this(rows, columns, (i, j) => Entry.Of(entry(i, j)))
-    {
-    }
+        : this(rows, columns, (i, j) => Entry.Of(entry(i, j))) { }
 
     private WideMatrix(int rows, int columns, Func<int, int, Entry> entry)
     {
@@ -39,16 +37,21 @@ internal sealed class WideMatrix
     public static WideMatrix operator *(Complex factor, WideMatrix a) =>
         new(a.Rows, a.Columns, (i, j) => Entry.Of(factor) * a.entries[i, j]);
 
-    public static WideMatrix operator *(WideMatrix a, WideMatrix b) => new(a.Rows, b.Columns, (i, j) =>
-    {
-        Entry sum = default;
-        for (var k = 0; k < a.Columns; k++)
-        {
-            sum += a.entries[i, k] * b.entries[k, j];
-        }
+    public static WideMatrix operator *(WideMatrix a, WideMatrix b) =>
+        new(
+            a.Rows,
+            b.Columns,
+            (i, j) =>
+            {
+                Entry sum = default;
+                for (var k = 0; k < a.Columns; k++)
+                {
+                    sum += a.entries[i, k] * b.entries[k, j];
+                }
 
-        return sum;
-    });
+                return sum;
+            }
+        );
 
     /// <summary>A matrix each of whose columns is the given one-column matrix, or zero for null.</summary>
     public static WideMatrix FromColumns(int rows, int columns, Func<int, WideMatrix?> column) =>
@@ -58,8 +61,11 @@ internal sealed class WideMatrix
     public WideMatrix Inverse()
     {
         var n = Rows;
-        var work = Enumerable.Range(0, n)
-            .Select(i => Enumerable.Range(0, 2 * n).Select(j => j < n ? entries[i, j] : Entry.Of(j - n == i ? 1 : 0)).ToArray())
+        var work = Enumerable
+            .Range(0, n)
+            .Select(i =>
+                Enumerable.Range(0, 2 * n).Select(j => j < n ? entries[i, j] : Entry.Of(j - n == i ? 1 : 0)).ToArray()
+            )
             .ToArray();
         for (var k = 0; k < n; k++)
         {
@@ -90,7 +96,10 @@ internal sealed class WideMatrix
         public static Wide operator *(Wide a, Wide b)
         {
             var product = a.High * b.High;
-            return Normalised(product, Math.FusedMultiplyAdd(a.High, b.High, -product) + (a.High * b.Low) + (a.Low * b.High));
+            return Normalised(
+                product,
+                Math.FusedMultiplyAdd(a.High, b.High, -product) + (a.High * b.Low) + (a.Low * b.High)
+            );
         }
 
         private static Wide Normalised(double high, double low) => new(high + low, low - (high + low - high));

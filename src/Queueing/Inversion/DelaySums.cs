@@ -36,16 +36,19 @@ internal static class DelaySums
     }
 
     /// <summary>The fixed times of a law, and those at which its density begins, jumps or ends.</summary>
-    public static IEnumerable<double> Breakpoints(Distribution law) => law.Parts
-        .Where(part => part.Weight > EventTransforms.Floor)
-        .SelectMany(part => (part.Spread?.Breakpoints ?? []).Select(at => part.Offset + at).Append(part.Offset))
-        .Where(at => at > 0);
+    public static IEnumerable<double> Breakpoints(Distribution law) =>
+        law
+            .Parts.Where(part => part.Weight > EventTransforms.Floor)
+            .SelectMany(part => (part.Spread?.Breakpoints ?? []).Select(at => part.Offset + at).Append(part.Offset))
+            .Where(at => at > 0);
 
     /// <summary>If a time is one of the sums, its distance from the one before; otherwise 0.</summary>
     public static double GapBefore(List<double> sums, double time)
     {
         var found = sums.BinarySearch(time * (1 - Require.Slack));
         var index = found < 0 ? ~found : found;
-        return index > 0 && index < sums.Count && sums[index] <= time * (1 + Require.Slack) ? time - sums[index - 1] : 0;
+        return index > 0 && index < sums.Count && sums[index] <= time * (1 + Require.Slack)
+            ? time - sums[index - 1]
+            : 0;
     }
 }

@@ -104,8 +104,17 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         var fewest = Sum(time, window, 0.65, null);
 
         // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest.
-        return [.. full.Select((value, i) => new Inverted(
-            value, 5 * Math.Max(Math.Abs(value - fewer[i]), Math.Abs(value - fewest[i])), rounding[i]))];
+        return
+        [
+            .. full.Select(
+                (value, i) =>
+                    new Inverted(
+                        value,
+                        5 * Math.Max(Math.Abs(value - fewer[i]), Math.Abs(value - fewest[i])),
+                        rounding[i]
+                    )
+            ),
+        ];
     }
 
     private double[] Sum(double time, Window window, double share, double[]? rounding)
@@ -134,7 +143,8 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         var (node, falloff) = (nodes[k], Damping / double.Hypot(Damping, k * Spacing));
         for (var i = 0; i < outputs; i++)
         {
-            rounding[i] += relative * Math.Max(Math.Abs(node[i]) + Math.Abs(node[outputs + i]), falloff * Math.Abs(nodes[0][i]));
+            rounding[i] +=
+                relative * Math.Max(Math.Abs(node[i]) + Math.Abs(node[outputs + i]), falloff * Math.Abs(nodes[0][i]));
         }
     }
 }

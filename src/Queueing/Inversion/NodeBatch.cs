@@ -12,7 +12,8 @@ internal readonly record struct NodeBatch(int Transform, double Damping, double 
     /// <summary>The numbers in a piece.</summary>
     public const int Length = 5;
 
-    public static NodeBatch FromPiece(double[] piece) => new((int)piece[0], piece[1], piece[2], (int)piece[3], (int)piece[4]);
+    public static NodeBatch FromPiece(double[] piece) =>
+        new((int)piece[0], piece[1], piece[2], (int)piece[3], (int)piece[4]);
 
     /// <summary>The doubles per node: real parts, imaginary parts, and the relative rounding error.</summary>
     public static int Stride(int outputs) => (2 * outputs) + 1;

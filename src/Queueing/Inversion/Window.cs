@@ -20,19 +20,22 @@ internal sealed class Window(Func<double, Complex> weight)
     /// Reads only the stretch just before a time, so a kink at the time itself does no harm. It is a normal curve set
     /// back from the time, times the Taylor polynomial that undoes both the lag and the blur to the fourth order.
     /// </summary>
-    public static Window FromLeft { get; } = new(position =>
-    {
-        var x = Cutoff * position;
-        var lag = new Complex(0, Lag * x);
-        Complex before = 0, term = 1, polynomial = 1;
-        for (var n = 1; n <= 4; n++)
+    public static Window FromLeft { get; } =
+        new(position =>
         {
-            (before, term) = (term, ((lag * term) + (x * x * before)) / n);
-            polynomial += term;
-        }
+            var x = Cutoff * position;
+            var lag = new Complex(0, Lag * x);
+            Complex before = 0,
+                term = 1,
+                polynomial = 1;
+            for (var n = 1; n <= 4; n++)
+            {
+                (before, term) = (term, ((lag * term) + (x * x * before)) / n);
+                polynomial += term;
+            }
 
-        return polynomial * Complex.Exp(-lag - (x * x / 2));
-    });
+            return polynomial * Complex.Exp(-lag - (x * x / 2));
+        });
 
     /// <summary>The weight of a term, by its position from 0 at the first node to 1 at the last.</summary>
     public Complex Weight(double position) => weight(position);

@@ -15,7 +15,8 @@ internal sealed partial class Kernel<T>
         ReadOnlySpan<ComplexLanes> b,
         ReadOnlySpan<ComplexLanes> addend,
         Span<ComplexLanes> c,
-        int columns)
+        int columns
+    )
     {
         var inner = b.Length / columns;
         var rows = c.Length / columns;
@@ -79,7 +80,8 @@ internal sealed partial class Kernel<T>
         ref var source = ref Doubles(x);
         for (var lane = 0; lane < ComplexLanes.Count; lane += T.Count)
         {
-            T re = default, im = default;
+            T re = default,
+                im = default;
             for (var i = 0; i < x.Length; i++)
             {
                 var weight = T.Broadcast(weights[i]);
@@ -115,7 +117,13 @@ internal sealed partial class Kernel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void FourEntries(
-        ref double left, ref double right, int inner, nint pitch, ref double source, ref double target)
+        ref double left,
+        ref double right,
+        int inner,
+        nint pitch,
+        ref double source,
+        ref double target
+    )
     {
         var (re0, im0) = (T.Load(ref source, 0), T.Load(ref source, Imaginary));
         var (re1, im1) = (T.Load(ref source, Stride), T.Load(ref source, Stride + Imaginary));
@@ -139,7 +147,13 @@ internal sealed partial class Kernel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void OneEntry(
-        ref double left, ref double right, int inner, nint pitch, ref double source, ref double target)
+        ref double left,
+        ref double right,
+        int inner,
+        nint pitch,
+        ref double source,
+        ref double target
+    )
     {
         var (sumRe, sumIm) = (T.Load(ref source, 0), T.Load(ref source, Imaginary));
         for (nint k = 0; k < inner; k++)

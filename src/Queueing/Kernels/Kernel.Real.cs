@@ -16,7 +16,8 @@ internal sealed partial class Kernel<T> : Kernel
         var i = 0;
         if (x.Length >= 2 * T.Count)
         {
-            T even = default, odd = default;
+            T even = default,
+                odd = default;
             for (; i + (2 * T.Count) <= x.Length; i += 2 * T.Count)
             {
                 even = T.MultiplyAdd(T.Load(ref left, i), T.Load(ref right, i), even);
@@ -150,8 +151,14 @@ internal sealed partial class Kernel<T> : Kernel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CorrelateEight(ReadOnlySpan<double> taps, ref double source, ref double target)
     {
-        T s0 = default, s1 = default, s2 = default, s3 = default;
-        T s4 = default, s5 = default, s6 = default, s7 = default;
+        T s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
+        T s4 = default,
+            s5 = default,
+            s6 = default,
+            s7 = default;
         for (var first = 0; first < T.Count && first < taps.Length; first++)
         {
             var x0 = T.Load(ref source, first);

@@ -33,7 +33,8 @@ internal abstract class Kernel
         ReadOnlySpan<ComplexLanes> b,
         ReadOnlySpan<ComplexLanes> addend,
         Span<ComplexLanes> c,
-        int columns);
+        int columns
+    );
 
     /// <summary>y[i] += factor × x[i] in each lane, over the length of x.</summary>
     public abstract void AddScaled(in ComplexLanes factor, ReadOnlySpan<ComplexLanes> x, Span<ComplexLanes> y);

@@ -38,9 +38,10 @@ internal sealed class HomogeneousChain : LevelChain
 
     public override bool IsHomogeneous => true;
 
-    public override ReadOnlySpan<double> Block(int from, int to) => from == 0
-        ? (to == Top ? fromEmptyTails : fromEmpty).AsSpan(to * size, size)
-        : (to == Top ? blockTails : blocks).AsSpan((to - from + 1) * size, size);
+    public override ReadOnlySpan<double> Block(int from, int to) =>
+        from == 0
+            ? (to == Top ? fromEmptyTails : fromEmpty).AsSpan(to * size, size)
+            : (to == Top ? blockTails : blocks).AsSpan((to - from + 1) * size, size);
 
     public override void CopyColumn(int level, Span<double> column)
     {

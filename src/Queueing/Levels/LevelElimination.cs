@@ -27,7 +27,12 @@ internal sealed class LevelElimination
 
     public LevelElimination(LevelChain chain, CancellationToken cancellation)
     {
-        (this.chain, this.cancellation, phases, size) = (chain, cancellation, chain.Phases, chain.Phases * chain.Phases);
+        (this.chain, this.cancellation, phases, size) = (
+            chain,
+            cancellation,
+            chain.Phases,
+            chain.Phases * chain.Phases
+        );
         var column = new double[(Math.Min(chain.Reach, chain.Top) + 1) * size];
         var next = new double[column.Length];
         var exits = new double[phases];
@@ -80,8 +85,11 @@ internal sealed class LevelElimination
         var exponents = new long[chain.Top + 1];
         var above = new double[(Math.Min(chain.Reach, chain.Top) + 1) * phases];
         var inflow = new double[above.Length];
-        var empty = MarkovChain.Stationary(returns)
-            ?? throw new SolveException("the chain has more than one closed class, so the long run depends on the start");
+        var empty =
+            MarkovChain.Stationary(returns)
+            ?? throw new SolveException(
+                "the chain has more than one closed class, so the long run depends on the start"
+            );
         empty.CopyTo(law, 0);
         for (var level = 1; level <= chain.Top; level++)
         {
@@ -129,10 +137,14 @@ internal sealed class LevelElimination
         pending.CopyTo(inflow);
         for (var k = (pending.Length / phases) - 1; k > 0; k--)
         {
-            Dense.MultiplyAdd(inflow[(k * phases)..], Passage(level + k), inflow.Slice((k - 1) * phases, phases), phases);
+            Dense.MultiplyAdd(
+                inflow[(k * phases)..],
+                Passage(level + k),
+                inflow.Slice((k - 1) * phases, phases),
+                phases
+            );
         }
     }
 
-    private double[] Factor(int level) =>
-        factors[chain.Top - level - Math.Clamp(skippedFrom + 1 - level, 0, skipped)];
+    private double[] Factor(int level) => factors[chain.Top - level - Math.Clamp(skippedFrom + 1 - level, 0, skipped)];
 }

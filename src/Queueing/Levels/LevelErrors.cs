@@ -16,7 +16,8 @@ internal static class LevelErrors
     {
         var perLevel = (2 * blockError) + (Dense.Epsilon * (2 + phases));
         var errors = new double[mass.Length];
-        double distance = 0, below = 0;
+        double distance = 0,
+            below = 0;
         for (var level = 0; level < mass.Length; level++)
         {
             distance += level * mass[level];

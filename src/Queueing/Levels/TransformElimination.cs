@@ -104,7 +104,11 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
 
     /// <summary>(I − returns)^-1, where each row lacks the sum of its row of down, and what is discounted.</summary>
     private void Invert(
-        Span<ComplexLanes> returns, Span<ComplexLanes> down, Span<ComplexLanes> discounted, Span<ComplexLanes> inverse)
+        Span<ComplexLanes> returns,
+        Span<ComplexLanes> down,
+        Span<ComplexLanes> discounted,
+        Span<ComplexLanes> inverse
+    )
     {
         var exits = scratch.Span.Slice(size, phases);
         var ones = scratch.Span.Slice(size + (2 * phases), down.Length / phases);

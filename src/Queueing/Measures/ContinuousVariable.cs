@@ -20,7 +20,10 @@ internal abstract class ContinuousVariable : RandomVariable
             return default;
         }
 
-        double low = 0, below = atZero.Value, high = Scale, above = Gap(high);
+        double low = 0,
+            below = atZero.Value,
+            high = Scale,
+            above = Gap(high);
         for (; above < 0 && high < 1e300; above = Gap(high))
         {
             (low, below, high) = (high, above, high * Math.Max(2, Math.Min(1e3, high / Scale / 64)));
@@ -36,12 +39,17 @@ internal abstract class ContinuousVariable : RandomVariable
 
             // A little past the estimate, so that the bracket closes from both sides.
             x = double.IsNaN(x) ? (low + high) / 2 : x;
-            x = Math.Clamp(x, low + (Resolution * x / 2), Math.Max(low + (Resolution * x / 2), high - (Resolution * x / 2)));
+            x = Math.Clamp(
+                x,
+                low + (Resolution * x / 2),
+                Math.Max(low + (Resolution * x / 2), high - (Resolution * x / 2))
+            );
             x = x > low && x < high ? x : (low + high) / 2;
             var gap = Gap(x);
-            (low, below, high, above, side) = gap >= 0
-                ? (low, side > 0 ? below / 2 : below, x, gap, 1)
-                : (x, gap, high, side < 0 ? above / 2 : above, -1);
+            (low, below, high, above, side) =
+                gap >= 0
+                    ? (low, side > 0 ? below / 2 : below, x, gap, 1)
+                    : (x, gap, high, side < 0 ? above / 2 : above, -1);
         }
 
         return new(high, Math.Max(Reach(high, -1, p), Reach(high, 1, p)));
@@ -56,7 +64,10 @@ internal abstract class ContinuousVariable : RandomVariable
         for (; reach < 1e6 * x && x + (direction * reach) > 0; reach *= 4)
         {
             var surplus = Surplus(x + (direction * reach), p);
-            if (direction * surplus.Value >= surplus.Error || (direction > 0 && IsTie(surplus, p) && Pdf(x + reach).Value == 0))
+            if (
+                direction * surplus.Value >= surplus.Error
+                || (direction > 0 && IsTie(surplus, p) && Pdf(x + reach).Value == 0)
+            )
             {
                 break;
             }

@@ -18,7 +18,8 @@ internal sealed class DistributedVariable(Distribution law, double weightError =
         return variance.Widened(gammas ? Moment(2).Error : Moment(1).Error * Math.Sqrt(variance.Value));
     }
 
-    public override Estimate Pmf(double x) => Estimate.Relative(law.Atom(x), weightError + law.Rounding).Widened(law.Dropped);
+    public override Estimate Pmf(double x) =>
+        Estimate.Relative(law.Atom(x), weightError + law.Rounding).Widened(law.Dropped);
 
     public override Estimate Cdf(double x) => At(x, law.Cdf(x));
 
@@ -30,8 +31,16 @@ internal sealed class DistributedVariable(Distribution law, double weightError =
     {
         // A time within 1e-9 of an atom is at it, so the search stops that far short.
         var found = base.Quantile(p);
-        return law.Parts.FirstOrDefault(part => part.Spread is null && Math.Abs(part.Offset - found.Value) < 2 * Require.Slack * part.Offset)
-            is { Weight: > 0 } atom ? found with { Value = atom.Offset } : found;
+        return
+            law.Parts.FirstOrDefault(part =>
+                part.Spread is null && Math.Abs(part.Offset - found.Value) < 2 * Require.Slack * part.Offset
+            )
+                is { Weight: > 0 } atom
+            ? found with
+            {
+                Value = atom.Offset,
+            }
+            : found;
     }
 
     private Estimate At(double x, double value) => Estimate.Relative(value, weightError + law.RelativeErrorAt(x));

@@ -15,18 +15,19 @@ public readonly record struct Estimate(double Value, double Error)
     /// <summary>A value known to lie between two bounds.</summary>
     internal static Estimate Between(double low, double high) => new((low + high) / 2, Math.Abs(high - low) / 2);
 
-    internal Estimate Plus(Estimate other) =>
-        Rounded(Value + other.Value, Error + other.Error);
+    internal Estimate Plus(Estimate other) => Rounded(Value + other.Value, Error + other.Error);
 
-    internal Estimate Minus(Estimate other) =>
-        Rounded(Value - other.Value, Error + other.Error);
+    internal Estimate Minus(Estimate other) => Rounded(Value - other.Value, Error + other.Error);
 
     internal Estimate Times(double factor) => factor == 1 ? this : Times(new Estimate(factor, 0));
 
     internal Estimate Times(Estimate other) =>
-        this == default || other == default ? default : Rounded(
-            Value * other.Value,
-            (Error * Math.Abs(other.Value)) + (other.Error * Math.Abs(Value)) + (Error * other.Error));
+        this == default || other == default
+            ? default
+            : Rounded(
+                Value * other.Value,
+                (Error * Math.Abs(other.Value)) + (other.Error * Math.Abs(Value)) + (Error * other.Error)
+            );
 
     internal Estimate Over(Estimate other) =>
         Times(new Estimate(1 / other.Value, other.Error / Math.Abs(other.Value) / Math.Abs(other.Value)));

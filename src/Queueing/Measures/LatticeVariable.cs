@@ -37,7 +37,9 @@ internal abstract class LatticeVariable(double unit) : RandomVariable
     {
         var found = First(k => Surplus(k * unit, p) is var surplus && (surplus.Value >= 0 || IsTie(surplus, p)));
         var earliest = First(k => Surplus(k * unit, p) is var surplus && surplus.Value + surplus.Error >= 0);
-        var latest = First(k => Surplus(k * unit, p) is var surplus && (surplus.Value >= surplus.Error || IsTie(surplus, p)));
+        var latest = First(k =>
+            Surplus(k * unit, p) is var surplus && (surplus.Value >= surplus.Error || IsTie(surplus, p))
+        );
         return new Estimate(found, Math.Max(0, Math.Max(found - earliest, latest - found))).Times(unit);
     }
 

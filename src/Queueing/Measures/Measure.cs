@@ -84,9 +84,7 @@ public sealed record Measure
 
     /// <summary>Load, utilization, throughput or loss.</summary>
     public Measure(Quantity quantity)
-        : this(Statistic.Plain, quantity)
-    {
-    }
+        : this(Statistic.Plain, quantity) { }
 
     /// <summary>A statistic of a random quantity.</summary>
     /// <param name="statistic">What is asked.</param>
@@ -97,19 +95,24 @@ public sealed record Measure
     public Measure(Statistic statistic, Quantity quantity, double? at = null, double? time = null, int? customer = null)
     {
         (Statistic, Quantity) = (statistic, quantity);
-        if (statistic == Statistic.Plain != quantity <= Quantity.Loss
+        if (
+            statistic == Statistic.Plain != quantity <= Quantity.Loss
             || (statistic == Statistic.Autocorrelation && quantity is not (Quantity.Interarrival or Quantity.Service))
-            || (statistic == Statistic.Pdf && IsCount))
+            || (statistic == Statistic.Pdf && IsCount)
+        )
         {
             throw new ModelException(Names.Of(statistic), $"{Names.Of(quantity)} has none; {Applies(statistic)}");
         }
 
         At = CheckedAt(at);
-        Time = time is null ? null
+        Time =
+            time is null ? null
             : quantity is Quantity.Customers or Quantity.Queued ? Require.NotNegative(time.Value, nameof(time))
             : throw new ModelException(nameof(time), $"applies to customers and queued, not {Names.Of(quantity)}");
-        Customer = customer is null ? null
-            : quantity is Quantity.Wait or Quantity.Sojourn ? Require.Whole(customer.Value, 0, int.MaxValue, nameof(customer))
+        Customer =
+            customer is null ? null
+            : quantity is Quantity.Wait or Quantity.Sojourn
+                ? Require.Whole(customer.Value, 0, int.MaxValue, nameof(customer))
             : throw new ModelException(nameof(customer), $"applies to wait and sojourn, not {Names.Of(quantity)}");
     }
 
@@ -142,32 +145,39 @@ public sealed record Measure
     internal bool IsProbability => Statistic is Statistic.Pmf or Statistic.Cdf or Statistic.Tail;
 
     /// <summary>The highest moment that the statistic needs.</summary>
-    internal int Order => Statistic switch
-    {
-        Statistic.Mean => 1,
-        Statistic.Variance => 2,
-        Statistic.Moment => (int)At!,
-        _ => 0,
-    };
+    internal int Order =>
+        Statistic switch
+        {
+            Statistic.Mean => 1,
+            Statistic.Variance => 2,
+            Statistic.Moment => (int)At!,
+            _ => 0,
+        };
 
-    private static string Applies(Statistic statistic) => statistic switch
-    {
-        Statistic.Plain => "give a statistic of it, such as its mean",
-        Statistic.Autocorrelation => "it applies to interarrival and service",
-        Statistic.Pdf => "it applies to times, and pmf to counts",
-        _ => "it is a plain number, so list it by its name alone",
-    };
+    private static string Applies(Statistic statistic) =>
+        statistic switch
+        {
+            Statistic.Plain => "give a statistic of it, such as its mean",
+            Statistic.Autocorrelation => "it applies to interarrival and service",
+            Statistic.Pdf => "it applies to times, and pmf to counts",
+            _ => "it is a plain number, so list it by its name alone",
+        };
 
-    private double? CheckedAt(double? at) => (Statistic, at) switch
-    {
-        (Statistic.Plain or Statistic.Mean or Statistic.Variance, null) => null,
-        (Statistic.Plain or Statistic.Mean or Statistic.Variance, _) =>
-            throw new ModelException(nameof(at), $"{Label} takes none"),
-        (_, null) => throw new ModelException(nameof(at), $"is missing; {Label} needs it"),
-        (Statistic.Moment, { } order) => Require.Whole(order, 0, HighestOrder, nameof(at)),
-        (Statistic.Autocorrelation, { } lag) => Require.Whole(lag, 0, int.MaxValue, nameof(at)),
-        (Statistic.Quantile, not (> 0 and < 1)) => throw new ModelException(
-            nameof(at), $"{Require.Show(at.Value)} is not allowed; a quantile's probability lies between 0 and 1"),
-        (_, { } x) => Require.Between(x, -1e300, 1e300, nameof(at)),
-    };
+    private double? CheckedAt(double? at) =>
+        (Statistic, at) switch
+        {
+            (Statistic.Plain or Statistic.Mean or Statistic.Variance, null) => null,
+            (Statistic.Plain or Statistic.Mean or Statistic.Variance, _) => throw new ModelException(
+                nameof(at),
+                $"{Label} takes none"
+            ),
+            (_, null) => throw new ModelException(nameof(at), $"is missing; {Label} needs it"),
+            (Statistic.Moment, { } order) => Require.Whole(order, 0, HighestOrder, nameof(at)),
+            (Statistic.Autocorrelation, { } lag) => Require.Whole(lag, 0, int.MaxValue, nameof(at)),
+            (Statistic.Quantile, not (> 0 and < 1)) => throw new ModelException(
+                nameof(at),
+                $"{Require.Show(at.Value)} is not allowed; a quantile's probability lies between 0 and 1"
+            ),
+            (_, { } x) => Require.Between(x, -1e300, 1e300, nameof(at)),
+        };
 }

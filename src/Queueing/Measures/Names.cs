@@ -7,9 +7,14 @@ internal static class Names
 {
     private static readonly string[][] Labels =
     [
-        .. Enum.GetValues<Statistic>().Select(statistic => Enum.GetValues<Quantity>()
-            .Select(quantity => statistic == Statistic.Plain ? Of(quantity) : $"{Of(statistic)}({Of(quantity)})")
-            .ToArray()),
+        .. Enum.GetValues<Statistic>()
+            .Select(statistic =>
+                Enum.GetValues<Quantity>()
+                    .Select(quantity =>
+                        statistic == Statistic.Plain ? Of(quantity) : $"{Of(statistic)}({Of(quantity)})"
+                    )
+                    .ToArray()
+            ),
     ];
 
     public static string Of<T>(T member)

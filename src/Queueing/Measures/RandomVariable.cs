@@ -3,18 +3,19 @@ namespace QueueCluster.Queueing.Measures;
 /// <summary>A solved random quantity, from which any statistic can be read.</summary>
 internal abstract class RandomVariable
 {
-    public Estimate Read(Measure measure) => (measure.Statistic, measure.At ?? 0) switch
-    {
-        (Statistic.Moment, 0) => new(1, 0),
-        (Statistic.Mean or Statistic.Moment, _) => Moment(measure.Order),
-        (Statistic.Variance, _) => Variance(),
-        (Statistic.Pmf, var x) => Pmf(x),
-        (Statistic.Cdf, var x) => Cdf(x),
-        (Statistic.Tail, var x) => Tail(x),
-        (Statistic.Pdf, var x) => Pdf(x),
-        (Statistic.Quantile, var p) => Quantile(p),
-        _ => throw new ArgumentException($"{measure.Label} is not a statistic of one variable.", nameof(measure)),
-    };
+    public Estimate Read(Measure measure) =>
+        (measure.Statistic, measure.At ?? 0) switch
+        {
+            (Statistic.Moment, 0) => new(1, 0),
+            (Statistic.Mean or Statistic.Moment, _) => Moment(measure.Order),
+            (Statistic.Variance, _) => Variance(),
+            (Statistic.Pmf, var x) => Pmf(x),
+            (Statistic.Cdf, var x) => Cdf(x),
+            (Statistic.Tail, var x) => Tail(x),
+            (Statistic.Pdf, var x) => Pdf(x),
+            (Statistic.Quantile, var p) => Quantile(p),
+            _ => throw new ArgumentException($"{measure.Label} is not a statistic of one variable.", nameof(measure)),
+        };
 
     public abstract Estimate Moment(int order);
 

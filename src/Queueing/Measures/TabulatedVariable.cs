@@ -17,14 +17,19 @@ internal sealed class TabulatedVariable(double[] mass, double[] errors, double m
     private double Rounding => Dense.Epsilon * (2 + Math.Sqrt(mass.Length));
 
     /// <summary>The variable less one, but not below zero: the number waiting, from the number present.</summary>
-    public TabulatedVariable LessOne() => mass.Length == 1
-        ? this
-        : new([mass[0] + mass[1], .. mass.AsSpan(2)], [errors[0] + errors[1], .. errors.AsSpan(2)], misplaced, step);
+    public TabulatedVariable LessOne() =>
+        mass.Length == 1
+            ? this
+            : new(
+                [mass[0] + mass[1], .. mass.AsSpan(2)],
+                [errors[0] + errors[1], .. errors.AsSpan(2)],
+                misplaced,
+                step
+            );
 
     public override Estimate Mass(long k) => k < mass.Length ? new(mass[k], errors[k] + misplaced) : new(0, misplaced);
 
-    public override Estimate AtMost(long k) =>
-        (atMost ??= Accumulate(upward: true))[Math.Min(k, mass.Length - 1)];
+    public override Estimate AtMost(long k) => (atMost ??= Accumulate(upward: true))[Math.Min(k, mass.Length - 1)];
 
     public override Estimate Above(long k) =>
         k < mass.Length - 1 ? (above ??= Accumulate(upward: false))[k + 1] : new(0, misplaced);
@@ -43,7 +48,10 @@ internal sealed class TabulatedVariable(double[] mass, double[] errors, double m
 
     public Estimate Expect(Func<int, double> function)
     {
-        double sum = 0, size = 0, error = 0, largest = 0;
+        double sum = 0,
+            size = 0,
+            error = 0,
+            largest = 0;
         for (var k = 0; k < mass.Length; k++)
         {
             var value = function(k);
@@ -59,7 +67,8 @@ internal sealed class TabulatedVariable(double[] mass, double[] errors, double m
     private Estimate[] Accumulate(bool upward)
     {
         var sums = new Estimate[mass.Length];
-        double sum = 0, error = misplaced;
+        double sum = 0,
+            error = misplaced;
         for (var i = 0; i < mass.Length; i++)
         {
             var k = upward ? i : mass.Length - 1 - i;

@@ -35,7 +35,9 @@ public sealed class Clock
             {
                 var time = part.Spread is null ? $"the time {Require.Show(part.Offset)}" : "a continuous law";
                 throw new ModelException(
-                    name, $"{time} is not a whole number of slots; use whole numbers, or give `slot` to round by");
+                    name,
+                    $"{time} is not a whole number of slots; use whole numbers, or give `slot` to round by"
+                );
             }
         }
     }

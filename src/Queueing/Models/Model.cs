@@ -3,9 +3,7 @@ namespace QueueCluster.Queueing.Models;
 /// <summary>Something that can be solved. A model is immutable, and valid once built.</summary>
 public abstract class Model
 {
-    private protected Model()
-    {
-    }
+    private protected Model() { }
 
     /// <summary>The model in Kendall's notation, such as M/SM/1/50.</summary>
     public abstract string Notation { get; }

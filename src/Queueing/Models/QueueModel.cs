@@ -35,7 +35,8 @@ public sealed class QueueModel : Model
         int? capacity = null,
         Discipline discipline = Discipline.Fifo,
         Clock? clock = null,
-        Start? start = null)
+        Start? start = null
+    )
     {
         Arrivals = arrivals;
         Service = service;
@@ -78,20 +79,26 @@ public sealed class QueueModel : Model
         (Clock.IsSlotted ? "slotted " : "")
         + $"{Letter(Arrivals, "GI")}/{Letter(Service, "G")}/1"
         + (Capacity is { } capacity ? "/" + capacity.ToString(CultureInfo.InvariantCulture) : "")
-        + Discipline switch { Discipline.ProcessorSharing => "-PS", Discipline.RandomOrder => "-RS", _ => "" };
+        + Discipline switch
+        {
+            Discipline.ProcessorSharing => "-PS",
+            Discipline.RandomOrder => "-RS",
+            _ => "",
+        };
 
     internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
 
     /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
     internal bool IsStable => Capacity is not null || Load < 1 - 1e-13;
 
-    private static string Letter(Process process, string general) => process switch
-    {
-        { PoissonRate: not null } => "M",
-        { States: > 1 } => "SM",
-        { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "D",
-        _ => general,
-    };
+    private static string Letter(Process process, string general) =>
+        process switch
+        {
+            { PoissonRate: not null } => "M",
+            { States: > 1 } => "SM",
+            { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "D",
+            _ => general,
+        };
 
     private void Check(Process process, string name)
     {
@@ -100,8 +107,10 @@ public sealed class QueueModel : Model
             Clock.Check(branch.Law, name);
         }
 
-        if (process.Branches.Any(branch => branch.Law.Mean == 0)
-            && Markov.MarkovChain.ClosedClasses(process.Transitions).Exists(TakesNoTime))
+        if (
+            process.Branches.Any(branch => branch.Law.Mean == 0)
+            && Markov.MarkovChain.ClosedClasses(process.Transitions).Exists(TakesNoTime)
+        )
         {
             throw new ModelException(name, "the mean time is 0; single times may be 0, but not all in the long run");
         }

@@ -39,7 +39,8 @@ internal static class Autocorrelation
         }
 
         var value = Dense.Dot(first, last) / variance.Value;
-        var error = (fromMeans + (fromChain * (1 + (size * lag))) + (Math.Abs(value) * variance.Error)) / variance.Value;
+        var error =
+            (fromMeans + (fromChain * (1 + (size * lag))) + (Math.Abs(value) * variance.Error)) / variance.Value;
 
         // Independent times are common, and rounding should not pass for a correlation.
         return Math.Abs(value) > error ? new(value, error) : new(0, error + Math.Abs(value));

@@ -58,7 +58,9 @@ public sealed partial class Process
 
     /// <summary>Times whose law depends on the current state.</summary>
     public static Process SemiMarkov(
-        IReadOnlyList<IReadOnlyList<double>> transitions, IReadOnlyList<Distribution> times)
+        IReadOnlyList<IReadOnlyList<double>> transitions,
+        IReadOnlyList<Distribution> times
+    )
     {
         var moves = Require.Stochastic(transitions, nameof(transitions));
         var states = transitions.Count;
@@ -68,7 +70,9 @@ public sealed partial class Process
 
     /// <summary>Times whose law depends on the current state and the next.</summary>
     public static Process SemiMarkov(
-        IReadOnlyList<IReadOnlyList<double>> transitions, IReadOnlyList<IReadOnlyList<Distribution>> times)
+        IReadOnlyList<IReadOnlyList<double>> transitions,
+        IReadOnlyList<IReadOnlyList<Distribution>> times
+    )
     {
         var moves = Require.Stochastic(transitions, nameof(transitions));
         var states = transitions.Count;
@@ -118,7 +122,11 @@ public sealed partial class Process
         var kept = MarkovChain.ClosedClasses(Transitions)[0];
         var branches = Branches
             .Where(branch => kept.Contains(branch.From))
-            .Select(branch => new Branch(Array.IndexOf(kept, branch.From), branch.Law, [.. kept.Select(j => branch.To[j])]));
+            .Select(branch => new Branch(
+                Array.IndexOf(kept, branch.From),
+                branch.Law,
+                [.. kept.Select(j => branch.To[j])]
+            ));
         return new(Dense.Restrict(Transitions, kept), [.. branches]);
     }
 

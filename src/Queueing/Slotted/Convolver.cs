@@ -107,7 +107,9 @@ internal sealed class Convolver
 
         for (var state = 0; state < output.Length; state++)
         {
-            transform.Inverse(MemoryMarshal.Cast<double, Complex>(mixed[state].AsSpan()))[..length].CopyTo(output[state].AsSpan(offset));
+            transform
+                .Inverse(MemoryMarshal.Cast<double, Complex>(mixed[state].AsSpan()))[..length]
+                .CopyTo(output[state].AsSpan(offset));
         }
     }
 }

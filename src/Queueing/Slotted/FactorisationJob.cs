@@ -19,6 +19,11 @@ internal sealed class FactorisationJob(Problem problem) : Job(problem)
         var walk = new ReflectedWalk(cut.Steps.AsWalk(Problem), cut.Steps.RelativeError, Problem);
         var (wait, sojourn) = (cut.Delay(Quantity.Wait, walk.Within), cut.Delay(Quantity.Sojourn, walk.Within));
         return AnswerEach(measure =>
-            new((measure.Quantity == Quantity.Wait ? wait : sojourn).Read(measure), Method.Factorisation, Note: cut.Cause));
+            new(
+                (measure.Quantity == Quantity.Wait ? wait : sojourn).Read(measure),
+                Method.Factorisation,
+                Note: cut.Cause
+            )
+        );
     }
 }

@@ -35,7 +35,8 @@ internal sealed class LindleySides
         var steps = cut.Steps;
         (this.problem, theta, up, down) = (problem, cut.Decay, steps.Up, steps.Down);
         stationary = StateReduction.Stationary(steps.Transitions);
-        var resolvent = (theta > 0 ? PerronRoot.Resolvent(steps.Generating(theta)) : null)
+        var resolvent =
+            (theta > 0 ? PerronRoot.Resolvent(steps.Generating(theta)) : null)
             ?? throw new SolveException("the load is too close to 1 for the iteration; use `auto`");
         bound = Dense.Multiply(stationary, resolvent);
         Dense.Scale(bound, Math.Exp(-theta) * stationary.Zip(bound, (p, v) => p / v).Max());
@@ -44,7 +45,10 @@ internal sealed class LindleySides
         var looseness = Math.Log(bound.Zip(stationary, (v, p) => v / p).Max()) + theta;
         var margin = Math.ScaleB(3 + looseness - Math.Log(problem.Accuracy), attempt);
         var length = Math.Min(farthest + (margin / theta), 720 / theta) + 2;
-        problem.Reserve(12.0 * sizeof(double) * steps.States * (length + up + down), "the values in `at`, or use `auto`");
+        problem.Reserve(
+            12.0 * sizeof(double) * steps.States * (length + up + down),
+            "the values in `at`, or use `auto`"
+        );
         Length = 64 * (int)Math.Ceiling(length / 64);
         convolver = new(steps.Tilted(theta), steps.States, up, down, Length);
         stepError = (2 * Dense.Epsilon) + steps.Gaps.Max(law => law.CutMoment(0) < 1e-9 ? law.CutMoment(0) : 0);
@@ -88,22 +92,33 @@ internal sealed class LindleySides
         if (previous is not null)
         {
             var floor = convolver.Noise * 1e16 * bound.Max();
-            table[^1] = Enumerable.Range(0, table.Length - 2)
-                .Max(i => Math.Abs(table[i] - previous[i]) / Math.Max(Math.Max(table[i], floor), 1e-300)) / count;
+            table[^1] =
+                Enumerable
+                    .Range(0, table.Length - 2)
+                    .Max(i => Math.Abs(table[i] - previous[i]) / Math.Max(Math.Max(table[i], floor), 1e-300)) / count;
         }
 
         return table;
     }
 
     /// <summary>The part of the wait's law in the marked states, as the two sides enclose it.</summary>
-    public LatticeVariable Within(double[] lower, double[] upper, double[] marks) => new Enclosure(this, lower, upper, marks);
+    public LatticeVariable Within(double[] lower, double[] upper, double[] marks) =>
+        new Enclosure(this, lower, upper, marks);
 
     private double[][] Rows(bool isUpper) =>
-    [
-        .. stationary.Select((share, state) => Enumerable.Range(-up, up + Length + down)
-            .Select(k => k < 0 ? share * Math.Exp(theta * k) : isUpper ? bound[state] : 0)
-            .ToArray()),
-    ];
+        [
+            .. stationary.Select(
+                (share, state) =>
+                    Enumerable
+                        .Range(-up, up + Length + down)
+                        .Select(k =>
+                            k < 0 ? share * Math.Exp(theta * k)
+                            : isUpper ? bound[state]
+                            : 0
+                        )
+                        .ToArray()
+            ),
+        ];
 
     private sealed class Enclosure : LatticeVariable
     {
@@ -134,9 +149,10 @@ internal sealed class LindleySides
             }
         }
 
-        public override Estimate Above(long k) => k < low.Length
-            ? Estimate.Between(low[k], high[k])
-            : Estimate.Between(0, Math.Min(high[^1], outside * Math.Exp(-sides.theta * k)));
+        public override Estimate Above(long k) =>
+            k < low.Length
+                ? Estimate.Between(low[k], high[k])
+                : Estimate.Between(0, Math.Min(high[^1], outside * Math.Exp(-sides.theta * k)));
 
         public override Estimate AtMost(long k) => UnitMoment(0).Minus(Above(k));
 
@@ -149,7 +165,8 @@ internal sealed class LindleySides
                 return Estimate.Relative(total, 16 * Dense.Epsilon);
             }
 
-            double below = 0, above = 0;
+            double below = 0,
+                above = 0;
             for (var k = low.Length - 1; k >= 0; k--)
             {
                 var weight = order == 1 ? 1 : Math.Pow(k + 1, order) - Math.Pow(k, order);
@@ -159,7 +176,11 @@ internal sealed class LindleySides
 
             // Beyond the table, Lundberg's bound against the weights, as an incomplete gamma function.
             var theta = sides.theta;
-            var beyond = outside * Math.Exp(theta) * MathNet.Numerics.SpecialFunctions.Factorial(order) / Math.Pow(theta, order)
+            var beyond =
+                outside
+                * Math.Exp(theta)
+                * MathNet.Numerics.SpecialFunctions.Factorial(order)
+                / Math.Pow(theta, order)
                 * Distributions.Elementary.GammaAbove(order, theta * low.Length);
             return Estimate.Between(below, above + beyond);
         }

@@ -19,8 +19,15 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
 
     private const int MostDoublings = 8;
 
-    private SlottedSteps Steps => field ??= new(
-        Problem.Queue.Arrivals, List(Problem.Queue.Arrivals), Problem.Queue.Service, List(Problem.Queue.Service), recurrent: false, Problem);
+    private SlottedSteps Steps =>
+        field ??= new(
+            Problem.Queue.Arrivals,
+            List(Problem.Queue.Arrivals),
+            Problem.Queue.Service,
+            List(Problem.Queue.Service),
+            recurrent: false,
+            Problem
+        );
 
     private int Last => Problem.Measures.Max(measure => measure.Customer!.Value);
 
@@ -34,22 +41,43 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
             state = await site.AdvanceAsync(this, 0, round, 2 * CostOf(round));
         }
 
-        var noise = Math.Max(1e-18, Problem.Accuracy * 1e-3 * (WaitTable.IsNoisy(state.Vector.AsSpan(2 * rows)) ? 1 : 0));
-        var cause = Problem.Queue.Service.Branches.Any(branch => branch.Law.IsHeavy) ? "the service law's tail was cut" : "";
-        return [.. Enumerable.Range(0, rows).Select(row => new Answer(new(state.Vector[2 * row], state.Vector[(2 * row) + 1]), Method.Lindley, noise, cause))];
+        var noise = Math.Max(
+            1e-18,
+            Problem.Accuracy * 1e-3 * (WaitTable.IsNoisy(state.Vector.AsSpan(2 * rows)) ? 1 : 0)
+        );
+        var cause = Problem.Queue.Service.Branches.Any(branch => branch.Law.IsHeavy)
+            ? "the service law's tail was cut"
+            : "";
+        return
+        [
+            .. Enumerable
+                .Range(0, rows)
+                .Select(row => new Answer(
+                    new(state.Vector[2 * row], state.Vector[(2 * row) + 1]),
+                    Method.Lindley,
+                    noise,
+                    cause
+                )),
+        ];
     }
 
     public override double[] Advance(int side, long round, double[]? previous)
     {
         var queue = Problem.Queue;
         var found = previous?[..(2 * Problem.Measures.Length)] ?? new double[2 * Problem.Measures.Length];
-        var rows = Enumerable.Range(0, Problem.Measures.Length).ToLookup(row => (long)Problem.Measures[row].Customer!.Value);
+        var rows = Enumerable
+            .Range(0, Problem.Measures.Length)
+            .ToLookup(row => (long)Problem.Measures[row].Customer!.Value);
         var table = previous is not null
             ? new WaitTable(Steps, previous.AsSpan(found.Length))
             : new WaitTable(
                 Steps,
-                Dense.Outer(queue.Arrivals.StartingIn(queue.Start.ArrivalState), queue.Service.StartingIn(queue.Start.ServiceState)),
-                RoundedVariable.Split(queue.Start.Wait, queue.Clock.Slot));
+                Dense.Outer(
+                    queue.Arrivals.StartingIn(queue.Start.ArrivalState),
+                    queue.Service.StartingIn(queue.Start.ServiceState)
+                ),
+                RoundedVariable.Split(queue.Start.Wait, queue.Clock.Slot)
+            );
         for (var (spent, last) = (0.0, Last); spent < CostOf(round) && table.Customer <= last;)
         {
             Problem.Cancellation.ThrowIfCancellationRequested();
@@ -79,12 +107,30 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
     {
         var services = table.Taken + (withService ? 1 : 0);
         var gaps = table.Taken * Steps.Gaps.Max(law => table.Longest > law.Last ? law.CutMoment(0) : 0);
-        return new(Steps, table.Within, withService, Problem.Queue.Clock.Slot, (order, value) =>
-            (gaps * Math.Pow(table.Longest, order)) + (services == 0 ? 0 : services * Math.Pow(2, order)
-                * Steps.Services.Max(law => law.CutMoment(order) + (law.CutMoment(0) * value))));
+        return new(
+            Steps,
+            table.Within,
+            withService,
+            Problem.Queue.Clock.Slot,
+            (order, value) =>
+                (gaps * Math.Pow(table.Longest, order))
+                + (
+                    services == 0
+                        ? 0
+                        : services
+                            * Math.Pow(2, order)
+                            * Steps.Services.Max(law => law.CutMoment(order) + (law.CutMoment(0) * value))
+                )
+        );
     }
 
-    private SlotLaw[] List(Process process) => Array.ConvertAll(
-        process.Branches,
-        branch => new RoundedVariable(branch.Law, Problem.Queue.Clock.Slot).List(Least, branch.Law.IsHeavy ? 1 << 15 : RoundedVariable.MostCells));
+    private SlotLaw[] List(Process process) =>
+        Array.ConvertAll(
+            process.Branches,
+            branch =>
+                new RoundedVariable(branch.Law, Problem.Queue.Clock.Slot).List(
+                    Least,
+                    branch.Law.IsHeavy ? 1 << 15 : RoundedVariable.MostCells
+                )
+        );
 }

@@ -21,10 +21,14 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
 
     /// <summary>The relative error of the tails of the rounded law, where most of its probability lies.</summary>
     public double RelativeError =>
-        law.HasDensity ? 2e-14 + law.Parts.Max(part => part.Spread?.RelativeErrorAt(part.Spread.Width) ?? 0) : 8 * Dense.Epsilon;
+        law.HasDensity
+            ? 2e-14 + law.Parts.Max(part => part.Spread?.RelativeErrorAt(part.Spread.Width) ?? 0)
+            : 8 * Dense.Epsilon;
 
     public override Estimate Mass(long k) =>
-        Above(k).Value < 0.5 ? (k == 0 ? new(1, 0) : Above(k - 1)).Minus(Above(k)) : AtMost(k).Minus(k == 0 ? default : AtMost(k - 1));
+        Above(k).Value < 0.5
+            ? (k == 0 ? new(1, 0) : Above(k - 1)).Minus(Above(k))
+            : AtMost(k).Minus(k == 0 ? default : AtMost(k - 1));
 
     public override Estimate AtMost(long k) => Sum(k, above: false);
 
@@ -38,7 +42,8 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
 
         // Beyond the list, rounding changes x^n by at most n² x^(n−2) / 8.
         var beyond = listed.CutMoment(order) - (listed.CutMoment(0) * Math.Pow(last, order));
-        return Estimate.Relative(inside + beyond, (RelativeError * (1 + order)) + law.Rounding)
+        return Estimate
+            .Relative(inside + beyond, (RelativeError * (1 + order)) + law.Rounding)
             .Widened(order < 2 ? 0 : order * order * listed.CutMoment(order - 2) / 8);
     }
 
@@ -101,9 +106,11 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
         mass[^1] += part.Weight * rest;
     }
 
-    private Estimate Sum(long k, bool above) => Estimate.Relative(
-        law.Parts.Reverse().Sum(part => part.Weight * Mean(part, k, above)),
-        RelativeError + law.RelativeErrorAt((k + 0.5) * length));
+    private Estimate Sum(long k, bool above) =>
+        Estimate.Relative(
+            law.Parts.Reverse().Sum(part => part.Weight * Mean(part, k, above)),
+            RelativeError + law.RelativeErrorAt((k + 0.5) * length)
+        );
 
     /// <summary>The mean of a part's tail, or of its cdf, over slot k.</summary>
     private double Mean(Part part, long k, bool above)
@@ -111,7 +118,10 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
         if (part.Spread is not { } spread)
         {
             var (whole, fraction) = Split(part.Offset, length);
-            var share = k < whole ? 1 : k == whole ? fraction : 0;
+            var share =
+                k < whole ? 1
+                : k == whole ? fraction
+                : 0;
             return above ? share : 1 - share;
         }
 
@@ -129,8 +139,11 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
 
         return sum;
 
-        double Gauss(double a, double b) => (b - a) * Enumerable.Range(0, Rule.Order)
-            .Sum(j => Rule.GetWeight(j) * function(from + (length * (a + ((b - a) * Rule.GetAbscissa(j))))));
+        double Gauss(double a, double b) =>
+            (b - a)
+            * Enumerable
+                .Range(0, Rule.Order)
+                .Sum(j => Rule.GetWeight(j) * function(from + (length * (a + ((b - a) * Rule.GetAbscissa(j))))));
 
         double Refine(double a, double b, double whole, double allowed, int depth)
         {
@@ -144,7 +157,15 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
     }
 
     /// <summary>Where a cdf may bend sharply, or do all its rising within a small part of a slot.</summary>
-    private IEnumerable<double> Features(Spread spread) => spread.Width > length
-        ? [0, .. spread.Breakpoints]
-        : [0, .. spread.Breakpoints, .. Enumerable.Range(-8, 17).Select(i => Math.Min(spread.Moment(1), 1e300) + (i * i * i * spread.Width / 4))];
+    private IEnumerable<double> Features(Spread spread) =>
+        spread.Width > length
+            ? [0, .. spread.Breakpoints]
+            :
+            [
+                0,
+                .. spread.Breakpoints,
+                .. Enumerable
+                    .Range(-8, 17)
+                    .Select(i => Math.Min(spread.Moment(1), 1e300) + (i * i * i * spread.Width / 4)),
+            ];
 }

@@ -17,12 +17,22 @@ internal sealed class SlottedDelay : LatticeVariable
     /// What cutting the laws may have taken from a moment of a given order and value, or at order 0 from a probability.
     /// </param>
     public SlottedDelay(
-        SlottedSteps steps, Func<double[], LatticeVariable> within, bool withService, double slot, Func<int, double, double> cutError)
+        SlottedSteps steps,
+        Func<double[], LatticeVariable> within,
+        bool withService,
+        double slot,
+        Func<int, double, double> cutError
+    )
         : base(slot)
     {
         this.cutError = cutError;
         terms = withService
-            ? [.. steps.Service.Branches.Select((branch, b) => (within(steps.Marks(branch.From)), branch.Weight, steps.Services[b].Mass))]
+            ?
+            [
+                .. steps.Service.Branches.Select(
+                    (branch, b) => (within(steps.Marks(branch.From)), branch.Weight, steps.Services[b].Mass)
+                ),
+            ]
             : [(within([.. Enumerable.Repeat(1.0, steps.States)]), 1, [1])];
     }
 
@@ -40,7 +50,10 @@ internal sealed class SlottedDelay : LatticeVariable
             for (var i = 0; i <= order; i++)
             {
                 var own = service.Select((p, k) => p * Math.Pow(k, order - i)).Reverse().Sum();
-                var factor = Estimate.Relative(weight * own * SpecialFunctions.Binomial(order, i), service.Length > 1 ? 1e-13 : 0);
+                var factor = Estimate.Relative(
+                    weight * own * SpecialFunctions.Binomial(order, i),
+                    service.Length > 1 ? 1e-13 : 0
+                );
                 sum = sum.Plus(wait.UnitMoment(i).Times(factor));
             }
         }
@@ -52,7 +65,9 @@ internal sealed class SlottedDelay : LatticeVariable
 
     private Estimate Sum(long k, Func<LatticeVariable, long, Estimate> read)
     {
-        double value = 0, error = 0, rounding = 0;
+        double value = 0,
+            error = 0,
+            rounding = 0;
         foreach (var (wait, weight, service) in terms)
         {
             rounding = Math.Max(rounding, service.Length > 1 ? 1e-13 : 0);

@@ -26,26 +26,46 @@ internal sealed class SlottedSteps
     private readonly int[] pairs;
 
     /// <summary>The laws belong to the processes' branches. With <paramref name="recurrent"/>, other pairs are dropped.</summary>
-    public SlottedSteps(Process arrivals, SlotLaw[] gaps, Process service, SlotLaw[] services, bool recurrent, Problem problem)
+    public SlottedSteps(
+        Process arrivals,
+        SlotLaw[] gaps,
+        Process service,
+        SlotLaw[] services,
+        bool recurrent,
+        Problem problem
+    )
     {
         (this.service, this.gaps, Services) = (service, gaps, services);
         var cells = gaps.Max(law => law.Last - law.First) + services.Max(law => law.Last - law.First) + 1.0;
         var all = arrivals.States * service.States;
-        problem.Reserve(8.0 * ((gaps.Length * (double)services.Length * (cells + all)) + (4.0 * all * all)), "the number of states");
+        problem.Reserve(
+            8.0 * ((gaps.Length * (double)services.Length * (cells + all)) + (4.0 * all * all)),
+            "the number of states"
+        );
         Transitions = Dense.Kronecker(arrivals.Transitions, service.Transitions);
-        pairs = !recurrent ? [.. Enumerable.Range(0, all)]
+        pairs =
+            !recurrent ? [.. Enumerable.Range(0, all)]
             : MarkovChain.ClosedClasses(Transitions) is [var only] ? only
             : throw new SolveException(
-                "the arrival and service states cycle in step, in more than one closed class, so the long run depends on the start");
+                "the arrival and service states cycle in step, in more than one closed class, so the long run depends on the start"
+            );
         Transitions = Dense.Restrict(Transitions, pairs);
         Steps =
         [
             .. from a in Enumerable.Range(0, gaps.Length)
-               from s in Enumerable.Range(0, services.Length)
-               let state = Array.BinarySearch(pairs, (arrivals.Branches[a].From * service.States) + service.Branches[s].From)
-               where state >= 0
-               let to = Dense.Outer(arrivals.Branches[a].To, service.Branches[s].To)
-               select new Step(state, [.. pairs.Select(pair => to[pair])], services[s].Last - gaps[a].First, Taps(gaps[a], services[s])),
+            from s in Enumerable.Range(0, services.Length)
+            let state = Array.BinarySearch(
+                pairs,
+                (arrivals.Branches[a].From * service.States) + service.Branches[s].From
+            )
+            where state >= 0
+            let to = Dense.Outer(arrivals.Branches[a].To, service.Branches[s].To)
+            select new Step(
+                state,
+                [.. pairs.Select(pair => to[pair])],
+                services[s].Last - gaps[a].First,
+                Taps(gaps[a], services[s])
+            ),
         ];
     }
 
@@ -68,11 +88,15 @@ internal sealed class SlottedSteps
     public double RelativeError => gaps.Max(law => law.RelativeError) + Services.Max(law => law.RelativeError);
 
     /// <summary>1 on the states in which a customer's service time is drawn in the given service state.</summary>
-    public double[] Marks(int serviceState) => [.. pairs.Select(pair => pair % service.States == serviceState ? 1.0 : 0)];
+    public double[] Marks(int serviceState) =>
+        [.. pairs.Select(pair => pair % service.States == serviceState ? 1.0 : 0)];
 
     public BlockWalk AsWalk(Problem problem)
     {
-        problem.Reserve(5.0 * sizeof(double) * (Up + Down + 1.0) * States * States, "the number of states, or use a longer slot");
+        problem.Reserve(
+            5.0 * sizeof(double) * (Up + Down + 1.0) * States * States,
+            "the number of states, or use a longer slot"
+        );
         var walk = new BlockWalk(States, Down, Up);
         foreach (var step in Steps)
         {
@@ -87,12 +111,14 @@ internal sealed class SlottedSteps
 
     /// <summary>The steps with each probability multiplied by e^(θ step).</summary>
     public Step[] Tilted(double theta) =>
-    [
-        .. Steps.Select(step => step with
-        {
-            Taps = [.. step.Taps.Select((p, t) => Math.Exp(Math.Log(p) + (theta * (step.Highest - t))))],
-        }),
-    ];
+        [
+            .. Steps.Select(step =>
+                step with
+                {
+                    Taps = [.. step.Taps.Select((p, t) => Math.Exp(Math.Log(p) + (theta * (step.Highest - t))))],
+                }
+            ),
+        ];
 
     /// <summary>Σ e^(θc) U_c.</summary>
     public double[] Generating(double theta)
@@ -111,9 +137,10 @@ internal sealed class SlottedSteps
         var longestFirst = service.Mass[service.First..];
         Array.Reverse(longestFirst);
         var taps = new double[longestFirst.Length + gap.Last - gap.First];
-        var (few, many) = longestFirst.Length < taps.Length / 2
-            ? (longestFirst, gap.Mass[gap.First..])
-            : (gap.Mass[gap.First..], longestFirst);
+        var (few, many) =
+            longestFirst.Length < taps.Length / 2
+                ? (longestFirst, gap.Mass[gap.First..])
+                : (gap.Mass[gap.First..], longestFirst);
         for (var i = 0; i < few.Length; i++)
         {
             Kernel.Widest.AddScaled(few[i], few[i] > 0 ? many : [], taps.AsSpan(i));

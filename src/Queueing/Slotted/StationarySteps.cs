@@ -35,7 +35,11 @@ internal sealed class StationarySteps
         (arrivals, service, this.slot) = (problem.Queue.Arrivals.Recurrent(), problem.Queue.Service.Recurrent(), slot);
         this.gapFloor = gapFloor;
         var cube = Math.Pow(arrivals.States * service.States, 3);
-        var gaps = List(arrivals, gapFloor, (int)Math.Clamp(512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot, 1 << 12, 1 << 16));
+        var gaps = List(
+            arrivals,
+            gapFloor,
+            (int)Math.Clamp(512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot, 1 << 12, 1 << 16)
+        );
         var heavyCells = (int)Math.Clamp(heavyCost / (gaps.Max(law => law.Last + 1.0) * cube), 256, 1 << 19);
         var isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
         var floor = isHeavy ? 1e-60 : 1e-32;
@@ -45,7 +49,8 @@ internal sealed class StationarySteps
             Steps = new(arrivals, gaps, service, listed, recurrent: true, problem);
             Decay = PerronRoot.LastBelowOne(Steps.Generating, FastestDecay, 14);
             var kept = Array.ConvertAll(listed, law => law.Shortened(Decay * 1.001, Share));
-            isServiceCut = isHeavy || listed.Zip(kept).Any(law => law.First.CutMoment(0) > 0 && law.First.Last == law.Second.Last);
+            isServiceCut =
+                isHeavy || listed.Zip(kept).Any(law => law.First.CutMoment(0) > 0 && law.First.Last == law.Second.Last);
             if (!isServiceCut && listed.Zip(kept).Any(law => law.First.Last > law.Second.Last))
             {
                 Steps = new(arrivals, gaps, service, kept, recurrent: true, problem);
@@ -69,8 +74,9 @@ internal sealed class StationarySteps
 
     /// <summary>The mean gap less the mean service time, in slots, with the laws as they were cut.</summary>
     private double Drift =>
-        arrivals.Branches.Select((branch, b) => arrivals.Share(branch) * Steps.Gaps[b].Mass.Select((p, k) => p * k).Sum()).Sum()
-        - (service.Mean / slot);
+        arrivals
+            .Branches.Select((branch, b) => arrivals.Share(branch) * Steps.Gaps[b].Mass.Select((p, k) => p * k).Sum())
+            .Sum() - (service.Mean / slot);
 
     /// <summary>The wait or the sojourn, from the wait's part in each service state, with the cuts in its error.</summary>
     public RandomVariable Delay(Quantity quantity, Func<double[], LatticeVariable> within)
@@ -78,13 +84,25 @@ internal sealed class StationarySteps
         var whole = new SlottedDelay(Steps, within, withService: true, 1, (_, _) => 0);
         var gapCut = Steps.Gaps.Where(law => law.CutMoment(0) > 1e5 * gapFloor).ToArray();
         var (drift, errors) = (Math.Max(Drift, 0), new Dictionary<int, double>());
-        return new SlottedDelay(Steps, within, quantity == Quantity.Sojourn, slot, (order, _) =>
-            errors.TryGetValue(order, out var error) ? error : errors[order] = ServiceCutError(order, whole, drift) + GapCutError(order));
+        return new SlottedDelay(
+            Steps,
+            within,
+            quantity == Quantity.Sojourn,
+            slot,
+            (order, _) =>
+                errors.TryGetValue(order, out var error)
+                    ? error
+                    : errors[order] = ServiceCutError(order, whole, drift) + GapCutError(order)
+        );
 
         // A gap that was cut matters only to a customer who stays longer than the cut, and to its busy period.
-        double GapCutError(int order) => gapCut.Sum(law =>
-            law.CutMoment(0) * (1 + (4 * law.Last / drift)) * Math.Pow(2, order) * Enumerable.Range(order + 1, 6)
-                .Min(n => whole.UnitMoment(n).Value / Math.Pow(law.Last, n - order)));
+        double GapCutError(int order) =>
+            gapCut.Sum(law =>
+                law.CutMoment(0)
+                * (1 + (4 * law.Last / drift))
+                * Math.Pow(2, order)
+                * Enumerable.Range(order + 1, 6).Min(n => whole.UnitMoment(n).Value / Math.Pow(law.Last, n - order))
+            );
     }
 
     /// <summary>
@@ -98,14 +116,24 @@ internal sealed class StationarySteps
             return 0;
         }
 
-        var bound = Enumerable.Range(0, order + 1).Sum(i =>
-            MathNet.Numerics.SpecialFunctions.Binomial(order, i) * delay.UnitMoment(i).Value * Cut(order - i + 1));
+        var bound = Enumerable
+            .Range(0, order + 1)
+            .Sum(i =>
+                MathNet.Numerics.SpecialFunctions.Binomial(order, i) * delay.UnitMoment(i).Value * Cut(order - i + 1)
+            );
         return 2 * ((bound / drift) + Cut(order));
 
-        double Cut(int power) => service.Branches.Select((branch, b) => service.Share(branch) * Steps.Services[b].CutMoment(power)).Sum();
+        double Cut(int power) =>
+            service.Branches.Select((branch, b) => service.Share(branch) * Steps.Services[b].CutMoment(power)).Sum();
     }
 
-    private SlotLaw[] List(Process process, double floor, int heavyCells) => Array.ConvertAll(
-        process.Branches,
-        branch => new RoundedVariable(branch.Law, slot).List(floor, branch.Law.IsHeavy ? heavyCells : RoundedVariable.MostCells));
+    private SlotLaw[] List(Process process, double floor, int heavyCells) =>
+        Array.ConvertAll(
+            process.Branches,
+            branch =>
+                new RoundedVariable(branch.Law, slot).List(
+                    floor,
+                    branch.Law.IsHeavy ? heavyCells : RoundedVariable.MostCells
+                )
+        );
 }

@@ -27,7 +27,8 @@ internal sealed class TwoSidedJob(Problem problem) : Job(problem)
             var sides = Sides(attempt);
             var states = await Task.WhenAll(
                 site.AdvanceAsync(this, 2 * attempt, round, spent + (32 * sides.StepCost)),
-                site.AdvanceAsync(this, (2 * attempt) + 1, round, spent + (32 * sides.StepCost)));
+                site.AdvanceAsync(this, (2 * attempt) + 1, round, spent + (32 * sides.StepCost))
+            );
             var (lower, upper) = (states[0].Vector, states[1].Vector);
             spent = LindleySides.StepsOf(lower) * sides.StepCost;
 
@@ -50,18 +51,21 @@ internal sealed class TwoSidedJob(Problem problem) : Job(problem)
         }
     }
 
-    public override double[] Advance(int side, long round, double[]? previous) => Sides(side / 2).Advance(side % 2 == 1, previous);
+    public override double[] Advance(int side, long round, double[]? previous) =>
+        Sides(side / 2).Advance(side % 2 == 1, previous);
 
     private LindleySides Sides(int attempt)
     {
         if (current?.Attempt != attempt)
         {
-            var farthest = Problem.Measures.Max(measure => measure.Statistic switch
-            {
-                Statistic.Quantile => (2 - Math.Log(1 - measure.At!.Value)) / Cut.Decay,
-                _ when measure.IsProbability => measure.At!.Value / Problem.Queue.Clock.Slot,
-                _ => 2.5 * measure.Order / Cut.Decay,
-            });
+            var farthest = Problem.Measures.Max(measure =>
+                measure.Statistic switch
+                {
+                    Statistic.Quantile => (2 - Math.Log(1 - measure.At!.Value)) / Cut.Decay,
+                    _ when measure.IsProbability => measure.At!.Value / Problem.Queue.Clock.Slot,
+                    _ => 2.5 * measure.Order / Cut.Decay,
+                }
+            );
             current = (attempt, new(Cut, Math.Max(0, farthest), attempt, Problem));
         }
 
@@ -72,21 +76,42 @@ internal sealed class TwoSidedJob(Problem problem) : Job(problem)
     private Answer[] Read(Func<double[], LatticeVariable> within, out bool isClose)
     {
         var answers = Array.ConvertAll(Problem.Measures, Reader(quantity => Cut.Delay(quantity, within)));
-        var uncut = Cut.Cause == "" ? answers : Array.ConvertAll(Problem.Measures, Reader(quantity =>
-            new SlottedDelay(Cut.Steps, within, quantity == Quantity.Sojourn, Problem.Queue.Clock.Slot, (_, _) => 0)));
+        var uncut =
+            Cut.Cause == ""
+                ? answers
+                : Array.ConvertAll(
+                    Problem.Measures,
+                    Reader(quantity => new SlottedDelay(
+                        Cut.Steps,
+                        within,
+                        quantity == Quantity.Sojourn,
+                        Problem.Queue.Clock.Slot,
+                        (_, _) => 0
+                    ))
+                );
         isClose = Array.TrueForAll(uncut, answer => answer.Meets(Problem.Accuracy / 1.1));
         return answers;
     }
 
     private Converter<Measure, Answer> Reader(Func<Quantity, RandomVariable> delay)
     {
-        var variables = Problem.Measures.Select(measure => measure.Quantity).Distinct().ToDictionary(quantity => quantity, delay);
+        var variables = Problem
+            .Measures.Select(measure => measure.Quantity)
+            .Distinct()
+            .ToDictionary(quantity => quantity, delay);
         return measure =>
         {
             // A probability is a difference of two tails here, so one that is 0 is met relative to them.
             var variable = variables[measure.Quantity];
-            var beside = measure.Statistic is Statistic.Pmf or Statistic.Cdf ? variable.Tail(measure.At!.Value).Value : 0;
-            return new(variable.Read(measure), Method.Lindley, Math.Max(1e-300, 1e-3 * Problem.Accuracy * beside), Cut.Cause);
+            var beside = measure.Statistic is Statistic.Pmf or Statistic.Cdf
+                ? variable.Tail(measure.At!.Value).Value
+                : 0;
+            return new(
+                variable.Read(measure),
+                Method.Lindley,
+                Math.Max(1e-300, 1e-3 * Problem.Accuracy * beside),
+                Cut.Cause
+            );
         };
     }
 }

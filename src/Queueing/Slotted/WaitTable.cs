@@ -26,8 +26,15 @@ internal sealed class WaitTable
     /// <summary>Restores what <see cref="ToArray"/> wrote.</summary>
     public WaitTable(SlottedSteps steps, ReadOnlySpan<double> saved)
     {
-        (this.steps, Customer, noise, Taken, first, dropped, Longest) =
-            (steps, (long)saved[0], saved[1], (long)saved[2], (long)saved[3], saved[4], (long)saved[5]);
+        (this.steps, Customer, noise, Taken, first, dropped, Longest) = (
+            steps,
+            (long)saved[0],
+            saved[1],
+            (long)saved[2],
+            (long)saved[3],
+            saved[4],
+            (long)saved[5]
+        );
         rows = [.. saved[Header..].ToArray().Chunk((saved.Length - Header) / steps.States)];
     }
 
@@ -69,7 +76,10 @@ internal sealed class WaitTable
     {
         var (up, down, span) = (steps.Up, steps.Down, steps.Up + steps.Down);
         var length = 256 * (int)Math.Min(1 << 22, Math.Ceiling((rows[0].Length + (double)span) / 256));
-        problem.Reserve(8.0 * sizeof(double) * rows.Length * (length + span), "the customer's number, or use a longer slot");
+        problem.Reserve(
+            8.0 * sizeof(double) * rows.Length * (length + span),
+            "the customer's number, or use a longer slot"
+        );
         if (cached?.Length != length)
         {
             cached = (length, new(steps.Steps, rows.Length, up, down, length));
@@ -90,13 +100,16 @@ internal sealed class WaitTable
         Keep(output, first - down, Math.Max(least, speckle));
         noise += speckle;
         (Customer, Taken) = (Customer + 1, Taken + 1);
-        IsSettled = from == first && Enumerable.Range(0, rows.Length).All(i => HasSettled(before[i], rows[i], least + speckle));
+        IsSettled =
+            from == first && Enumerable.Range(0, rows.Length).All(i => HasSettled(before[i], rows[i], least + speckle));
         return convolver.Cost + (20.0 * rows.Length * length);
     }
 
     /// <summary>The cells at the table's end come and go, so a change of about their size does not count.</summary>
-    private static bool HasSettled(double[] before, double[] after, double floor) => Enumerable.Range(0, after.Length)
-        .All(k => Math.Abs(after[k] - before.ElementAtOrDefault(k)) <= (StepRounding * after[k]) + (4 * floor));
+    private static bool HasSettled(double[] before, double[] after, double floor) =>
+        Enumerable
+            .Range(0, after.Length)
+            .All(k => Math.Abs(after[k] - before.ElementAtOrDefault(k)) <= (StepRounding * after[k]) + (4 * floor));
 
     /// <summary>Sweeps negative waits to 0, and drops the ends that are below a floor.</summary>
     private void Keep(double[][] output, long origin, double floor)
@@ -109,7 +122,10 @@ internal sealed class WaitTable
         }
 
         var end = Math.Max(start + 1, output.Max(row => Array.FindLastIndex(row, p => p > floor)) + 1);
-        start = Math.Min(end - 1, output.Min(row => Array.FindIndex(row, p => p > floor) is >= 0 and var at ? at : end));
+        start = Math.Min(
+            end - 1,
+            output.Min(row => Array.FindIndex(row, p => p > floor) is >= 0 and var at ? at : end)
+        );
         dropped += output.Sum(row => Math.Abs(Dense.Sum(row.AsSpan(0, start))) + Math.Abs(Dense.Sum(row.AsSpan(end))));
         (rows, first) = (Array.ConvertAll(output, row => row[start..end]), origin + start);
     }

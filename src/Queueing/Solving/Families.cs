@@ -13,8 +13,10 @@ internal static class Families
     private static readonly Need Poisson = Queue("Poisson arrivals", queue => queue.Arrivals.PoissonRate is not null);
     private static readonly Need Fifo = Queue("`discipline: fifo`", queue => queue.Discipline == Discipline.Fifo);
 
-    private static readonly Need FixedTimes =
-        Queue("fixed service times", queue => !queue.Service.Branches.Any(branch => branch.Law.HasDensity));
+    private static readonly Need FixedTimes = Queue(
+        "fixed service times",
+        queue => !queue.Service.Branches.Any(branch => branch.Law.HasDensity)
+    );
 
     public static Family AnyQueue { get; } = new("any queue", Queue("a `queue`", _ => true));
 

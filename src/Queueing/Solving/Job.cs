@@ -5,7 +5,12 @@ namespace QueueCluster.Queueing.Solving;
 
 /// <summary>The measures of one model that one method is to compute; the job's place in its plan names it.</summary>
 internal sealed record Problem(
-    int Index, Model Model, Measure[] Measures, SolveOptions Options, CancellationToken Cancellation)
+    int Index,
+    Model Model,
+    Measure[] Measures,
+    SolveOptions Options,
+    CancellationToken Cancellation
+)
 {
     public QueueModel Queue => (QueueModel)Model;
 
@@ -18,7 +23,8 @@ internal sealed record Problem(
         {
             throw new LimitException(
                 $"needs about {bytes / (1 << 20):N0} MB, past the limit of {Options.MemoryBudget >> 20:N0} MB of "
-                + $"memory for one point; reduce {reduce}");
+                    + $"memory for one point; reduce {reduce}"
+            );
         }
     }
 }

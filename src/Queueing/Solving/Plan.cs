@@ -24,7 +24,8 @@ internal sealed class Plan
         for (var row = 0; row < measures.Count; row++)
         {
             var measure = measures[row];
-            var route = Array.Find(routes, route => route.Gives(measure))
+            var route =
+                Array.Find(routes, route => route.Gives(measure))
                 ?? throw Routes.Refusal(model, measure, options.Method, row);
             Routes.CheckStart(model, measure);
             if (groups.Find(group => group.Route == route).Rows is { } rows)
@@ -40,8 +41,11 @@ internal sealed class Plan
 
     public IEnumerable<Method> Methods => groups.Select(group => group.Route.Method).Distinct();
 
-    public Job CreateJob(int index) => groups[index].Route.Create(
-        new(index, model, [.. groups[index].Rows.Select(row => measures[row])], options, cancellation));
+    public Job CreateJob(int index) =>
+        groups[index]
+            .Route.Create(
+                new(index, model, [.. groups[index].Rows.Select(row => measures[row])], options, cancellation)
+            );
 
     public async Task<Result[]> SolveAsync(IWorkSite site)
     {
@@ -66,7 +70,8 @@ internal sealed class Plan
             }
             catch (SolveException problem)
             {
-                var (outcome, word) = problem is LimitException ? (Outcome.Refused, "refused") : (Outcome.Failed, "failed");
+                var (outcome, word) =
+                    problem is LimitException ? (Outcome.Refused, "refused") : (Outcome.Failed, "failed");
                 rows.ForEach(row => results[row] = new(outcome, null, route.Method, $"{word}: {problem.Message}"));
             }
         }
@@ -111,7 +116,9 @@ internal sealed class Plan
         }
 
         var reached = value == 0 ? $"an error of {estimate.Error:0.0e0}" : $"{estimate.Error / Math.Abs(value):0.0e0}";
-        var note = FormattableString.Invariant($"missed the accuracy of {options.Accuracy:0.#e0}: reached {reached}{cause}");
+        var note = FormattableString.Invariant(
+            $"missed the accuracy of {options.Accuracy:0.#e0}: reached {reached}{cause}"
+        );
         return new(Outcome.Inaccurate, estimate, answer.Method, note);
     }
 }

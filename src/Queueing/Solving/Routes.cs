@@ -14,7 +14,6 @@ internal static class Routes
     public static IReadOnlyList<Route> All { get; } =
     [
         new(Families.AnyQueue, Method.Formula, m => m.IsInput, p => new InputJob(p)) { AlsoUnder = AnyMethod },
-
         new(Families.FiniteBuffer, Method.Elimination, IsStationaryCount, p => new StationaryJob(p))
         {
             AlsoUnder = [Method.Auto, Method.Inversion, Method.Steps],
@@ -26,7 +25,6 @@ internal static class Routes
         },
         new(Families.FiniteBuffer, Method.Potential, IsStationaryCount, p => new StationaryJob(p)) { AlsoUnder = [] },
         new(Families.FiniteBuffer, Method.Potential, IsCountAtTime, p => new TransientJob(p)) { AlsoUnder = [] },
-
         new(Families.Unlimited, Method.Formula, IsFlow, p => new InputJob(p))
         {
             AlsoUnder = AnyMethod,
@@ -48,7 +46,11 @@ internal static class Routes
     ];
 
     public static Route[] For(Model model, Method method) =>
-        [.. All.Where(route => (route.Method == method || route.AlsoUnder.Contains(method)) && route.Family.Holds(model))];
+        [
+            .. All.Where(route =>
+                (route.Method == method || route.AlsoUnder.Contains(method)) && route.Family.Holds(model)
+            ),
+        ];
 
     /// <summary>Refuses a measure that needs a stationary law of the states where there is none.</summary>
     public static void CheckStart(Model model, Measure measure)
@@ -72,13 +74,25 @@ internal static class Routes
     /// <summary>Says why nothing gives a measure, and what is nearest to having it.</summary>
     public static ModelException Refusal(Model model, Measure measure, Method method, int row)
     {
-        var what = measure.Label + (measure.Time is not null ? " at a time" : measure.Customer is not null ? " of the n-th customer" : "");
+        var what =
+            measure.Label
+            + (
+                measure.Time is not null ? " at a time"
+                : measure.Customer is not null ? " of the n-th customer"
+                : ""
+            );
         var giving = All.Where(route => route.Gives(measure)).ToArray();
-        var fitting = giving.Where(route => route.Family.Holds(model)).Select(route => Names.Of(route.Method)).ToArray();
+        var fitting = giving
+            .Where(route => route.Family.Holds(model))
+            .Select(route => Names.Of(route.Method))
+            .ToArray();
         if (fitting.Length > 0)
         {
             var allowed = string.Join(", ", fitting.Distinct());
-            return new("method", $"{Names.Of(method)} does not give {what} for {model.Notation}; allowed: auto, {allowed}");
+            return new(
+                "method",
+                $"{Names.Of(method)} does not give {what} for {model.Notation}; allowed: auto, {allowed}"
+            );
         }
 
         var nearest = giving
@@ -94,7 +108,8 @@ internal static class Routes
     private static bool IsFlow(Measure measure) =>
         measure.Quantity is Quantity.Utilization or Quantity.Throughput or Quantity.Loss;
 
-    private static bool IsStationaryCount(Measure measure) => IsFlow(measure) || (measure.IsCount && !measure.IsTransient);
+    private static bool IsStationaryCount(Measure measure) =>
+        IsFlow(measure) || (measure.IsCount && !measure.IsTransient);
 
     private static bool IsCountAtTime(Measure measure) => measure.Time is not null;
 

@@ -35,7 +35,11 @@ public sealed record SolveOptions
     public Method Method { get; init; }
 
     /// <summary>The relative error to reach at least, from 1e-12 to 0.1.</summary>
-    public double Accuracy { get; init => field = Require.Between(value, 1e-12, 0.1, "accuracy"); } = 1e-6;
+    public double Accuracy
+    {
+        get;
+        init => field = Require.Between(value, 1e-12, 0.1, "accuracy");
+    } = 1e-6;
 
     /// <summary>The bytes that one solve may need. A model estimated to need more is refused.</summary>
     public long MemoryBudget { get; init; } = 4L << 30;

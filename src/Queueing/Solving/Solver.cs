@@ -12,7 +12,8 @@ public static class Solver
         Model model,
         IReadOnlyList<Measure> measures,
         SolveOptions? options = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         // The local site finishes everything before it returns, so there is nothing to wait for.
         var plan = new Plan(model, measures, options ?? new(), cancellation);

@@ -36,8 +36,19 @@ internal static class Doubling
             risen = Dense.Multiply(risen, up);
         }
 
-        return [.. Enumerable.Range(0, walk.Down + 1).Select(k => k == 0 ? [] : Enumerable.Range(0, m * m)
-            .Select(i => passage[(i / m * order) + ((group - k) * m) + (i % m)]).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, walk.Down + 1)
+                .Select(k =>
+                    k == 0
+                        ? []
+                        : Enumerable
+                            .Range(0, m * m)
+                            .Select(i => passage[(i / m * order) + ((group - k) * m) + (i % m)])
+                            .ToArray()
+                ),
+        ];
     }
 
     private static (double[] Down, double[] Up) Censor(double[] level, double[] down, double[] up)

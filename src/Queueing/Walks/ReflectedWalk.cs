@@ -47,7 +47,8 @@ internal sealed class ReflectedWalk
         }
 
         factors = new(walk, problem);
-        var landing = MarkovChain.Stationary(factors.Falls(_ => 1))
+        var landing =
+            MarkovChain.Stationary(factors.Falls(_ => 1))
             ?? throw new SolveException("the states in which the queue empties form more than one closed class");
         mass = Dense.Scaled(landing, Drift / Dense.Sum(Dense.Multiply(landing, factors.Falls(k => k))));
         sums = [.. mass];
@@ -57,7 +58,10 @@ internal sealed class ReflectedWalk
         error = factors.RelativeError + (2 * stepError) + imbalance;
         var distance = Dense.Sum(Dense.Multiply(stationary, walk.Sum(step => Math.Abs(step))));
         emptyError = (2 * error) + ((stepError + (4 * Dense.Epsilon)) * distance / Drift);
-        meanRise = Math.Max(1, Dense.Sum(Dense.Multiply(stationary, factors.Rises(k => k))) / Math.Max(1e-300, Dense.Sum(tails)));
+        meanRise = Math.Max(
+            1,
+            Dense.Sum(Dense.Multiply(stationary, factors.Rises(k => k))) / Math.Max(1e-300, Dense.Sum(tails))
+        );
         visits = Visits(rises);
         moments = [stationary];
 
@@ -124,7 +128,8 @@ internal sealed class ReflectedWalk
                 var column = reversed[n].AsSpan(^terms..);
                 var at = (known * m) + n;
                 mass[at] = Dense.Dot(column, mass.AsSpan((known * m) - terms));
-                tails[at] = Dense.Dot(column, tails.AsSpan((known * m) - terms)) + fromBelow[(Math.Min(known, up) * m) + n];
+                tails[at] =
+                    Dense.Dot(column, tails.AsSpan((known * m) - terms)) + fromBelow[(Math.Min(known, up) * m) + n];
                 sums[at] = sums[at - m] + mass[at];
             }
         }
@@ -148,9 +153,11 @@ internal sealed class ReflectedWalk
 
     private sealed class Part(ReflectedWalk walk, double[] marks) : LatticeVariable(1)
     {
-        public override Estimate Mass(long k) => walk.Reach(k) is var at && at == k ? Read(walk.mass, at, walk.emptyError) : Vanished(at);
+        public override Estimate Mass(long k) =>
+            walk.Reach(k) is var at && at == k ? Read(walk.mass, at, walk.emptyError) : Vanished(at);
 
-        public override Estimate Above(long k) => walk.Reach(k) is var at && at == k ? Read(walk.tails, at, 0) : Vanished(at);
+        public override Estimate Above(long k) =>
+            walk.Reach(k) is var at && at == k ? Read(walk.tails, at, 0) : Vanished(at);
 
         public override Estimate AtMost(long k)
         {
@@ -159,14 +166,19 @@ internal sealed class ReflectedWalk
             return summed.Error <= rest.Error ? summed : rest;
         }
 
-        public override Estimate UnitMoment(int order) => Estimate.Relative(
-            Dense.Dot(marks, walk.Moment(order)),
-            (Dense.Epsilon * walk.m) + (order * (walk.emptyError + (walk.error * 2 * walk.m))));
+        public override Estimate UnitMoment(int order) =>
+            Estimate.Relative(
+                Dense.Dot(marks, walk.Moment(order)),
+                (Dense.Epsilon * walk.m) + (order * (walk.emptyError + (walk.error * 2 * walk.m)))
+            );
 
         private Estimate Vanished(int last) => new(0, Above(last).Value);
 
         /// <summary>Each rise on the way to k brings the error of R once more.</summary>
-        private Estimate Read(double[] table, int k, double extra) => Estimate.Relative(
-            Dense.Dot(marks, table.AsSpan(k * walk.m)), extra + (walk.error * (2 + (2 * k / walk.meanRise))));
+        private Estimate Read(double[] table, int k, double extra) =>
+            Estimate.Relative(
+                Dense.Dot(marks, table.AsSpan(k * walk.m)),
+                extra + (walk.error * (2 + (2 * k / walk.meanRise)))
+            );
     }
 }

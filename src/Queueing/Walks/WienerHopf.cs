@@ -52,8 +52,12 @@ internal sealed class WienerHopf
 
         // What is left is the last change times the sweeps that it takes to shrink.
         var half = changes.Count / 2;
-        var rate = Math.Pow((changes[^1] + Dense.Epsilon) / (changes[half] + Dense.Epsilon), 1.0 / (changes.Count - half));
-        var memory = changes.Count <= 2 || IsSettled(changes) ? 2 + (changes.Count / 16.0) : 4 / Math.Max(1e-12, 1 - rate);
+        var rate = Math.Pow(
+            (changes[^1] + Dense.Epsilon) / (changes[half] + Dense.Epsilon),
+            1.0 / (changes.Count - half)
+        );
+        var memory =
+            changes.Count <= 2 || IsSettled(changes) ? 2 + (changes.Count / 16.0) : 4 / Math.Max(1e-12, 1 - rate);
         RelativeError = (changes[^1] + (Dense.Epsilon * (4 + m))) * memory;
         RelativeError += imbalance + (Dense.Epsilon * walk.Up / 8);
     }
@@ -86,7 +90,10 @@ internal sealed class WienerHopf
         var recent = Math.Max(4, count / 8);
         var noise = 1e-13 + (Dense.Epsilon * (walk.Up + walk.Down));
         return count > 1
-            && (changes[^1] <= 2 * Dense.Epsilon || (count > recent && changes[^1] < noise && changes[^1] >= changes[^recent]));
+            && (
+                changes[^1] <= 2 * Dense.Epsilon
+                || (count > recent && changes[^1] < noise && changes[^1] >= changes[^recent])
+            );
     }
 
     private double[] Sum(double[][] series, Func<int, double> weight)

@@ -25,11 +25,16 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
         // The empty builder reads no settings from the environment or the working folder, and logs nowhere.
         var builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton<IHostLifetime, CallerLifetime>();
-        builder.UseOrleans(silo => silo
-            .UseLocalhostClustering(Port, gatewayPort: 0)
-            .Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromMinutes(5))
-            .AddQueueClusterGrains(store, options));
-        foreach (var listener in builder.Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory)).ToArray())
+        builder.UseOrleans(silo =>
+            silo.UseLocalhostClustering(Port, gatewayPort: 0)
+                .Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromMinutes(5))
+                .AddQueueClusterGrains(store, options)
+        );
+        foreach (
+            var listener in builder
+                .Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory))
+                .ToArray()
+        )
         {
             builder.Services.Remove(listener);
             builder.Services.AddKeyedSingleton<IConnectionListenerFactory, NoListener>(listener.ServiceKey);
@@ -60,7 +65,8 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
 
         public EndPoint EndPoint { get; } = new IPEndPoint(IPAddress.Loopback, Port);
 
-        public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken) => new(this);
+        public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken) =>
+            new(this);
 
         public ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken) => new(unbound.Task);
 

@@ -27,7 +27,12 @@ internal static class Commands
     }
 
     /// <summary>Returns the number of rows read.</summary>
-    public static async Task<long> ForEachAsync(this DbConnection db, string sql, Action<DbDataReader> take, params object[] values)
+    public static async Task<long> ForEachAsync(
+        this DbConnection db,
+        string sql,
+        Action<DbDataReader> take,
+        params object[] values
+    )
     {
         await using var command = db.Prepare(sql, values);
         await using var reader = await command.ExecuteReaderAsync();
@@ -40,7 +45,12 @@ internal static class Commands
         return rows;
     }
 
-    public static async Task<List<T>> ListAsync<T>(this DbConnection db, string sql, Func<DbDataReader, T> read, params object[] values)
+    public static async Task<List<T>> ListAsync<T>(
+        this DbConnection db,
+        string sql,
+        Func<DbDataReader, T> read,
+        params object[] values
+    )
     {
         var list = new List<T>();
         await db.ForEachAsync(sql, row => list.Add(read(row)), values);

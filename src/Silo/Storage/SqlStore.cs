@@ -12,84 +12,123 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     /// <summary>The store in words, for messages: "the store in DIR".</summary>
     public abstract string Description { get; }
 
-    public Task AddStudyAsync(StoredStudy study) => UseAsync(db => db.ExecuteAsync(
-        """
-        insert into studies (id, name, source, points, submitted, checksum) values (@p1, @p2, @p3, @p4, @p5, @p6)
-        on conflict do nothing
-        """,
-        study.Id,
-        study.Name.Replace('\0', ' '),
-        study.Source,
-        study.Points,
-        study.Submitted.ToUnixTimeSeconds(),
-        Checksum(Encoding.UTF8.GetBytes(study.Id), study.Source)));
+    public Task AddStudyAsync(StoredStudy study) =>
+        UseAsync(db =>
+            db.ExecuteAsync(
+                """
+                insert into studies (id, name, source, points, submitted, checksum) values (@p1, @p2, @p3, @p4, @p5, @p6)
+                on conflict do nothing
+                """,
+                study.Id,
+                study.Name.Replace('\0', ' '),
+                study.Source,
+                study.Points,
+                study.Submitted.ToUnixTimeSeconds(),
+                Checksum(Encoding.UTF8.GetBytes(study.Id), study.Source)
+            )
+        );
 
-    public Task<StoredStudy?> FindStudyAsync(string id) => UseAsync(async db => (await db.ListAsync(
-        "select name, source, points, submitted, checksum from studies where id = @p1",
-        row => new StoredStudy(
-            id,
-            row.GetString(0),
-            Checked(Encoding.UTF8.GetBytes(id), row.GetString(1), row.GetInt64(4)),
-            row.GetInt32(2),
-            DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3))),
-        id)).FirstOrDefault());
+    public Task<StoredStudy?> FindStudyAsync(string id) =>
+        UseAsync(async db =>
+            (
+                await db.ListAsync(
+                    "select name, source, points, submitted, checksum from studies where id = @p1",
+                    row => new StoredStudy(
+                        id,
+                        row.GetString(0),
+                        Checked(Encoding.UTF8.GetBytes(id), row.GetString(1), row.GetInt64(4)),
+                        row.GetInt32(2),
+                        DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3))
+                    ),
+                    id
+                )
+            ).FirstOrDefault()
+        );
 
     public abstract Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys);
 
     public abstract Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points);
 
-    public Task ReadPointsAsync(string study, Action<int, string> take) => UseAsync(db => db.ForEachAsync(
-        """
-        select p.point, p.key, p.checksum, r.rows, r.checksum
-        from points p left join results r on r.key = p.key
-        where p.study = @p1 order by p.point
-        """,
-        row =>
-        {
-            var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));
-            var isWhole = row.GetInt64(2) == Checksum(key, index) && !row.IsDBNull(3);
-            take(index, isWhole ? Checked(key, row.GetString(3), row.GetInt64(4)) : throw Damaged("a point has lost its rows"));
-        },
-        study));
+    public Task ReadPointsAsync(string study, Action<int, string> take) =>
+        UseAsync(db =>
+            db.ForEachAsync(
+                """
+                select p.point, p.key, p.checksum, r.rows, r.checksum
+                from points p left join results r on r.key = p.key
+                where p.study = @p1 order by p.point
+                """,
+                row =>
+                {
+                    var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));
+                    var isWhole = row.GetInt64(2) == Checksum(key, index) && !row.IsDBNull(3);
+                    take(
+                        index,
+                        isWhole
+                            ? Checked(key, row.GetString(3), row.GetInt64(4))
+                            : throw Damaged("a point has lost its rows")
+                    );
+                },
+                study
+            )
+        );
 
-    public Task<(long Version, byte[] Data)?> ReadCheckpointAsync(CheckpointId id) => UseAsync(async db => (await db.ListAsync(
-        "select version, data, checksum from checkpoints where study = @p1 and point = @p2 and name = @p3",
-        (long, byte[])? (row) => row.GetFieldValue<byte[]>(1) is var data && Checksum(data, id) == row.GetInt64(2)
-            ? (row.GetInt64(0), data)
-            : throw Damaged("a checkpoint does not match its checksum"),
-        id.Study,
-        id.Point,
-        id.Name)).FirstOrDefault());
+    public Task<(long Version, byte[] Data)?> ReadCheckpointAsync(CheckpointId id) =>
+        UseAsync(async db =>
+            (
+                await db.ListAsync(
+                    "select version, data, checksum from checkpoints where study = @p1 and point = @p2 and name = @p3",
+                    (long, byte[])? (row) =>
+                        row.GetFieldValue<byte[]>(1) is var data && Checksum(data, id) == row.GetInt64(2)
+                            ? (row.GetInt64(0), data)
+                            : throw Damaged("a checkpoint does not match its checksum"),
+                    id.Study,
+                    id.Point,
+                    id.Name
+                )
+            ).FirstOrDefault()
+        );
 
-    public Task<bool> WriteCheckpointAsync(CheckpointId id, long version, byte[] data) => UseAsync(async db => 1 == await db.ExecuteAsync(
-        version == 0
-            ? """
-              insert into checkpoints (study, point, name, version, data, checksum)
-              select id, @p2, @p3, @p4 + 1, @p5, @p6 from studies where id = @p1 on conflict do nothing
-              """
-            : """
-              update checkpoints set version = @p4 + 1, data = @p5, checksum = @p6
-              where study = @p1 and point = @p2 and name = @p3 and version = @p4
-              """,
-        id.Study,
-        id.Point,
-        id.Name,
-        version,
-        data,
-        Checksum(data, id)));
+    public Task<bool> WriteCheckpointAsync(CheckpointId id, long version, byte[] data) =>
+        UseAsync(async db =>
+            1
+            == await db.ExecuteAsync(
+                version == 0
+                    ? """
+                    insert into checkpoints (study, point, name, version, data, checksum)
+                    select id, @p2, @p3, @p4 + 1, @p5, @p6 from studies where id = @p1 on conflict do nothing
+                    """
+                    : """
+                    update checkpoints set version = @p4 + 1, data = @p5, checksum = @p6
+                    where study = @p1 and point = @p2 and name = @p3 and version = @p4
+                    """,
+                id.Study,
+                id.Point,
+                id.Name,
+                version,
+                data,
+                Checksum(data, id)
+            )
+        );
 
-    public Task<Dictionary<string, long>> ListCheckpointsAsync(string study, int point) => UseAsync(async db => (await db.ListAsync(
-        "select name, version from checkpoints where study = @p1 and point = @p2",
-        row => (row.GetString(0), row.GetInt64(1)),
-        study,
-        point)).ToDictionary());
+    public Task<Dictionary<string, long>> ListCheckpointsAsync(string study, int point) =>
+        UseAsync(async db =>
+            (
+                await db.ListAsync(
+                    "select name, version from checkpoints where study = @p1 and point = @p2",
+                    row => (row.GetString(0), row.GetInt64(1)),
+                    study,
+                    point
+                )
+            ).ToDictionary()
+        );
 
     public StoreException Damaged(string sign) =>
         new($"{Description} is damaged: {sign}. Nothing was removed; move it aside, or use another");
 
     public abstract ValueTask DisposeAsync();
 
-    protected static long Checksum(byte[] key, string text) => Checksum(Encoding.UTF8.GetBytes(text), (long)XxHash3.HashToUInt64(key));
+    protected static long Checksum(byte[] key, string text) =>
+        Checksum(Encoding.UTF8.GetBytes(text), (long)XxHash3.HashToUInt64(key));
 
     protected static long Checksum(byte[] data, long seed) => (long)XxHash3.HashToUInt64(data, seed);
 
@@ -102,11 +141,14 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     protected async Task MigrateAsync(DbConnection db, IReadOnlyList<string> migrations)
     {
         await db.ExecuteAsync("create table if not exists format_versions (version integer primary key)");
-        var found = (await db.ListAsync("select coalesce(max(version), 0) from format_versions", row => row.GetInt32(0)))[0];
+        var found = (
+            await db.ListAsync("select coalesce(max(version), 0) from format_versions", row => row.GetInt32(0))
+        )[0];
         if (found > migrations.Count)
         {
             throw new StoreException(
-                $"{Description} has format version {found}, from a later release; this one reads up to {migrations.Count}");
+                $"{Description} has format version {found}, from a later release; this one reads up to {migrations.Count}"
+            );
         }
 
         for (var version = found + 1; version <= migrations.Count; version++)

@@ -16,17 +16,17 @@ internal sealed class SqliteStore : SqlStore
     private static readonly string[] Migrations =
     [
         """
-        create table studies (
-          id text primary key, name text not null, source text not null, points integer not null,
-          submitted integer not null, checksum integer not null);
-        create table results (key blob not null unique, rows text not null, checksum integer not null);
-        create table points (
-          study text not null, point integer not null, swept text not null, key blob not null, checksum integer not null,
-          primary key (study, point)) without rowid;
-        create table checkpoints (
-          study text not null, point integer not null, name text not null, version integer not null,
-          data blob not null, checksum integer not null, primary key (study, point, name));
-        """,
+            create table studies (
+              id text primary key, name text not null, source text not null, points integer not null,
+              submitted integer not null, checksum integer not null);
+            create table results (key blob not null unique, rows text not null, checksum integer not null);
+            create table points (
+              study text not null, point integer not null, swept text not null, key blob not null, checksum integer not null,
+              primary key (study, point)) without rowid;
+            create table checkpoints (
+              study text not null, point integer not null, name text not null, version integer not null,
+              data blob not null, checksum integer not null, primary key (study, point, name));
+            """,
     ];
 
     private readonly SemaphoreSlim gate = new(1);
@@ -35,7 +35,11 @@ internal sealed class SqliteStore : SqlStore
     private SqliteStore(string folder)
     {
         Folder = folder;
-        var settings = new SqliteConnectionStringBuilder { DataSource = Path.Combine(folder, FileName), Pooling = false };
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.Combine(folder, FileName),
+            Pooling = false,
+        };
         connection = new(settings.ToString());
     }
 
@@ -51,41 +55,71 @@ internal sealed class SqliteStore : SqlStore
         {
             _ = OperatingSystem.IsWindows()
                 ? Directory.CreateDirectory(store.Folder)
-                : Directory.CreateDirectory(store.Folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                : Directory.CreateDirectory(
+                    store.Folder,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                );
             await store.UseAsync(store.PrepareAsync);
             return store;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or StoreException)
         {
             await store.DisposeAsync();
-            throw error as StoreException ?? new StoreException($"{store.Description} cannot be opened: {error.Message}");
+            throw error as StoreException
+                ?? new StoreException($"{store.Description} cannot be opened: {error.Message}");
         }
     }
 
-    public override Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys) => InTransactionAsync("begin", db =>
-    {
-        using var find = db.Prepare("select rows, checksum from results where key = @p1", 0);
-        return Task.FromResult<string?[]>([.. keys.Select(key =>
-        {
-            find.Parameters[0].Value = key;
-            using var row = find.ExecuteReader();
-            return row.Read() ? Checked(key, row.GetString(0), row.GetInt64(1)) : null;
-        })]);
-    });
+    public override Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys) =>
+        InTransactionAsync(
+            "begin",
+            db =>
+            {
+                using var find = db.Prepare("select rows, checksum from results where key = @p1", 0);
+                return Task.FromResult<string?[]>([
+                    .. keys.Select(key =>
+                    {
+                        find.Parameters[0].Value = key;
+                        using var row = find.ExecuteReader();
+                        return row.Read() ? Checked(key, row.GetString(0), row.GetInt64(1)) : null;
+                    }),
+                ]);
+            }
+        );
 
-    public override Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points) => InTransactionAsync("begin immediate", db =>
-    {
-        using var result = db.Prepare("insert into results values (@p1, @p2, @p3) on conflict do nothing", 0, 0, 0);
-        using var place = db.Prepare("insert or replace into points select id, @p2, @p3, @p4, @p5 from studies where id = @p1", study, 0, 0, 0, 0);
-        foreach (var point in points)
-        {
-            Run(result, 0, point.Key, point.Rows, Checksum(point.Key, point.Rows));
-            Run(place, 1, point.Index, point.Swept, point.Key, Checksum(point.Key, point.Index));
-        }
+    public override Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points) =>
+        InTransactionAsync(
+            "begin immediate",
+            db =>
+            {
+                using var result = db.Prepare(
+                    "insert into results values (@p1, @p2, @p3) on conflict do nothing",
+                    0,
+                    0,
+                    0
+                );
+                using var place = db.Prepare(
+                    "insert or replace into points select id, @p2, @p3, @p4, @p5 from studies where id = @p1",
+                    study,
+                    0,
+                    0,
+                    0,
+                    0
+                );
+                foreach (var point in points)
+                {
+                    Run(result, 0, point.Key, point.Rows, Checksum(point.Key, point.Rows));
+                    Run(place, 1, point.Index, point.Swept, point.Key, Checksum(point.Key, point.Index));
+                }
 
-        return db.ExecuteAsync(
-            "delete from checkpoints where study = @p1 and point between @p2 and @p3", study, points[0].Index, points[^1].Index);
-    });
+                return db.ExecuteAsync(
+                    "delete from checkpoints where study = @p1 and point between @p2 and @p3",
+                    study,
+                    points[0].Index,
+                    points[^1].Index
+                );
+            }
+        );
 
     public override async ValueTask DisposeAsync()
     {
@@ -105,15 +139,28 @@ internal sealed class SqliteStore : SqlStore
         {
             throw error.SqliteErrorCode switch
             {
-                SQLitePCL.raw.SQLITE_FULL => new StoreException($"{Description} cannot grow: the disk is full. What is stored is kept"),
-                SQLitePCL.raw.SQLITE_IOERR => new StoreException($"{Description} cannot be read or written; is the disk full? ({error.Message})"),
-                SQLitePCL.raw.SQLITE_BUSY => new StoreException($"{Description} is locked by another program", isTransient: true),
+                SQLitePCL.raw.SQLITE_FULL => new StoreException(
+                    $"{Description} cannot grow: the disk is full. What is stored is kept"
+                ),
+                SQLitePCL.raw.SQLITE_IOERR => new StoreException(
+                    $"{Description} cannot be read or written; is the disk full? ({error.Message})"
+                ),
+                SQLitePCL.raw.SQLITE_BUSY => new StoreException(
+                    $"{Description} is locked by another program",
+                    isTransient: true
+                ),
                 SQLitePCL.raw.SQLITE_CANTOPEN or SQLitePCL.raw.SQLITE_READONLY or SQLitePCL.raw.SQLITE_PERM =>
                     new StoreException($"{Description} cannot be opened for writing ({error.Message})"),
                 _ => Damaged(error.Message.TrimEnd('.')),
             };
         }
-        catch (Exception error) when (error is InvalidOperationException or InvalidCastException or OverflowException or ArgumentOutOfRangeException)
+        catch (Exception error)
+            when (error
+                    is InvalidOperationException
+                        or InvalidCastException
+                        or OverflowException
+                        or ArgumentOutOfRangeException
+            )
         {
             // SQLite lets any column hold anything, so damage can show as a value of the wrong kind.
             throw Damaged(error.Message.TrimEnd('.'));
@@ -150,18 +197,23 @@ internal sealed class SqliteStore : SqlStore
         }
     }
 
-    private Task<T> InTransactionAsync<T>(string begin, Func<DbConnection, Task<T>> use) => UseAsync(_ => TransactAsync(begin, use));
+    private Task<T> InTransactionAsync<T>(string begin, Func<DbConnection, Task<T>> use) =>
+        UseAsync(_ => TransactAsync(begin, use));
 
     /// <summary>With normal syncing a killed process loses nothing, and a power cut only the last writes.</summary>
     private async Task<bool> PrepareAsync(DbConnection db)
     {
         await db.OpenAsync();
         await db.ExecuteAsync(
-            "pragma journal_mode = wal; pragma synchronous = normal; pragma cache_size = -65536; pragma wal_autocheckpoint = 16384");
-        return await TransactAsync("begin immediate", async _ =>
-        {
-            await MigrateAsync(db, Migrations);
-            return true;
-        });
+            "pragma journal_mode = wal; pragma synchronous = normal; pragma cache_size = -65536; pragma wal_autocheckpoint = 16384"
+        );
+        return await TransactAsync(
+            "begin immediate",
+            async _ =>
+            {
+                await MigrateAsync(db, Migrations);
+                return true;
+            }
+        );
     }
 }

@@ -35,16 +35,31 @@ internal static class ExpressionParser
     public static Expression Parse(string text, Names names)
     {
         text = text.Trim().Replace('\u2212', '-').Replace('\u00A0', ' ');
-        if (text != "" && (char.IsAsciiDigit(text[^1]) || text[^1] == '.')
-            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
+        if (
+            text != ""
+            && (char.IsAsciiDigit(text[^1]) || text[^1] == '.')
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        )
         {
             return Expression.Constant(number);
         }
 
         var depth = 0;
-        if (text.Length > Limits.ExpressionLength || text.Any(c => (depth += c == '(' ? 1 : c == ')' ? -1 : 0) > Limits.Nesting))
+        if (
+            text.Length > Limits.ExpressionLength
+            || text.Any(c =>
+                (
+                    depth +=
+                        c == '(' ? 1
+                        : c == ')' ? -1
+                        : 0
+                ) > Limits.Nesting
+            )
+        )
         {
-            throw new FormatException($"is past the limit of {Limits.ExpressionLength} characters or {Limits.Nesting} brackets");
+            throw new FormatException(
+                $"is past the limit of {Limits.ExpressionLength} characters or {Limits.Nesting} brackets"
+            );
         }
 
         var hint = text.Contains(',') && !text.Contains('(') ? "; write decimals with a point" : "";
@@ -62,26 +77,50 @@ internal static class ExpressionParser
         var sum = Deferred<Unbound>();
         var digits = Literals.Pattern(char.IsAsciiDigit);
         var exponent = Literals.AnyOf("eE", 1, 1).And(ZeroOrOne(Literals.AnyOf("+-", 1, 1))).And(digits);
-        var number = SkipWhiteSpace(Capture(Literals.Pattern(c => char.IsAsciiDigit(c) || c == '.').And(ZeroOrOne(exponent))))
+        var number = SkipWhiteSpace(
+                Capture(Literals.Pattern(c => char.IsAsciiDigit(c) || c == '.').And(ZeroOrOne(exponent)))
+            )
             .Then<Unbound>(text => _ => Number(text.ToString()));
         var name = SkipWhiteSpace(Capture(Literals.Pattern(IsNameStart).And(ZeroOrOne(Literals.Pattern(IsNamePart)))))
             .And(ZeroOrOne(Between(Terms.Char('('), Separated(Terms.Char(','), sum), Terms.Char(')'))))
-            .Then<Unbound>(found => names => found.Item2 is { } arguments
-                ? Call(found.Item1.ToString(), [.. arguments.Select(argument => argument(names))])
-                : Lookup(found.Item1.ToString(), names));
+            .Then<Unbound>(found =>
+                names =>
+                    found.Item2 is { } arguments
+                        ? Call(found.Item1.ToString(), [.. arguments.Select(argument => argument(names))])
+                        : Lookup(found.Item1.ToString(), names)
+            );
         var operand = OneOf(number, name, Between(Terms.Char('('), sum, Terms.Char(')')));
 
         // A sign binds more loosely than a power, and powers group from the right: -2^-2 is -(2^(-2)).
-        var signed = ZeroOrMany(Terms.AnyOf("+-", 1, 1)).And(operand)
+        var signed = ZeroOrMany(Terms.AnyOf("+-", 1, 1))
+            .And(operand)
             .Then(found => (IsNegative: found.Item1.Count(sign => sign.Span[0] == '-') % 2 == 1, Operand: found.Item2));
-        var power = signed.And(ZeroOrMany(Terms.Char('^').SkipAnd(signed))).Then<Unbound>(chain => names =>
-            chain.Item2.Prepend(chain.Item1).Reverse().Aggregate(default(Expression), (above, link) =>
-            {
-                var raised = above is null ? link.Operand(names) : Combine(link.Operand(names), above, Math.Pow);
-                return link.IsNegative ? Apply(raised, x => -x) : raised;
-            })!);
-        var product = power.LeftAssociative((Terms.Char('*'), Binary((a, b) => a * b)), (Terms.Char('/'), Binary((a, b) => a / b)));
-        sum.Parser = product.LeftAssociative((Terms.Char('+'), Binary((a, b) => a + b)), (Terms.Char('-'), Binary((a, b) => a - b)));
+        var power = signed
+            .And(ZeroOrMany(Terms.Char('^').SkipAnd(signed)))
+            .Then<Unbound>(chain =>
+                names =>
+                    chain
+                        .Item2.Prepend(chain.Item1)
+                        .Reverse()
+                        .Aggregate(
+                            default(Expression),
+                            (above, link) =>
+                            {
+                                var raised = above is null
+                                    ? link.Operand(names)
+                                    : Combine(link.Operand(names), above, Math.Pow);
+                                return link.IsNegative ? Apply(raised, x => -x) : raised;
+                            }
+                        )!
+            );
+        var product = power.LeftAssociative(
+            (Terms.Char('*'), Binary((a, b) => a * b)),
+            (Terms.Char('/'), Binary((a, b) => a / b))
+        );
+        sum.Parser = product.LeftAssociative(
+            (Terms.Char('+'), Binary((a, b) => a + b)),
+            (Terms.Char('-'), Binary((a, b) => a - b))
+        );
         return sum.Eof();
     }
 
@@ -93,8 +132,11 @@ internal static class ExpressionParser
             ? Expression.Constant(value)
             : throw new FormatException($"holds {Wording.Quote(text)}, which is not a number");
 
-    private static Expression Lookup(string name, Names names) => names.GetValueOrDefault(name) ?? throw new FormatException(
-        $"uses the name {Wording.Quote(name)}, which no `sweep` or earlier `let` defines; {Wording.Choices(name, [.. names.Keys])}");
+    private static Expression Lookup(string name, Names names) =>
+        names.GetValueOrDefault(name)
+        ?? throw new FormatException(
+            $"uses the name {Wording.Quote(name)}, which no `sweep` or earlier `let` defines; {Wording.Choices(name, [.. names.Keys])}"
+        );
 
     private static Expression Call(string name, Expression[] arguments)
     {
@@ -103,8 +145,11 @@ internal static class ExpressionParser
             return arguments.Aggregate((left, right) => Combine(left, right, fold));
         }
 
-        var function = Unary.GetValueOrDefault(name) ?? throw new FormatException(
-            $"calls {Wording.Quote(name)}, which is no function; {Wording.Choices(name, [.. Unary.Keys, .. Folding.Keys])}");
+        var function =
+            Unary.GetValueOrDefault(name)
+            ?? throw new FormatException(
+                $"calls {Wording.Quote(name)}, which is no function; {Wording.Choices(name, [.. Unary.Keys, .. Folding.Keys])}"
+            );
         return arguments is [var only]
             ? Apply(only, function)
             : throw new FormatException($"gives {name} {arguments.Length} arguments; it takes one");

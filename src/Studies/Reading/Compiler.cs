@@ -42,9 +42,12 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
 
         return expression.Level < 0 ? expression.Evaluate : Check;
 
-        double Check(double[] scope) => expression.Evaluate(scope) is var value && double.IsFinite(value)
-            ? value
-            : throw place.Error($"{Wording.Quote(place.Text(""))} comes to {Require.Show(value)}; it must be a finite number");
+        double Check(double[] scope) =>
+            expression.Evaluate(scope) is var value && double.IsFinite(value)
+                ? value
+                : throw place.Error(
+                    $"{Wording.Quote(place.Text(""))} comes to {Require.Show(value)}; it must be a finite number"
+                );
     }
 
     public AtPoint<double> Number(Place place)
@@ -58,24 +61,35 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
     public AtPoint<double> Positive(Place place) => Checked(place, Require.Positive);
 
     /// <summary>A whole number; the model that takes it checks its range.</summary>
-    public AtPoint<int> Integer(Place place) => Checked(place, (value, name) =>
-        Math.Abs(value) > int.MaxValue ? throw new ModelException(name, $"{Require.Show(value)} is past the limit for this key")
-        : Math.Abs(value - Math.Round(value)) > Require.Slack ? throw new ModelException(name, $"{Require.Show(value)} is not a whole number")
-        : (int)Math.Round(value));
+    public AtPoint<int> Integer(Place place) =>
+        Checked(
+            place,
+            (value, name) =>
+                Math.Abs(value) > int.MaxValue
+                    ? throw new ModelException(name, $"{Require.Show(value)} is past the limit for this key")
+                : Math.Abs(value - Math.Round(value)) > Require.Slack
+                    ? throw new ModelException(name, $"{Require.Show(value)} is not a whole number")
+                : (int)Math.Round(value)
+        );
 
     public AtPoint<int?> OptionalInteger(Place? place) =>
         place is not null && Integer(place) is var integer ? scope => integer(scope) : _ => null;
 
     public AtPoint<double[]> Vector(Place place) => List(place, "a list of numbers", Number);
 
-    public AtPoint<double[][]> Matrix(Place place) => List(place, "a list of rows, such as [[0.9, 0.1], [0.2, 0.8]]", Vector);
+    public AtPoint<double[][]> Matrix(Place place) =>
+        List(place, "a list of rows, such as [[0.9, 0.1], [0.2, 0.8]]", Vector);
 
-    public AtPoint<T[]> List<T>(Place place, string expected, Func<Place, AtPoint<T>> read) => Build<T[]>(place, () =>
-    {
-        var items = place.Items(expected).Select(read).ToArray();
-        words[place.Path] = "list";
-        return scope => Array.ConvertAll(items, item => item(scope));
-    });
+    public AtPoint<T[]> List<T>(Place place, string expected, Func<Place, AtPoint<T>> read) =>
+        Build<T[]>(
+            place,
+            () =>
+            {
+                var items = place.Items(expected).Select(read).ToArray();
+                words[place.Path] = "list";
+                return scope => Array.ConvertAll(items, item => item(scope));
+            }
+        );
 
     /// <summary>One of a fixed set of words.</summary>
     public T Word<T>(Place place, IReadOnlyDictionary<string, T> choices)
@@ -115,9 +129,13 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
         }
     }
 
-    private AtPoint<T> Checked<T>(Place place, Func<double, string, T> check) => Build<T>(place, () =>
-    {
-        var number = Number(place);
-        return scope => check(number(scope), "");
-    });
+    private AtPoint<T> Checked<T>(Place place, Func<double, string, T> check) =>
+        Build<T>(
+            place,
+            () =>
+            {
+                var number = Number(place);
+                return scope => check(number(scope), "");
+            }
+        );
 }

@@ -10,30 +10,55 @@ internal sealed record Kind<T>(string[] Keys, Func<Place, Compiler, AtPoint<T>> 
 /// <summary>Reads the distributions.</summary>
 internal static class DistributionReader
 {
-    public static IReadOnlyDictionary<string, Kind<Distribution>> Kinds { get; } = new Dictionary<string, Kind<Distribution>>
-    {
-        ["deterministic"] = Of("value", Distribution.Deterministic),
-        ["exponential"] = new(["mean", "rate"], Exponential),
-        ["erlang"] = Of<int, double>("stages", c => c.Integer, "mean", c => c.Number, Distribution.Erlang),
-        ["gamma"] = new(["shape", "mean", "scale"], Gamma),
-        ["hyperexponential"] = new(["probabilities", "rates", "means"], Hyperexponential),
-        ["phase-type"] = Of<double[], double[][]>("initial", c => c.Vector, "generator", c => c.Matrix, Distribution.PhaseType),
-        ["uniform"] = Of("min", "max", Distribution.Uniform),
-        ["lognormal"] = Of("mean", "cv", Distribution.Lognormal),
-        ["weibull"] = Of("shape", "scale", Distribution.Weibull),
-        ["pareto"] = Of("shape", "min", Distribution.Pareto),
-        ["discrete"] = Of<double[], double[]>("values", c => c.Vector, "probabilities", c => c.Vector, Distribution.Discrete),
-        ["geometric"] = Of("mean", Distribution.Geometric),
-        ["binomial"] = Of<int, double>("trials", c => c.Integer, "p", c => c.Number, Distribution.Binomial),
-        ["mixture"] = Of<double[], Distribution[]>("probabilities", c => c.Vector, "parts", c => place => List(place, c), Distribution.Mixture),
-    };
+    public static IReadOnlyDictionary<string, Kind<Distribution>> Kinds { get; } =
+        new Dictionary<string, Kind<Distribution>>
+        {
+            ["deterministic"] = Of("value", Distribution.Deterministic),
+            ["exponential"] = new(["mean", "rate"], Exponential),
+            ["erlang"] = Of<int, double>("stages", c => c.Integer, "mean", c => c.Number, Distribution.Erlang),
+            ["gamma"] = new(["shape", "mean", "scale"], Gamma),
+            ["hyperexponential"] = new(["probabilities", "rates", "means"], Hyperexponential),
+            ["phase-type"] = Of<double[], double[][]>(
+                "initial",
+                c => c.Vector,
+                "generator",
+                c => c.Matrix,
+                Distribution.PhaseType
+            ),
+            ["uniform"] = Of("min", "max", Distribution.Uniform),
+            ["lognormal"] = Of("mean", "cv", Distribution.Lognormal),
+            ["weibull"] = Of("shape", "scale", Distribution.Weibull),
+            ["pareto"] = Of("shape", "min", Distribution.Pareto),
+            ["discrete"] = Of<double[], double[]>(
+                "values",
+                c => c.Vector,
+                "probabilities",
+                c => c.Vector,
+                Distribution.Discrete
+            ),
+            ["geometric"] = Of("mean", Distribution.Geometric),
+            ["binomial"] = Of<int, double>("trials", c => c.Integer, "p", c => c.Number, Distribution.Binomial),
+            ["mixture"] = Of<double[], Distribution[]>(
+                "probabilities",
+                c => c.Vector,
+                "parts",
+                c => place => List(place, c),
+                Distribution.Mixture
+            ),
+        };
 
-    public static AtPoint<Distribution> Read(Place place, Compiler compiler) => compiler.Build(place, () =>
-    {
-        var kind = compiler.Word(TypeOf(place), Kinds);
-        var law = kind.Read(place.Allow(["type", .. kind.Keys, "shift"]), compiler);
-        return place["shift"] is { } given && compiler.Number(given) is var shift ? scope => law(scope).Shift(shift(scope)) : law;
-    });
+    public static AtPoint<Distribution> Read(Place place, Compiler compiler) =>
+        compiler.Build(
+            place,
+            () =>
+            {
+                var kind = compiler.Word(TypeOf(place), Kinds);
+                var law = kind.Read(place.Allow(["type", .. kind.Keys, "shift"]), compiler);
+                return place["shift"] is { } given && compiler.Number(given) is var shift
+                    ? scope => law(scope).Shift(shift(scope))
+                    : law;
+            }
+        );
 
     public static AtPoint<Distribution[]> List(Place place, Compiler compiler) =>
         compiler.List(place, "a list of distributions", item => Read(item, compiler));
@@ -46,25 +71,37 @@ internal static class DistributionReader
         }
 
         // Without a type, a misspelling of that key is the likeliest cause.
-        return place["type"] ?? place.Allow(["type", .. place.Entries().Select(e => e.Key).Where(key => !Wording.IsNear(key, "type"))]).Required("type");
+        return place["type"]
+            ?? place
+                .Allow(["type", .. place.Entries().Select(e => e.Key).Where(key => !Wording.IsNear(key, "type"))])
+                .Required("type");
     }
 
     /// <summary>A type with two keys, both needed.</summary>
     public static Kind<TResult> Pair<TFirst, TSecond, TResult>(
         (string Key, Func<Compiler, Func<Place, AtPoint<TFirst>>> Read) first,
         (string Key, Func<Compiler, Func<Place, AtPoint<TSecond>>> Read) second,
-        Func<TFirst, TSecond, TResult> create) => new([first.Key, second.Key], (place, compiler) =>
-        {
-            var a = first.Read(compiler)(place.Required(first.Key));
-            var b = second.Read(compiler)(place.Required(second.Key));
-            return scope => create(a(scope), b(scope));
-        });
+        Func<TFirst, TSecond, TResult> create
+    ) =>
+        new(
+            [first.Key, second.Key],
+            (place, compiler) =>
+            {
+                var a = first.Read(compiler)(place.Required(first.Key));
+                var b = second.Read(compiler)(place.Required(second.Key));
+                return scope => create(a(scope), b(scope));
+            }
+        );
 
-    private static Kind<Distribution> Of(string key, Func<double, Distribution> create) => new([key], (place, compiler) =>
-    {
-        var value = compiler.Number(place.Required(key));
-        return scope => create(value(scope));
-    });
+    private static Kind<Distribution> Of(string key, Func<double, Distribution> create) =>
+        new(
+            [key],
+            (place, compiler) =>
+            {
+                var value = compiler.Number(place.Required(key));
+                return scope => create(value(scope));
+            }
+        );
 
     private static Kind<Distribution> Of(string first, string second, Func<double, double, Distribution> create) =>
         Of(first, c => c.Number, second, c => c.Number, create);
@@ -74,7 +111,8 @@ internal static class DistributionReader
         Func<Compiler, Func<Place, AtPoint<TFirst>>> readFirst,
         string second,
         Func<Compiler, Func<Place, AtPoint<TSecond>>> readSecond,
-        Func<TFirst, TSecond, Distribution> create) => Pair((first, readFirst), (second, readSecond), create);
+        Func<TFirst, TSecond, Distribution> create
+    ) => Pair((first, readFirst), (second, readSecond), create);
 
     private static AtPoint<Distribution> Exponential(Place place, Compiler compiler)
     {
@@ -98,7 +136,10 @@ internal static class DistributionReader
         return scope =>
         {
             Require.SameCount(values(scope).Length, probabilities(scope).Length, key, "probability");
-            return Distribution.Hyperexponential(probabilities(scope), [.. values(scope).Select(x => key == "means" ? x : 1 / x)]);
+            return Distribution.Hyperexponential(
+                probabilities(scope),
+                [.. values(scope).Select(x => key == "means" ? x : 1 / x)]
+            );
         };
     }
 }

@@ -10,9 +10,13 @@ internal sealed record MeasureEntry(Place Place, string Label, AtPoint<Measure[]
 /// <summary>Reads the measures.</summary>
 internal static class MeasureReader
 {
-    public static readonly Dictionary<string, Quantity> Plain = Spellings<Quantity>(quantity => quantity <= Quantity.Loss);
+    public static readonly Dictionary<string, Quantity> Plain = Spellings<Quantity>(quantity =>
+        quantity <= Quantity.Loss
+    );
 
-    public static readonly Dictionary<string, Quantity> Quantities = Spellings<Quantity>(quantity => quantity > Quantity.Loss);
+    public static readonly Dictionary<string, Quantity> Quantities = Spellings<Quantity>(quantity =>
+        quantity > Quantity.Loss
+    );
 
     public static readonly Dictionary<string, Statistic> Statistics = Spellings<Statistic>(s => s != Statistic.Plain);
 
@@ -30,7 +34,9 @@ internal static class MeasureReader
         {
             var word = place.Text("a measure, such as loss or {mean: customers}");
             Measure[] plain = Quantities.ContainsKey(word)
-                ? throw place.Error($"`{word}` needs a statistic, as in {{mean: {word}}}; allowed: {string.Join(", ", Statistics.Keys)}")
+                ? throw place.Error(
+                    $"`{word}` needs a statistic, as in {{mean: {word}}}; allowed: {string.Join(", ", Statistics.Keys)}"
+                )
                 : [new(compiler.Word(place, Plain))];
             return new(place, plain[0].Label, _ => plain);
         }
@@ -44,11 +50,18 @@ internal static class MeasureReader
         var (statistic, quantity) = Plain.ContainsKey(of.Text("a quantity, such as customers"))
             ? throw of.Error($"`{of.Text("")}` is a plain number; list it by its name alone")
             : (Statistics[name], compiler.Word(of, Quantities));
-        return new(place, Names.Label(statistic, quantity), compiler.Build<Measure[]>(place, () =>
-        {
-            var (times, customers, ats) = (Values("time"), Values("customer"), Values("at"));
-            return scope => Expand(statistic, quantity, times(scope), customers(scope), ats(scope));
-        }));
+        return new(
+            place,
+            Names.Label(statistic, quantity),
+            compiler.Build<Measure[]>(
+                place,
+                () =>
+                {
+                    var (times, customers, ats) = (Values("time"), Values("customer"), Values("at"));
+                    return scope => Expand(statistic, quantity, times(scope), customers(scope), ats(scope));
+                }
+            )
+        );
 
         AtPoint<double?[]> Values(string key) =>
             place[key] is { } given && NumberListReader.Read(given, compiler) is var list
@@ -56,19 +69,34 @@ internal static class MeasureReader
                 : _ => [null];
     }
 
-    private static Measure[] Expand(Statistic statistic, Quantity quantity, double?[] times, double?[] customers, double?[] ats)
+    private static Measure[] Expand(
+        Statistic statistic,
+        Quantity quantity,
+        double?[] times,
+        double?[] customers,
+        double?[] ats
+    )
     {
         if ((double)times.Length * customers.Length * ats.Length is > Limits.RowsPerPoint and var rows)
         {
-            throw new ModelException("", $"gives {rows:N0} rows, past the limit of {Limits.RowsPerPoint:N0} for one point");
+            throw new ModelException(
+                "",
+                $"gives {rows:N0} rows, past the limit of {Limits.RowsPerPoint:N0} for one point"
+            );
         }
 
         return
         [
             .. from time in times
-               from customer in customers
-               from at in ats
-               select new Measure(statistic, quantity, at, time, customer is { } n ? Require.Whole(n, 0, int.MaxValue, "customer") : null),
+            from customer in customers
+            from at in ats
+            select new Measure(
+                statistic,
+                quantity,
+                at,
+                time,
+                customer is { } n ? Require.Whole(n, 0, int.MaxValue, "customer") : null
+            ),
         ];
     }
 }

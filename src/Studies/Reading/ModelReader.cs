@@ -6,7 +6,16 @@ namespace QueueCluster.Studies.Reading;
 /// <summary>Reads a study's model.</summary>
 internal static class ModelReader
 {
-    public static readonly string[] QueueKeys = ["arrivals", "service", "capacity", "discipline", "clock", "slot", "start"];
+    public static readonly string[] QueueKeys =
+    [
+        "arrivals",
+        "service",
+        "capacity",
+        "discipline",
+        "clock",
+        "slot",
+        "start",
+    ];
 
     public static readonly string[] StartKeys = ["customers", "service-state", "arrival-state", "wait"];
 
@@ -17,21 +26,36 @@ internal static class ModelReader
         ["random"] = Discipline.RandomOrder,
     };
 
-    public static readonly Dictionary<string, Clock> Clocks = new() { ["continuous"] = Clock.Continuous, ["slots"] = Clock.Slots };
+    public static readonly Dictionary<string, Clock> Clocks = new()
+    {
+        ["continuous"] = Clock.Continuous,
+        ["slots"] = Clock.Slots,
+    };
 
     public static AtPoint<Model> Read(Place study, Compiler compiler) => Queue(study.Required("queue"), compiler);
 
-    private static AtPoint<Model> Queue(Place place, Compiler compiler) => compiler.Build<Model>(place, () =>
-    {
-        place.Allow(QueueKeys);
-        var arrivals = ProcessReader.Read(place.Required("arrivals"), compiler);
-        var service = ProcessReader.Read(place.Required("service"), compiler);
-        var capacity = compiler.OptionalInteger(place["capacity"]);
-        var discipline = place["discipline"] is { } order ? compiler.Word(order, Disciplines) : Discipline.Fifo;
-        var clock = ReadClock(place, compiler);
-        var start = place["start"] is { } given ? ReadStart(given, compiler) : _ => new Start();
-        return scope => new QueueModel(arrivals(scope), service(scope), capacity(scope), discipline, clock(scope), start(scope));
-    });
+    private static AtPoint<Model> Queue(Place place, Compiler compiler) =>
+        compiler.Build<Model>(
+            place,
+            () =>
+            {
+                place.Allow(QueueKeys);
+                var arrivals = ProcessReader.Read(place.Required("arrivals"), compiler);
+                var service = ProcessReader.Read(place.Required("service"), compiler);
+                var capacity = compiler.OptionalInteger(place["capacity"]);
+                var discipline = place["discipline"] is { } order ? compiler.Word(order, Disciplines) : Discipline.Fifo;
+                var clock = ReadClock(place, compiler);
+                var start = place["start"] is { } given ? ReadStart(given, compiler) : _ => new Start();
+                return scope => new QueueModel(
+                    arrivals(scope),
+                    service(scope),
+                    capacity(scope),
+                    discipline,
+                    clock(scope),
+                    start(scope)
+                );
+            }
+        );
 
     private static AtPoint<Clock> ReadClock(Place queue, Compiler compiler)
     {
@@ -41,7 +65,9 @@ internal static class ModelReader
             return _ => clock;
         }
 
-        var slot = clock.IsSlotted ? compiler.Positive(given) : throw given.Error("is allowed only with `clock: slots`");
+        var slot = clock.IsSlotted
+            ? compiler.Positive(given)
+            : throw given.Error("is allowed only with `clock: slots`");
         return scope => Clock.Rounding(slot(scope));
     }
 
@@ -52,12 +78,13 @@ internal static class ModelReader
         var serviceState = compiler.OptionalInteger(place["service-state"]);
         var arrivalState = compiler.OptionalInteger(place["arrival-state"]);
         var wait = place["wait"] is { } given ? compiler.Number(given) : _ => 0;
-        return scope => new()
-        {
-            Customers = customers(scope) ?? 0,
-            ServiceState = serviceState(scope),
-            ArrivalState = arrivalState(scope),
-            Wait = wait(scope),
-        };
+        return scope =>
+            new()
+            {
+                Customers = customers(scope) ?? 0,
+                ServiceState = serviceState(scope),
+                ArrivalState = arrivalState(scope),
+                Wait = wait(scope),
+            };
     }
 }

@@ -13,9 +13,13 @@ internal sealed class NumberRange
 
     private NumberRange(double count, Func<int, double> value)
     {
-        Count = count <= Limits.Points
-            ? (int)count
-            : throw new ModelException("", $"has {Require.Show(count)} values, past the limit of {Limits.Points:N0}");
+        Count =
+            count <= Limits.Points
+                ? (int)count
+                : throw new ModelException(
+                    "",
+                    $"has {Require.Show(count)} values, past the limit of {Limits.Points:N0}"
+                );
         this.value = value;
     }
 
@@ -43,8 +47,17 @@ internal sealed class NumberRange
             return Linear(from, to, (to - from) / Math.Max(1, last), last + 1);
         }
 
-        var (low, high) = (Math.Log10(Require.Positive(from, nameof(from))), Math.Log10(Require.Positive(to, nameof(to))));
-        return new(last + 1, i => i == 0 ? from : i == last ? to : Tidy(Math.Pow(10, low + ((high - low) * i / last))));
+        var (low, high) = (
+            Math.Log10(Require.Positive(from, nameof(from))),
+            Math.Log10(Require.Positive(to, nameof(to)))
+        );
+        return new(
+            last + 1,
+            i =>
+                i == 0 ? from
+                : i == last ? to
+                : Tidy(Math.Pow(10, low + ((high - low) * i / last)))
+        );
     }
 
     public double[] ToArray() => [.. Enumerable.Range(0, Count).Select(value)];
@@ -58,7 +71,10 @@ internal sealed class NumberRange
             return new(count, i => FromDecimal(start + (i * stride), exponent));
         }
 
-        return new(count, i => from + (i * step) is var x && Math.Abs(x - to) <= Require.Slack * Math.Abs(step) ? to : Tidy(x));
+        return new(
+            count,
+            i => from + (i * step) is var x && Math.Abs(x - to) <= Require.Slack * Math.Abs(step) ? to : Tidy(x)
+        );
     }
 
     private static Int128 Power(int exponent) => (Int128)Math.Pow(10, exponent);
@@ -87,6 +103,8 @@ internal sealed class NumberRange
     /// <summary>Both operands are exact in the quick case, so its one operation rounds as parsing would.</summary>
     private static double FromDecimal(Int128 digits, int exponent) =>
         Int128.Abs(digits) < 1L << 53 && Math.Abs(exponent) <= 15
-            ? exponent < 0 ? (long)digits / (double)Power(-exponent) : (long)digits * (double)Power(exponent)
+            ? exponent < 0
+                ? (long)digits / (double)Power(-exponent)
+                : (long)digits * (double)Power(exponent)
             : double.Parse(FormattableString.Invariant($"{digits}E{exponent}"), CultureInfo.InvariantCulture);
 }

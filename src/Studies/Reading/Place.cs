@@ -23,7 +23,10 @@ internal sealed record Place(Node Node, string Path, int Line)
             place = place.Find(key) ?? place;
         }
 
-        var line = error.Row is { } row && place.Node is Sequence list && row < list.Items.Count ? list.Items[row].Line : place.Line;
+        var line =
+            error.Row is { } row && place.Node is Sequence list && row < list.Items.Count
+                ? list.Items[row].Line
+                : place.Line;
         var isNamed = place.Path.EndsWith(keys[^1], StringComparison.Ordinal);
         return new(line, place.Path, isNamed ? error.Problem : error.Message);
     }
@@ -31,20 +34,25 @@ internal sealed record Place(Node Node, string Path, int Line)
     public string Text(string expected) =>
         Node is Scalar { Text: not "" } scalar ? scalar.Text : throw Expected(expected);
 
-    public IReadOnlyList<Place> Items(string expected) => Node is Sequence list
-        ? [.. list.Items.Select((item, i) => new Place(item, $"{Path}[{i + 1}]", item.Line))]
-        : throw Expected(expected);
+    public IReadOnlyList<Place> Items(string expected) =>
+        Node is Sequence list
+            ? [.. list.Items.Select((item, i) => new Place(item, $"{Path}[{i + 1}]", item.Line))]
+            : throw Expected(expected);
 
-    public IEnumerable<(string Key, Place Value)> Entries() => Node is Mapping map
-        ? map.Entries.Select(entry => (entry.Key.Text, new Place(entry.Value, Below(entry.Key.Text), entry.Key.Line)))
-        : throw Expected("a map of keys and values");
+    public IEnumerable<(string Key, Place Value)> Entries() =>
+        Node is Mapping map
+            ? map.Entries.Select(entry =>
+                (entry.Key.Text, new Place(entry.Value, Below(entry.Key.Text), entry.Key.Line))
+            )
+            : throw Expected("a map of keys and values");
 
     /// <summary>Refuses any key but these.</summary>
     public Place Allow(params string[] keys)
     {
         foreach (var (key, value) in Entries().Where(entry => !keys.Contains(entry.Key)))
         {
-            var hint = key.Contains(':') ? "a colon needs a space after it; "
+            var hint =
+                key.Contains(':') ? "a colon needs a space after it; "
                 : key.All(char.IsAsciiDigit) ? "write decimals with a point, since a comma separates entries; "
                 : "";
             throw value.Error($"unknown key; {hint}{Wording.Choices(key, keys)}");
@@ -56,20 +64,24 @@ internal sealed record Place(Node Node, string Path, int Line)
     public Place Required(string key) => this[key] ?? throw Error($"the key `{key}` is missing");
 
     /// <summary>Which of two keys is given, when exactly one must be.</summary>
-    public string Either(string first, string second) => (this[first], this[second]) switch
-    {
-        (null, null) => throw Error($"needs `{first}` or `{second}`"),
-        ({ }, { } both) => throw both.Error($"both `{first}` and `{second}` are given; only one is allowed"),
-        (null, _) => second,
-        _ => first,
-    };
+    public string Either(string first, string second) =>
+        (this[first], this[second]) switch
+        {
+            (null, null) => throw Error($"needs `{first}` or `{second}`"),
+            ({ }, { } both) => throw both.Error($"both `{first}` and `{second}` are given; only one is allowed"),
+            (null, _) => second,
+            _ => first,
+        };
 
-    public StudyException Expected(string expected) => Error(Node switch
-    {
-        Scalar { Text: "" } => $"is empty; it must be {expected}",
-        Scalar scalar => $"is {Wording.Quote(scalar.Text)}; it must be {expected}",
-        _ => $"is a {(IsList ? "list" : "map")}; it must be {expected}",
-    });
+    public StudyException Expected(string expected) =>
+        Error(
+            Node switch
+            {
+                Scalar { Text: "" } => $"is empty; it must be {expected}",
+                Scalar scalar => $"is {Wording.Quote(scalar.Text)}; it must be {expected}",
+                _ => $"is a {(IsList ? "list" : "map")}; it must be {expected}",
+            }
+        );
 
     private string Below(string key) => (Path == "" ? "" : Path + ".") + Wording.Quote(key)[1..^1];
 

@@ -6,23 +6,29 @@ namespace QueueCluster.Studies.Reading;
 /// <summary>Reads the processes. Any distribution is one too, of independent times.</summary>
 internal static class ProcessReader
 {
-    public static IReadOnlyDictionary<string, Kind<Process>?> Kinds { get; } = new Dictionary<string, Kind<Process>?>(
-        DistributionReader.Kinds.Keys.Select(name => KeyValuePair.Create(name, default(Kind<Process>))))
-    {
-        ["poisson"] = new(["rate"], Poisson),
-        ["semi-markov"] = new(["transitions", "times"], SemiMarkov),
-    };
-
-    public static AtPoint<Process> Read(Place place, Compiler compiler) => compiler.Build(place, () =>
-    {
-        if (compiler.Word(DistributionReader.TypeOf(place), Kinds) is { } kind)
+    public static IReadOnlyDictionary<string, Kind<Process>?> Kinds { get; } =
+        new Dictionary<string, Kind<Process>?>(
+            DistributionReader.Kinds.Keys.Select(name => KeyValuePair.Create(name, default(Kind<Process>)))
+        )
         {
-            return kind.Read(place.Allow(["type", .. kind.Keys]), compiler);
-        }
+            ["poisson"] = new(["rate"], Poisson),
+            ["semi-markov"] = new(["transitions", "times"], SemiMarkov),
+        };
 
-        var law = DistributionReader.Read(place, compiler);
-        return scope => Process.Independent(law(scope));
-    });
+    public static AtPoint<Process> Read(Place place, Compiler compiler) =>
+        compiler.Build(
+            place,
+            () =>
+            {
+                if (compiler.Word(DistributionReader.TypeOf(place), Kinds) is { } kind)
+                {
+                    return kind.Read(place.Allow(["type", .. kind.Keys]), compiler);
+                }
+
+                var law = DistributionReader.Read(place, compiler);
+                return scope => Process.Independent(law(scope));
+            }
+        );
 
     private static AtPoint<Process> Poisson(Place place, Compiler compiler)
     {

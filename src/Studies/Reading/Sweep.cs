@@ -31,9 +31,10 @@ internal sealed class Sweep
 
         axes.AddRange(swept.Select((entry, level) => Axis(entry.Value, level)));
         var points = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
-        Points = points <= Limits.Points
-            ? (int)points
-            : throw sweep!.Error($"has {points:N0} points, past the limit of {Limits.Points:N0}");
+        Points =
+            points <= Limits.Points
+                ? (int)points
+                : throw sweep!.Error($"has {points:N0} points, past the limit of {Limits.Points:N0}");
     }
 
     public string[] Names { get; }
@@ -63,7 +64,9 @@ internal sealed class Sweep
     {
         if (Row.Columns.Contains(name))
         {
-            throw place.Error($"`{name}` is a column of the results; choose a name other than {string.Join(", ", Row.Columns)}");
+            throw place.Error(
+                $"`{name}` is a column of the results; choose a name other than {string.Join(", ", Row.Columns)}"
+            );
         }
 
         Define(name, place, new(scope => scope[level], level));
@@ -86,7 +89,12 @@ internal sealed class Sweep
     {
         if (place.IsMap)
         {
-            foreach (var (_, bound) in place.Allow("from", "to", "step", "count", "scale").Entries().Where(entry => entry.Key != "scale"))
+            foreach (
+                var (_, bound) in place
+                    .Allow("from", "to", "step", "count", "scale")
+                    .Entries()
+                    .Where(entry => entry.Key != "scale")
+            )
             {
                 Earlier(bound, 0, "a range in `sweep` cannot depend on a swept name; a list can");
             }
@@ -96,7 +104,9 @@ internal sealed class Sweep
         }
 
         var items = Array.ConvertAll(
-            NumberListReader.Items(place), item => Earlier(item, level, "a swept value can depend only on names swept before it"));
+            NumberListReader.Items(place),
+            item => Earlier(item, level, "a swept value can depend only on names swept before it")
+        );
         return (items.Length, (index, scope) => items[index].Evaluate(scope));
     }
 
@@ -104,6 +114,8 @@ internal sealed class Sweep
     {
         var expression = Compiler.Parse(place, names);
         Compiler.Finite(place, expression);
-        return expression.Level < level ? expression : throw place.Error($"{Wording.Quote(place.Text(""))} is not allowed; {rule}");
+        return expression.Level < level
+            ? expression
+            : throw place.Error($"{Wording.Quote(place.Text(""))} is not allowed; {rule}");
     }
 }

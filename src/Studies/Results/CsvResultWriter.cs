@@ -12,7 +12,9 @@ internal sealed class CsvResultWriter : ResultWriter
     public CsvResultWriter(Stream stream, Heading heading)
     {
         text = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        csv = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true }).To(text, leaveOpen: true);
+        csv = Sep.New(',')
+            .Writer(options => options with { WriteHeader = false, Escape = true })
+            .To(text, leaveOpen: true);
         using var line = csv.NewRow();
         foreach (var (column, name) in heading.SweptNames.Concat(Row.Columns).Index())
         {

@@ -14,7 +14,9 @@ internal static class Numbers
     {
         if (value is not { } number || double.IsInfinity(number))
         {
-            return value is null ? "" : value > 0 ? "inf" : "-inf";
+            return value is null ? ""
+                : value > 0 ? "inf"
+                : "-inf";
         }
 
         number.TryFormat(buffer, out var length, default, CultureInfo.InvariantCulture);

@@ -13,19 +13,22 @@ internal sealed record Row(
     double? Error,
     string Method,
     string Note,
-    Outcome Outcome)
+    Outcome Outcome
+)
 {
     /// <summary>The columns that follow the swept names in a results file.</summary>
     public static readonly string[] Columns = ["measure", "time", "customer", "at", "value", "error", "method", "note"];
 
-    public static Row Of(Measure measure, Result result) => new(
-        measure.Label,
-        measure.Time,
-        measure.Customer,
-        measure.At,
-        result.Estimate?.Value,
-        result.Estimate?.Error,
-        result.Method is { } method ? Names.Of(method) : "",
-        result.Note,
-        result.Outcome);
+    public static Row Of(Measure measure, Result result) =>
+        new(
+            measure.Label,
+            measure.Time,
+            measure.Customer,
+            measure.At,
+            result.Estimate?.Value,
+            result.Estimate?.Error,
+            result.Method is { } method ? Names.Of(method) : "",
+            result.Note,
+            result.Outcome
+        );
 }

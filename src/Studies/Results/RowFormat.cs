@@ -62,16 +62,19 @@ internal static class RowFormat
         json.Read();
         while (json.Read() && json.TokenType == JsonTokenType.StartArray)
         {
-            rows.Add(new(
-                Text(ref json),
-                Number(ref json),
-                Number(ref json),
-                Number(ref json),
-                Number(ref json),
-                Number(ref json),
-                Text(ref json),
-                Text(ref json),
-                ReadOutcome(Text(ref json))));
+            rows.Add(
+                new(
+                    Text(ref json),
+                    Number(ref json),
+                    Number(ref json),
+                    Number(ref json),
+                    Number(ref json),
+                    Number(ref json),
+                    Text(ref json),
+                    Text(ref json),
+                    ReadOutcome(Text(ref json))
+                )
+            );
             while (json.Read() && json.TokenType != JsonTokenType.EndArray)
             {
                 json.Skip();

@@ -23,10 +23,14 @@ internal sealed class YamlTree
         catch (YamlException error)
         {
             var at = (int)Math.Max(1, error.Start.Line);
-            var hint = text.Split('\n').ElementAtOrDefault(at - 1)?.Contains('\t') == true ? " Indent with spaces, not tabs." : "";
+            var hint =
+                text.Split('\n').ElementAtOrDefault(at - 1)?.Contains('\t') == true
+                    ? " Indent with spaces, not tabs."
+                    : "";
             throw new StudyException(at, "", $"not valid YAML: {error.Message}{hint}");
         }
-        catch (Exception error) when (error is InvalidOperationException or ArgumentException or IndexOutOfRangeException)
+        catch (Exception error)
+            when (error is InvalidOperationException or ArgumentException or IndexOutOfRangeException)
         {
             // The scanner throws these on some unclosed brackets and broken escapes.
             throw new StudyException(tree.line, "", "not valid YAML from here on; is a bracket or a quote left open?");
@@ -60,20 +64,30 @@ internal sealed class YamlTree
     {
         var next = parser.Consume<ParsingEvent>();
         var at = line = (int)next.Start.Line;
-        if (next is NodeEvent { Tag: { IsEmpty: false, IsNonSpecific: false } tag } && !tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal))
+        if (
+            next is NodeEvent { Tag: { IsEmpty: false, IsNonSpecific: false } tag }
+            && !tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal)
+        )
         {
             throw new StudyException(at, "", $"the tag {tag} is not allowed; a study has no tags");
         }
 
-        var node = depth > Limits.Nesting ? null : next switch
-        {
-            AnchorAlias alias => anchors.GetValueOrDefault(alias.Value.Value)
-                ?? throw new StudyException(at, "", $"the alias *{alias.Value} names no anchor that is complete before it"),
-            ScalarEvent scalar => new Scalar(at, scalar.Value),
-            SequenceStart => ReadSequence(at, depth),
-            MappingStart => ReadMapping(at, depth),
-            _ => throw new StudyException(at, "", "not valid YAML: a value is missing"),
-        };
+        var node =
+            depth > Limits.Nesting
+                ? null
+                : next switch
+                {
+                    AnchorAlias alias => anchors.GetValueOrDefault(alias.Value.Value)
+                        ?? throw new StudyException(
+                            at,
+                            "",
+                            $"the alias *{alias.Value} names no anchor that is complete before it"
+                        ),
+                    ScalarEvent scalar => new Scalar(at, scalar.Value),
+                    SequenceStart => ReadSequence(at, depth),
+                    MappingStart => ReadMapping(at, depth),
+                    _ => throw new StudyException(at, "", "not valid YAML: a value is missing"),
+                };
         if (node is null || depth + node.Depth > Limits.Nesting)
         {
             throw new StudyException(at, "", $"the nesting is past the limit of {Limits.Nesting} levels");
@@ -81,7 +95,11 @@ internal sealed class YamlTree
 
         if (node.Size > Limits.Values)
         {
-            throw new StudyException(at, "", $"with aliases expanded, this is past the limit of {Limits.Values:N0} values");
+            throw new StudyException(
+                at,
+                "",
+                $"with aliases expanded, this is past the limit of {Limits.Values:N0} values"
+            );
         }
 
         if (next is NodeEvent { Anchor.IsEmpty: false } anchored)
@@ -109,10 +127,16 @@ internal sealed class YamlTree
         var lines = new Dictionary<string, int>();
         while (!parser.TryConsume<MappingEnd>(out _))
         {
-            var key = Read(depth + 1) as Scalar ?? throw new StudyException(line, "", "a key must be a word, not a list or a map");
+            var key =
+                Read(depth + 1) as Scalar
+                ?? throw new StudyException(line, "", "a key must be a word, not a list or a map");
             if (!lines.TryAdd(key.Text, key.Line))
             {
-                throw new StudyException(key.Line, Wording.Quote(key.Text), $"is repeated; it was given on line {lines[key.Text]}");
+                throw new StudyException(
+                    key.Line,
+                    Wording.Quote(key.Text),
+                    $"is repeated; it was given on line {lines[key.Text]}"
+                );
             }
 
             entries.Add((key, Read(depth + 1)));

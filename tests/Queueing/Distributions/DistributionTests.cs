@@ -9,7 +9,13 @@ public class DistributionTests
     {
         ["gamma"] = Distribution.Gamma(2.5, 1.2),
         ["shifted exponential"] = Distribution.Exponential(0.7).Shift(0.5),
-        ["phase-type"] = Distribution.PhaseType([0.7, 0.3], [[-2, 1], [0.5, -1.5]]),
+        ["phase-type"] = Distribution.PhaseType(
+            [0.7, 0.3],
+            [
+                [-2, 1],
+                [0.5, -1.5],
+            ]
+        ),
         ["uniform"] = Distribution.Uniform(0.5, 2),
         ["lognormal"] = Distribution.Lognormal(1, 0.8),
         ["narrow lognormal"] = Distribution.Lognormal(1, 0.05),
@@ -44,7 +50,11 @@ public class DistributionTests
         {
             var survival = transform(s.Imaginary, counts);
             Assert.InRange((1 - (s * survival) - Integrate(Laws[name], x => Complex.Exp(-s * x))).Magnitude, 0, 1e-12);
-            Assert.InRange((counts[4] - Integrate(Laws[name], x => Complex.Exp(-s * x) * Poisson(4, 3 * x))).Magnitude, 0, 1e-12);
+            Assert.InRange(
+                (counts[4] - Integrate(Laws[name], x => Complex.Exp(-s * x) * Poisson(4, 3 * x))).Magnitude,
+                0,
+                1e-12
+            );
         }
     }
 
@@ -64,7 +74,10 @@ public class DistributionTests
     [Fact]
     public void A_quantile_on_a_tie_is_the_lower_value()
     {
-        var queue = new QueueModel(Process.Poisson(1), Process.Independent(Distribution.Discrete([0.1, 0.7], [0.5, 0.5])));
+        var queue = new QueueModel(
+            Process.Poisson(1),
+            Process.Independent(Distribution.Discrete([0.1, 0.7], [0.5, 0.5]))
+        );
         Assert.Equal(0.1, Expect.One(queue, new(Statistic.Quantile, Quantity.Service, 0.5)).Value());
         Expect.Covers(0.7, Expect.One(queue, new(Statistic.Quantile, Quantity.Service, 0.51)));
     }
@@ -92,16 +105,26 @@ public class DistributionTests
     [Fact]
     public void Two_states_have_the_autocorrelation_of_Ding_and_Deckers_equation_6()
     {
-        var gaps = Process.SemiMarkov([[0.9, 0.1], [0.3, 0.7]], [Distribution.Exponential(1), Distribution.Deterministic(5)]);
+        var gaps = Process.SemiMarkov(
+            [
+                [0.9, 0.1],
+                [0.3, 0.7],
+            ],
+            [Distribution.Exponential(1), Distribution.Deterministic(5)]
+        );
         var variance = (0.75 * 2) + (0.25 * 25) - 4;
         foreach (var lag in new[] { 1, 2, 7, 30 })
         {
-            var found = Expect.One(new QueueModel(gaps, gaps), new(Statistic.Autocorrelation, Quantity.Interarrival, lag));
+            var found = Expect.One(
+                new QueueModel(gaps, gaps),
+                new(Statistic.Autocorrelation, Quantity.Interarrival, lag)
+            );
             Expect.Covers(Math.Pow(0.6, lag) * 0.75 * 0.25 * 16 / variance, found);
         }
     }
 
-    private static double Poisson(int k, double mean) => Math.Exp(-mean) * Math.Pow(mean, k) / SpecialFunctions.Factorial(k);
+    private static double Poisson(int k, double mean) =>
+        Math.Exp(-mean) * Math.Pow(mean, k) / SpecialFunctions.Factorial(k);
 
     /// <summary>Short equal panels whose ends include every law's breakpoints; x = u² smooths the first.</summary>
     private static Complex Integrate(Distribution law, Func<double, Complex> function)

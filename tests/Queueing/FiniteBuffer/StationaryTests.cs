@@ -33,7 +33,11 @@ public class StationaryTests
         var chain = Stages.Chain(queue);
         var law = chain.Stationary();
         Expect.Covers(chain.Expect(law, s => s.Present == queue.Capacity ? 1 : 0), Expect.One(queue, Loss), 1e-13);
-        Expect.Covers(chain.Expect(law, s => Math.Pow(Math.Max(0, s.Present - 1), 2)), Expect.One(queue, new(Statistic.Moment, Quantity.Queued, 2)), 1e-10);
+        Expect.Covers(
+            chain.Expect(law, s => Math.Pow(Math.Max(0, s.Present - 1), 2)),
+            Expect.One(queue, new(Statistic.Moment, Quantity.Queued, 2)),
+            1e-10
+        );
     }
 
     [Theory]
@@ -41,7 +45,10 @@ public class StationaryTests
     public void The_server_works_off_exactly_what_is_admitted(int seed)
     {
         var random = new Random(seed);
-        var service = random.SemiMarkov(random.Next(1, 4), () => random.Next(4) == 0 ? Distribution.Pareto(1.2, 0.2) : random.AnyLaw(random.Between(0.3, 2)));
+        var service = random.SemiMarkov(
+            random.Next(1, 4),
+            () => random.Next(4) == 0 ? Distribution.Pareto(1.2, 0.2) : random.AnyLaw(random.Between(0.3, 2))
+        );
         var queue = new QueueModel(Process.Poisson(random.Between(0.2, 3)), service, random.Next(1, 600));
         var results = Solver.Solve(queue, [new(Quantity.Throughput), new(Quantity.Utilization)]);
         Expect.Agree(results[0], results[1], service.Mean);
@@ -50,9 +57,20 @@ public class StationaryTests
     [Fact]
     public void One_place_loses_by_Erlangs_formula_whatever_the_law()
     {
-        foreach (var law in new[] { Distribution.Lognormal(2, 30), Distribution.Weibull(0.2, 0.01), Distribution.Pareto(1.001, 1), Distribution.Uniform(0, 1e-9) })
+        foreach (
+            var law in new[]
+            {
+                Distribution.Lognormal(2, 30),
+                Distribution.Weibull(0.2, 0.01),
+                Distribution.Pareto(1.001, 1),
+                Distribution.Uniform(0, 1e-9),
+            }
+        )
         {
-            Expect.Covers(law.Mean / (1 + law.Mean), Expect.One(new QueueModel(Process.Poisson(1), Process.Independent(law), 1), Loss));
+            Expect.Covers(
+                law.Mean / (1 + law.Mean),
+                Expect.One(new QueueModel(Process.Poisson(1), Process.Independent(law), 1), Loss)
+            );
         }
     }
 
@@ -67,7 +85,13 @@ public class StationaryTests
     public void Transient_states_and_an_infinite_mean_are_ordinary_input()
     {
         var (heavy, light) = (Distribution.Pareto(0.5, 1), Distribution.Exponential(1));
-        var passing = Process.SemiMarkov([[0.5, 0.5], [0, 1]], [heavy, light]);
+        var passing = Process.SemiMarkov(
+            [
+                [0.5, 0.5],
+                [0, 1],
+            ],
+            [heavy, light]
+        );
         Expect.Covers(0.25, Expect.One(new QueueModel(Process.Poisson(1), passing, 3), Loss));
         Expect.Covers(1, Expect.One(new QueueModel(Process.Poisson(1), Process.Independent(heavy), 3), Loss));
     }

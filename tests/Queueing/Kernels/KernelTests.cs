@@ -6,7 +6,13 @@ namespace QueueCluster.Tests.Queueing.Kernels;
 /// <summary>Every width is held against a plain loop. One that the processor lacks runs in software.</summary>
 public class KernelTests
 {
-    private static readonly Kernel[] Kernels = [new Kernel<Simd512>(), new Kernel<Simd256>(), new Kernel<Simd128>(), new Kernel<Scalar>()];
+    private static readonly Kernel[] Kernels =
+    [
+        new Kernel<Simd512>(),
+        new Kernel<Simd256>(),
+        new Kernel<Simd128>(),
+        new Kernel<Scalar>(),
+    ];
 
     private readonly Random random = new(1);
 
@@ -16,7 +22,11 @@ public class KernelTests
     [MemberData(nameof(Widths))]
     public void Real_vector_kernels_match_plain_loops(int width)
     {
-        foreach (var (length, count) in from n in new[] { 0, 1, 7, 8, 17, 63, 64, 200 } from k in new[] { 1, 3, 8, 21 } select (n, k))
+        foreach (
+            var (length, count) in from n in new[] { 0, 1, 7, 8, 17, 63, 64, 200 }
+                                   from k in new[] { 1, 3, 8, 21 }
+                                   select (n, k)
+        )
         {
             var (x, y, taps) = (Reals(length + count - 1), Reals(length), Reals(count));
             Assert.Equal(y.Select((v, i) => v * x[i]).Sum(), Kernels[width].Dot(y, x), 1e-13);
@@ -39,7 +49,16 @@ public class KernelTests
             var (a, b, c) = (Reals(rows * inner), Reals(inner * columns), Reals(rows * columns));
             var real = c.ToArray();
             Kernels[width].MultiplyAdd(a, b, real, columns);
-            Close(c.Select((v, i) => v + Enumerable.Range(0, inner).Sum(k => a[(i / columns * inner) + k] * b[(k * columns) + (i % columns)])), real);
+            Close(
+                c.Select(
+                    (v, i) =>
+                        v
+                        + Enumerable
+                            .Range(0, inner)
+                            .Sum(k => a[(i / columns * inner) + k] * b[(k * columns) + (i % columns)])
+                ),
+                real
+            );
 
             var (p, q, r) = (Lanes(a.Length), Lanes(b.Length), Lanes(c.Length));
             var (added, plain) = (Lanes(c.Length), Lanes(c.Length));
@@ -48,8 +67,14 @@ public class KernelTests
             Close(Product, plain);
             Close((i, lane) => r[i].Get(lane) + Product(i, lane), added);
 
-            Complex Product(int i, int lane) => Enumerable.Range(0, inner)
-                .Aggregate(Complex.Zero, (sum, k) => sum + (p[(i / columns * inner) + k].Get(lane) * q[(k * columns) + (i % columns)].Get(lane)));
+            Complex Product(int i, int lane) =>
+                Enumerable
+                    .Range(0, inner)
+                    .Aggregate(
+                        Complex.Zero,
+                        (sum, k) =>
+                            sum + (p[(i / columns * inner) + k].Get(lane) * q[(k * columns) + (i % columns)].Get(lane))
+                    );
         }
     }
 
@@ -66,7 +91,10 @@ public class KernelTests
         Kernels[width].Divide(result, factor);
         Close((i, lane) => y[i].Get(lane) / factor.Get(lane), result);
 
-        Close((_, lane) => x.Select((v, i) => weights[i] * v.Get(lane)).Aggregate(Complex.Add), [Kernels[width].WeightedSum(weights, x)]);
+        Close(
+            (_, lane) => x.Select((v, i) => weights[i] * v.Get(lane)).Aggregate(Complex.Add),
+            [Kernels[width].WeightedSum(weights, x)]
+        );
     }
 
     [Fact]
@@ -92,15 +120,22 @@ public class KernelTests
     [Fact]
     public void A_span_that_is_too_short_is_refused_not_overrun()
     {
-        Assert.Throws<ArgumentOutOfRangeException>(() => Kernel.Widest.Correlate(new double[4], new double[66], new double[64]));
-        Assert.Throws<ArgumentOutOfRangeException>(() => Kernel.Widest.MultiplyAdd(Lanes(3), Lanes(4), [], Lanes(4), 2));
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            Kernel.Widest.Correlate(new double[4], new double[66], new double[64])
+        );
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            Kernel.Widest.MultiplyAdd(Lanes(3), Lanes(4), [], Lanes(4), 2)
+        );
     }
 
     private static void Close(IEnumerable<double> expected, double[] actual) =>
         Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) < 1e-13);
 
-    private static void Close(Func<int, int, Complex> expected, ComplexLanes[] actual) => Assert.All(
-        Enumerable.Range(0, actual.Length * 8), k => Assert.InRange((expected(k / 8, k % 8) - actual[k / 8].Get(k % 8)).Magnitude, 0, 1e-13));
+    private static void Close(Func<int, int, Complex> expected, ComplexLanes[] actual) =>
+        Assert.All(
+            Enumerable.Range(0, actual.Length * 8),
+            k => Assert.InRange((expected(k / 8, k % 8) - actual[k / 8].Get(k % 8)).Magnitude, 0, 1e-13)
+        );
 
     private double[] Reals(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Between(-1, 1))];
 

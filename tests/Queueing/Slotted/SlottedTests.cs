@@ -24,7 +24,10 @@ public class SlottedTests
     [InlineData(0.49999904632568359375, 1_000_000)]
     public void A_simple_walk_has_its_geometric_law_far_out_and_near_load_1(double up, int at)
     {
-        var queue = Slots(Process.Independent(Distribution.Discrete([0, 2], [up, 1 - up])), Process.Independent(Distribution.Deterministic(1)));
+        var queue = Slots(
+            Process.Independent(Distribution.Discrete([0, 2], [up, 1 - up])),
+            Process.Independent(Distribution.Deterministic(1))
+        );
         var results = Solver.Solve(queue, [MeanWait, new(Statistic.Tail, Quantity.Wait, at)]);
         var tail = Math.Pow(up / (1 - up), at + 1);
         Expect.Covers(up / (1 - (2 * up)), results[0]);
@@ -44,16 +47,42 @@ public class SlottedTests
     public void The_nth_customer_agrees_with_the_whole_chain_and_ends_at_the_stationary_law(int seed)
     {
         var model = RandomQueue(new(seed));
-        var queue = new QueueModel(model.Arrivals, model.Service, clock: Clock.Slots, start: new() { Wait = seed % 7, ArrivalState = 1, ServiceState = 1 });
-        var chain = new WholeChain<(int Wait, int Gap, int Service)>([((seed % 7, 0, 0), 1)], state =>
-            from gap in Draws(queue.Arrivals, state.Gap)
-            from service in Draws(queue.Service, state.Service)
-            select ((Math.Clamp(state.Wait + service.Time - gap.Time, 0, 90), gap.To, service.To), gap.Weight * service.Weight));
+        var queue = new QueueModel(
+            model.Arrivals,
+            model.Service,
+            clock: Clock.Slots,
+            start: new()
+            {
+                Wait = seed % 7,
+                ArrivalState = 1,
+                ServiceState = 1,
+            }
+        );
+        var chain = new WholeChain<(int Wait, int Gap, int Service)>(
+            [((seed % 7, 0, 0), 1)],
+            state =>
+                from gap in Draws(queue.Arrivals, state.Gap)
+                from service in Draws(queue.Service, state.Service)
+                select (
+                    (Math.Clamp(state.Wait + service.Time - gap.Time, 0, 90), gap.To, service.To),
+                    gap.Weight * service.Weight
+                )
+        );
         var law = Enumerable.Range(0, 8).Aggregate(chain.Start, (before, _) => chain.Step(before));
         var results = Solver.Solve(
-            queue, [new(Statistic.Mean, Quantity.Wait, customer: 8), new(Statistic.Tail, Quantity.Sojourn, 5, customer: 8), new(Statistic.Mean, Quantity.Wait, customer: 0)]);
+            queue,
+            [
+                new(Statistic.Mean, Quantity.Wait, customer: 8),
+                new(Statistic.Tail, Quantity.Sojourn, 5, customer: 8),
+                new(Statistic.Mean, Quantity.Wait, customer: 0),
+            ]
+        );
         Expect.Covers(chain.Expect(law, s => s.Wait), results[0], 1e-12);
-        Expect.Covers(chain.Expect(law, s => Draws(queue.Service, s.Service).Sum(d => s.Wait + d.Time > 5 ? d.Weight : 0)), results[1], 1e-14);
+        Expect.Covers(
+            chain.Expect(law, s => Draws(queue.Service, s.Service).Sum(d => s.Wait + d.Time > 5 ? d.Weight : 0)),
+            results[1],
+            1e-14
+        );
         Expect.Covers(seed % 7, results[2]);
     }
 
@@ -62,9 +91,15 @@ public class SlottedTests
     {
         var gaps = Process.Independent(Distribution.Geometric(3));
         var stable = Slots(gaps, Process.Independent(Distribution.Deterministic(2)));
-        Expect.Agree(Expect.One(stable, MeanWait), Expect.One(stable, new(Statistic.Mean, Quantity.Wait, customer: 2_000_000_000)));
+        Expect.Agree(
+            Expect.One(stable, MeanWait),
+            Expect.One(stable, new(Statistic.Mean, Quantity.Wait, customer: 2_000_000_000))
+        );
 
-        var growing = Slots(Process.Independent(Distribution.Binomial(2, 0.5)), Process.Independent(Distribution.Deterministic(3)));
+        var growing = Slots(
+            Process.Independent(Distribution.Binomial(2, 0.5)),
+            Process.Independent(Distribution.Deterministic(3))
+        );
         Expect.Covers(2 * 5000, Expect.One(growing, new(Statistic.Mean, Quantity.Wait, customer: 5000)));
         Assert.StartsWith("unstable: the load is 3", Expect.One(growing, MeanWait).Note);
     }
@@ -74,7 +109,12 @@ public class SlottedTests
     {
         // Nearly a fluid queue: up at 0.2 a customer in one state and down at 0.6 in the other, switching at 1e-6.
         var gaps = Process.SemiMarkov(
-            [[1 - 1e-6, 1e-6], [1e-6, 1 - 1e-6]], [Distribution.Discrete([0, 2], [0.6, 0.4]), Distribution.Discrete([0, 2], [0.2, 0.8])]);
+            [
+                [1 - 1e-6, 1e-6],
+                [1e-6, 1 - 1e-6],
+            ],
+            [Distribution.Discrete([0, 2], [0.6, 0.4]), Distribution.Discrete([0, 2], [0.2, 0.8])]
+        );
         var result = Expect.One(Slots(gaps, Process.Independent(Distribution.Deterministic(1))), MeanWait);
         Expect.Covers((0.5 + (0.5 / 3)) / ((1e-6 / 0.2) - (1e-6 / 0.6)), result, 10);
     }
@@ -82,9 +122,21 @@ public class SlottedTests
     [Fact]
     public void Long_steps_go_by_FFT_and_still_agree_far_in_the_tail()
     {
-        var queue = new QueueModel(Process.Poisson(0.5), Process.Independent(Distribution.Exponential(1)), clock: Clock.Rounding(0.02));
-        Measure[] measures = [MeanWait, new(Statistic.Tail, Quantity.Wait, 80), new(Statistic.Mean, Quantity.Wait, customer: 300)];
-        var (direct, iterated) = (Solver.Solve(queue, measures), Solver.Solve(queue, measures, new() { Method = Method.Lindley }));
+        var queue = new QueueModel(
+            Process.Poisson(0.5),
+            Process.Independent(Distribution.Exponential(1)),
+            clock: Clock.Rounding(0.02)
+        );
+        Measure[] measures =
+        [
+            MeanWait,
+            new(Statistic.Tail, Quantity.Wait, 80),
+            new(Statistic.Mean, Quantity.Wait, customer: 300),
+        ];
+        var (direct, iterated) = (
+            Solver.Solve(queue, measures),
+            Solver.Solve(queue, measures, new() { Method = Method.Lindley })
+        );
         Assert.False(Convolver.Estimate([new(0, [1], 0, new double[4000])], 1, 4000, 6000).IsDirect);
         Expect.Agree(direct, iterated);
         Expect.Agree(direct[0], direct[2]);
@@ -94,7 +146,16 @@ public class SlottedTests
     [Fact]
     public void Rounding_keeps_the_mean_of_every_law()
     {
-        foreach (var law in new[] { Distribution.Gamma(0.3, 1), Distribution.Uniform(0.13, 0.77), Distribution.Lognormal(1.01, 0.001), Distribution.Pareto(1.5, 0.3), Distribution.Deterministic(0.37) })
+        foreach (
+            var law in new[]
+            {
+                Distribution.Gamma(0.3, 1),
+                Distribution.Uniform(0.13, 0.77),
+                Distribution.Lognormal(1.01, 0.001),
+                Distribution.Pareto(1.5, 0.3),
+                Distribution.Deterministic(0.37),
+            }
+        )
         {
             var queue = new QueueModel(Process.Poisson(1), Process.Independent(law), clock: Clock.Rounding(0.1));
             Expect.Covers(law.Mean, Expect.One(queue, new(Statistic.Mean, Quantity.Service)));
@@ -109,19 +170,36 @@ public class SlottedTests
     {
         // With gaps that are geometric from 1, the mean wait is p E[S (S − 1)] / (2 (1 − load)).
         var queue = new QueueModel(
-            Process.Independent(Distribution.Geometric(7).Shift(1)), Process.Independent(Distribution.Pareto(shape, 2)), clock: Clock.Rounding(1));
+            Process.Independent(Distribution.Geometric(7).Shift(1)),
+            Process.Independent(Distribution.Pareto(shape, 2)),
+            clock: Clock.Rounding(1)
+        );
         var results = Solver.Solve(queue, [MeanWait, new(Statistic.Moment, Quantity.Service, 2)]);
-        Expect.Encloses((results[1].Value() - queue.Service.Mean) / 16 / (1 - queue.Load), results[0], results[1].Estimate.Value.Error);
+        Expect.Encloses(
+            (results[1].Value() - queue.Service.Mean) / 16 / (1 - queue.Load),
+            results[0],
+            results[1].Estimate.Value.Error
+        );
         Assert.Equal(isAccurate, results[0].Outcome == Outcome.Accurate);
     }
 
     [Fact]
     public void Bounded_waits_have_tails_of_exactly_zero()
     {
-        var gaps = Process.SemiMarkov([[0, 1], [1, 0]], [Distribution.Deterministic(0), Distribution.Deterministic(5)]);
+        var gaps = Process.SemiMarkov(
+            [
+                [0, 1],
+                [1, 0],
+            ],
+            [Distribution.Deterministic(0), Distribution.Deterministic(5)]
+        );
         foreach (var method in new[] { Method.Auto, Method.Lindley })
         {
-            var results = Solver.Solve(Slots(gaps, Process.Independent(Distribution.Deterministic(2))), [MeanWait, new(Statistic.Tail, Quantity.Wait, 2)], new() { Method = method });
+            var results = Solver.Solve(
+                Slots(gaps, Process.Independent(Distribution.Deterministic(2))),
+                [MeanWait, new(Statistic.Tail, Quantity.Wait, 2)],
+                new() { Method = method }
+            );
             Expect.Covers(1, results[0]);
             Expect.Covers(0, results[1]);
         }
@@ -133,7 +211,10 @@ public class SlottedTests
     {
         while (true)
         {
-            var queue = Slots(random.SemiMarkov(random.Next(1, 4), () => random.WholeLaw(0, 12)), random.SemiMarkov(random.Next(1, 3), () => random.WholeLaw(1, 8)));
+            var queue = Slots(
+                random.SemiMarkov(random.Next(1, 4), () => random.WholeLaw(0, 12)),
+                random.SemiMarkov(random.Next(1, 3), () => random.WholeLaw(1, 8))
+            );
             if (queue.Load is > 0.4 and < 0.9 && queue.Service.Transitions[0] > 0)
             {
                 return queue;
