@@ -8,6 +8,8 @@ var benchmarks = new Dictionary<string, Func<Task>>
         SolverBenchmarks.AgainstBaselineAsync("transient-exponential", "transient-exponential"),
     ["lindley"] = () => SolverBenchmarks.AgainstBaselineAsync("lindley", "lindley"),
     ["slotted-wait"] = () => SolverBenchmarks.AgainstBaselineAsync("slotted-wait", "lindley"),
+    ["sharing"] = () => SolverBenchmarks.AloneAsync("sharing"),
+    ["simulator"] = SimulatorBenchmark.RunAsync,
 };
 
 if (args.Except(benchmarks.Keys).Any())

@@ -17,6 +17,7 @@ var root = new RootCommand(
 {
     RunCommand.Create(),
     CheckCommand.Create(),
+    VerifyCommand.Create(),
 };
 
 var parsed = root.Parse(args is [] ? ["--help"] : args);

@@ -18,6 +18,9 @@ internal sealed class Point(Study study, double[] scope)
     /// <exception cref="StudyException">The model is invalid at this point.</exception>
     public Model Model => study.ModelAt(scope);
 
+    /// <exception cref="StudyException">An option is invalid at this point.</exception>
+    public SolveOptions Options => study.OptionsAt(scope);
+
     /// <exception cref="StudyException">A measure is invalid at this point.</exception>
     public Measure[] Measures => field ??= study.MeasuresAt(scope);
 

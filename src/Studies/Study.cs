@@ -14,7 +14,7 @@ namespace QueueCluster.Studies;
 /// <summary>A study that has been read. It is immutable, and builds each of its points when asked.</summary>
 internal sealed class Study
 {
-    public static readonly string[] Keys = ["name", "sweep", "let", "queue", "measures", "method", "accuracy"];
+    public static readonly string[] Keys = ["name", "sweep", "let", "queue", "chain", "measures", "method", "accuracy", "simulation"];
 
     public static readonly Dictionary<string, Method> Methods = MeasureReader.Spellings<Method>(_ => true);
 
@@ -39,14 +39,18 @@ internal sealed class Study
         Name = root["name"]?.Text("a title") ?? "";
         sweep = new(root["sweep"], root["let"]);
         var compiler = new Compiler(sweep.Definitions);
-        options = ReadOptions(compiler);
+        Method = source.IsSimulated ? Method.Simulation : root["method"] is { } method ? compiler.Word(method, Methods) : Method.Auto;
+        options = OptionsReader.Read(root, compiler, Method, source.IsSimulated);
         model = ModelReader.Read(root, compiler);
         measures = MeasureReader.ReadAll(root.Required("measures"), compiler);
+        measures = Array.FindAll(measures, entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal));
         numbers = compiler.Numbers;
-        shape = SHA256.HashData(Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{compiler.Shape}"));
+        shape = SHA256.HashData(Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}"));
     }
 
     public string Name { get; }
+
+    public Method Method { get; }
 
     public IReadOnlyList<string> SweptNames => sweep.Names;
 
@@ -74,6 +78,8 @@ internal sealed class Study
     }
 
     public Model ModelAt(double[] scope) => model(scope);
+
+    public SolveOptions OptionsAt(double[] scope) => options(scope);
 
     public Measure[] MeasuresAt(double[] scope)
     {
@@ -106,18 +112,4 @@ internal sealed class Study
         }
     }
 
-    private AtPoint<SolveOptions> ReadOptions(Compiler compiler) =>
-        compiler.Build<SolveOptions>(
-            root,
-            () =>
-            {
-                var chosen = new SolveOptions
-                {
-                    Method = root["method"] is { } method ? compiler.Word(method, Methods) : Method.Auto,
-                };
-                return root["accuracy"] is { } given && compiler.Number(given) is var accuracy
-                    ? scope => chosen with { Accuracy = accuracy(scope) }
-                    : _ => chosen;
-            }
-        );
-}
+    }

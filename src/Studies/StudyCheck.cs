@@ -23,6 +23,9 @@ internal sealed class StudyCheck
 
     public List<double> Loads { get; } = [];
 
+    /// <summary>The fewest replications that a point is simulated with.</summary>
+    public int Replications { get; private set; } = int.MaxValue;
+
     /// <summary>The number of rows; an estimate if it differs between points and not all were checked.</summary>
     public double Rows { get; private set; }
 
@@ -74,6 +77,7 @@ internal sealed class StudyCheck
             Methods.AddRange(point.Plan(0, default).Methods.Select(Names.Of).Except(Methods).ToArray());
             var model = point.Model;
             Rows += point.Measures.Length;
+            Replications = Math.Min(Replications, point.Options.Simulation.Replications);
             Notations.AddRange(Notations.Contains(model.Notation) ? [] : [model.Notation]);
             Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);
         }

@@ -14,6 +14,9 @@ internal sealed record StudySource(string Text)
     /// </summary>
     public const int SolverVersion = 1;
 
+    /// <summary>Whether this is the twin that <c>verify</c> runs: the same study, simulated, without its densities.</summary>
+    public bool IsSimulated { get; init; }
+
     /// <summary>The same source always has the same id, which is how a command run again finds its earlier work.</summary>
     public string Id() =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{SolverVersion}\n{ToJson()}")), 0, 8);

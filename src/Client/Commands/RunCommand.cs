@@ -1,10 +1,6 @@
 using System.CommandLine;
 using QueueCluster.Client.Output;
-using QueueCluster.Grains.Computing;
 using QueueCluster.Grains.Coordination;
-using QueueCluster.Grains.Interfaces;
-using QueueCluster.Silo.Hosting;
-using QueueCluster.Silo.Storage;
 
 namespace QueueCluster.Client.Commands;
 
@@ -44,22 +40,10 @@ internal static class RunCommand
         var stats = parsed.GetValue(Stats);
         Export.Check(outputs, stats, parsed.GetRequiredValue(Arguments.Study));
 
-        await using var store = await SqliteStore.OpenAsync(Arguments.StoreFolder(parsed));
-        using var exclusive = await LockAsync(store, source.Id(), interrupted);
-
-        // The silo is never stopped in good order: all that matters is stored, and the process is about to end.
-        var options = new ComputeOptions { Threads = parsed.GetValue(Arguments.Threads) ?? Environment.ProcessorCount };
-        var silo = await EmbeddedSilo.StartAsync(store, options).WaitAsync(interrupted);
-        var coordinator = silo.Grains.GetGrain<IStudyGrain>(source.Id());
-        var status = await coordinator.Submit(source.ToJson()).WaitAsync(interrupted);
-        status = await ProgressDisplay.FollowAsync(status, coordinator.Watch, interrupted);
-        if (status.State == StudyState.Failed)
-        {
-            throw new StoreException(status.Fault);
-        }
-
+        await using var session = await Session.OpenAsync(parsed, interrupted);
+        var status = await session.RunAsync(source);
         var summary = new Summary(study, status);
-        await Export.WriteAsync(store, status, study, source, outputs, summary, interrupted);
+        await Export.WriteAsync(session.Store, status, study, source, outputs, summary, interrupted);
         if (stats is not null)
         {
             await OutputFile.WriteAsync(stats, StatusJson.Of(status));
@@ -68,21 +52,4 @@ internal static class RunCommand
         return (int)summary.Print(outputs);
     }
 
-    private static async Task<IDisposable> LockAsync(SqliteStore store, string id, CancellationToken interrupted)
-    {
-        for (var isFirst = true; ; isFirst = false)
-        {
-            if (StudyLock.TryTake(store, id) is { } taken)
-            {
-                return taken;
-            }
-
-            if (isFirst)
-            {
-                Console.Error.WriteLine("Another run has this study in this store; waiting to take over from it.");
-            }
-
-            await Task.Delay(200, interrupted);
-        }
     }
-}

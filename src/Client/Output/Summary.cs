@@ -2,6 +2,7 @@ using QueueCluster.Grains.Interfaces;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies;
 using QueueCluster.Studies.Results;
+using static QueueCluster.Client.Output.Cells;
 
 namespace QueueCluster.Client.Output;
 
@@ -94,31 +95,13 @@ internal sealed class Summary(Study study, StudyStatus status)
             ]
         );
 
-    private static string Digits(double? value) =>
-        value is { } number && double.IsFinite(number)
-            ? Numbers.Text(double.Parse($"{number:G6}", System.Globalization.CultureInfo.InvariantCulture))
-            : Numbers.Text(value);
-
-    private static string Cell(Row row) =>
-        row.Value is null
-            ? row.Note.Split(':')[0]
-            : Digits(row.Value) + (row.Outcome == Outcome.Inaccurate ? " (!)" : "");
-
-    private static string Title(Row row, string separator) =>
-        row.Measure
-        + string.Concat(
-            new[] { ("at", row.At), ("time", row.Time), ("customer", row.Customer) }
-                .Where(part => part.Item2 is not null)
-                .Select(part => $"{separator}{part.Item1} {Numbers.Text(part.Item2)}")
-        );
-
     /// <summary>A line for each point, and a column for each measure.</summary>
     private TextTable Grid() =>
         new(
             [.. study.SweptNames, .. points[0].Rows.Select(row => Title(row, "\n"))],
             [
                 .. points.Select(point =>
-                    point.Swept.Select(value => Digits(value)).Concat(point.Rows.Select(Cell)).ToArray()
+                    point.Swept.Select(value => Digits(value)).Concat(point.Rows.Select(Value)).ToArray()
                 ),
             ],
             [
@@ -138,7 +121,7 @@ internal sealed class Summary(Study study, StudyStatus status)
                     [
                         .. point.Swept.Select(value => Digits(value)),
                         Title(row, " "),
-                        Cell(row),
+                        Value(row),
                         Digits(row.Error),
                         row.Method,
                     ],

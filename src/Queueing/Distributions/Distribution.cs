@@ -82,6 +82,15 @@ public sealed partial class Distribution
         return sum;
     }
 
+    /// <summary>Whether a moment is finite, though it may be past the largest double.</summary>
+    internal bool HasMoment(int order) => !Array.Exists(parts, part => part.Spread is ParetoSpread law && law.Shape <= order);
+
+    /// <summary>E[(X − x)+].</summary>
+    internal double StopLoss(double x) => Sum(part =>
+        part.Spread is not { } spread ? Math.Max(0, part.Offset - x)
+        : x <= part.Offset ? part.Offset - x + spread.Moment(1)
+        : Math.Max(0, spread.UpperMoment(1, x - part.Offset) - ((x - part.Offset) * spread.Tail(x - part.Offset))));
+
     /// <summary>P(X = x).</summary>
     internal double Atom(double x) =>
         Sum(part => part.Spread is null && !IsAbove(part.Offset, x) && !IsAbove(x, part.Offset) ? 1 : 0);

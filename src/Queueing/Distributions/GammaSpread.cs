@@ -56,15 +56,17 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
 
         counts.RelativeError = Dense.Epsilon * (4 - (2 * logFirst));
         var below = Dense.Sum(counts.Exactly);
-        if (below < 0.9)
+        if (below < 0.9 || (1 - below) * odds > count)
         {
             // So much lies beyond that the subtraction is harmless, and the sum might be very long.
             counts.Beyond = 1 - below;
             counts.Overshoot = (odds * shape) - count + counts.Exactly.Select((p, k) => p * (count - k)).Sum();
-            counts.RelativeError *= 10;
+            counts.RelativeError /= 1 - below;
             return counts;
         }
 
+        // The ratio is rounded, and the sum runs over some multiple of the odds in terms.
+        counts.RelativeError += Dense.Epsilon * Math.Min(odds, (1 - below) * odds * odds);
         var extra = 0L;
         for (; terms.Next().Real is var term && term * (extra + 1) > 1e-18 * counts.Beyond; extra++)
         {

@@ -25,6 +25,9 @@ internal sealed class PhaseTypeSpread(double[] initial, double[] moves, double[]
     /// <summary>The expected time in each phase, from each phase.</summary>
     private double[] Times => times ??= StateReduction.Visits(moves, exits);
 
+    /// <summary>The same chain from another start.</summary>
+    public PhaseTypeSpread StartedBy(double[] start) => new(start, moves, exits) { times = Times };
+
     public override double Moment(int order) => MomentFrom(initial, order);
 
     public override double UpperMoment(int order, double x)

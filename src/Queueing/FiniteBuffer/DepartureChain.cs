@@ -13,12 +13,6 @@ namespace QueueCluster.Queueing.FiniteBuffer;
 /// </summary>
 internal static class DepartureChain
 {
-    /// <summary>
-    /// Under a load of several hundred, the chance of a service without arrivals underflows and the chain could not
-    /// fall. It is kept at this much, which changes only probabilities about as small.
-    /// </summary>
-    private const double LeastFall = 1e-290;
-
     /// <summary>Up to this many blocks, keeping all is cheaper than finding which matter.</summary>
     private const int FewBlocks = 128;
 
@@ -59,13 +53,7 @@ internal static class DepartureChain
 
         Dense.Scale(mass, 1 / (1 + mass[capacity]));
         var errors = LevelErrors.Relative(mass, states, counts.Max(c => c.RelativeError));
-        var floor = counts.Any(c => c.At(0) < LeastFall) ? LeastFall * 1e6 : 0;
-        for (var level = 0; level <= capacity; level++)
-        {
-            errors[level] = (errors[level] * mass[level]) + floor + (mass[level] < 1e-290 ? 1e-305 : 0);
-        }
-
-        return (mass, errors);
+        return (mass, LevelErrors.Absolute(mass, errors, counts.Any(c => c.At(0) < LevelElimination.LeastFall)));
     }
 
     /// <summary>The blocks A_k, the last of which takes all higher counts too.</summary>
@@ -80,7 +68,7 @@ internal static class DepartureChain
                 b =>
                     arrivals == count - 1
                         ? counts[b].AtLeast(arrivals)
-                        : Math.Max(counts[b].At(arrivals), arrivals == 0 ? LeastFall : 0),
+                        : Math.Max(counts[b].At(arrivals), arrivals == 0 ? LevelElimination.LeastFall : 0),
                 blocks.AsSpan(k * size, size)
             );
         }

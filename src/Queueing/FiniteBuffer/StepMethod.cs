@@ -52,7 +52,8 @@ internal sealed class StepMethod
         var present = new double[levels];
         var idle = new double[services.States];
         present[problem.Queue.Start.Customers] = 1;
-        var (next, work, released) = (0, 0.0, 0);
+        var (next, work, released, highest) = (0, 0.0, 0, 0);
+        var longest = problem.Queue.Service.Branches.Max(branch => branch.Law.Parts.Max(part => part.Offset));
         for (var cell = 0; next < times.Count; cell++)
         {
             problem.Cancellation.ThrowIfCancellationRequested();
@@ -61,11 +62,15 @@ internal sealed class StepMethod
             var (flows, departures) = Departures(cells, sources, cell, across.End);
             var occupancy = Follow(flows, departures, present, idle, across);
             cells[cell] = flows;
+            highest = Highest(flows, highest);
             work += 4 + Math.Sqrt(across.End);
             for (; next < times.Count && times[next] * (1 + Require.Slack) < end; next++)
             {
                 var mass = Evaluate(occupancy, levels, Poisson(Math.Max(0, times[next] - sums[cell])));
-                yield return new(mass, new double[levels], Dense.Epsilon * (work + (rate * times[next])));
+                
+                // Rounding drifts upward, but the flows, which are sums of positive terms, show how far probability does.
+                mass = mass[..Math.Min(levels, highest + 1 + (int)Math.Min(levels, CountWindow.RarelyAbove(rate * Math.Min(times[next], longest))))];
+                yield return new(mass, new double[mass.Length], Dense.Epsilon * (work + (rate * times[next])));
             }
 
             present = Evaluate(occupancy, levels, across);
@@ -85,6 +90,18 @@ internal sealed class StepMethod
         }
 
         return value;
+    }
+
+    /// <summary>The highest level, if above a known one, on which services start with any probability to speak of.</summary>
+    private int Highest(double[] flows, int known)
+    {
+        for (var row = 0; row < flows.Length; row += levels)
+        {
+            var above = Array.FindLastIndex(flows, row + levels - 1, levels - known - 1, weight => weight > 1e-25);
+            known = Math.Max(known, above - row);
+        }
+
+        return known;
     }
 
     private CountWindow Poisson(double length) => CountWindow.Poisson(rate * length, 1e-18);

@@ -48,7 +48,7 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
             await series.ExtendAsync(wanted);
             foreach (var time in open.ToArray())
             {
-                var (values, window) = Best(series, time, DelaySums.GapBefore(kinks, time));
+                var (values, window) = series.Best(time, jumps is null ? 0 : DelaySums.GapBefore(kinks, time));
                 var unseen =
                     wanted > series.MostNodes && wanted > 2 * series.Nodes ? 1 : await UnseenAsync(series, time);
                 var estimates = Estimates(values, time, unseen);
@@ -153,21 +153,6 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
         }
     }
 
-    private (Inverted[] Values, Window Window) Best(FourierSeries series, double time, double gapBefore)
-    {
-        var centred = series.At(time, Window.Centred);
-        if (jumps is null || gapBefore * series.HighestFrequency < Window.LeftReach)
-        {
-            return (centred, Window.Centred);
-        }
-
-        var left = series.At(time, Window.FromLeft);
-        return Worst(left) < Worst(centred) ? (left, Window.FromLeft) : (centred, Window.Centred);
-
-        static double Worst(Inverted[] values) =>
-            values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
-    }
-
     /// <summary>
     /// A bound on the ripple in a probability above the series' last node. Kinks too close to resolve leave a ripple
     /// that falls as the square of the frequency; jumps that were not taken out leave one that does not fall.
@@ -213,7 +198,7 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
                         inverted.Truncation
                             + inverted.Rounding
                             + (unseen * perCustomer)
-                            + (4 * FourierSeries.Aliasing * later)
+                            + (4 * Math.Exp(-4 * FourierSeries.Exponent) * later)
                     );
                 }
             ),

@@ -39,11 +39,12 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
 
     private readonly List<double[]> nodes = [];
 
-    public static double Aliasing { get; } = Math.Exp(-4 * Exponent);
+    /// <summary>The share of later values of f that leaks in.</summary>
+    public double Aliasing { get; init; } = Math.Exp(-4 * Exponent);
 
     public int Nodes => nodes.Count;
 
-    public double Damping => Exponent / latest;
+    public double Damping { get; init; } = Exponent / latest;
 
     public double Spacing => Math.PI / (2 * latest);
 
@@ -76,6 +77,11 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     {
         var total = Whole(Math.Min(wanted, MostNodes));
         var each = Whole(Math.Clamp(PieceCost / nodeCost, 1, (1 << 20) / (double)outputs));
+        if (total <= Nodes)
+        {
+            return;
+        }
+
         job.Problem.Reserve(32.0 * total * outputs, "the number of values asked for at a time, or the capacity");
         var pieces = new List<double[]>();
         for (var first = Nodes; first < total; first += each)
@@ -95,13 +101,13 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         static int Whole(double count) => (int)Math.Ceiling(count / ComplexLanes.Count) * ComplexLanes.Count;
     }
 
-    /// <summary>The functions at a time, by the given window.</summary>
-    public Inverted[] At(double time, Window window)
+    /// <summary>The functions, or their derivatives, at a time, by the given window.</summary>
+    public Inverted[] At(double time, Window window, bool derivative = false)
     {
         var rounding = new double[outputs];
-        var full = Sum(time, window, 1, rounding);
-        var fewer = Sum(time, window, 0.82, null);
-        var fewest = Sum(time, window, 0.65, null);
+        var full = Sum(time, window, derivative, 1, rounding);
+        var fewer = Sum(time, window, derivative, 0.82, null);
+        var fewest = Sum(time, window, derivative, 0.65, null);
 
         // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest.
         return
@@ -117,7 +123,22 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         ];
     }
 
-    private double[] Sum(double time, Window window, double share, double[]? rounding)
+    /// <summary>The same by the better window, for a time on a kink that lies so far from the one before; else 0.</summary>
+    public (Inverted[] Values, Window Window) Best(double time, double gapBefore, bool derivative = false)
+    {
+        var centred = At(time, Window.Centred, derivative);
+        if (gapBefore * HighestFrequency < Window.LeftReach)
+        {
+            return (centred, Window.Centred);
+        }
+
+        var left = At(time, Window.FromLeft, derivative);
+        return Worst(left) < Worst(centred) ? (left, Window.FromLeft) : (centred, Window.Centred);
+
+        static double Worst(Inverted[] values) => values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
+    }
+
+    private double[] Sum(double time, Window window, bool derivative, double share, double[]? rounding)
     {
         var sum = new double[outputs];
         var scale = Math.Exp(Damping * time) * Spacing / Math.PI;
@@ -125,7 +146,7 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         {
             var node = nodes[k];
             var weight = window.Weight(k / (share * Nodes)) * Complex.FromPolarCoordinates(scale, k * Spacing * time);
-            weight /= k == 0 ? 2 : 1;
+            weight *= (derivative ? new Complex(Damping, k * Spacing) : 1) / (k == 0 ? 2 : 1);
             Dense.AddScaled(weight.Real, node.AsSpan(0, outputs), sum);
             Dense.AddScaled(-weight.Imaginary, node.AsSpan(outputs, outputs), sum);
             if (rounding is not null)
@@ -140,7 +161,7 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     /// <summary>A value may be small by cancellation, so its rounding is also measured against the first node's.</summary>
     private void AddRounding(int k, double relative, double[] rounding)
     {
-        var (node, falloff) = (nodes[k], Damping / double.Hypot(Damping, k * Spacing));
+        var (node, falloff) = (nodes[k], Exponent / double.Hypot(Exponent, k * Spacing * latest));
         for (var i = 0; i < outputs; i++)
         {
             rounding[i] +=

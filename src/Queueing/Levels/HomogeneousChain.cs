@@ -54,7 +54,7 @@ internal sealed class HomogeneousChain : LevelChain
 
     public override void AddRises(int level, ReadOnlySpan<double> visits, Span<double> above)
     {
-        if (level == 0)
+        if (level == 0 || above.IsEmpty)
         {
             base.AddRises(level, visits, above);
             return;

@@ -14,12 +14,21 @@ namespace QueueCluster.Queueing.Levels;
 /// </remarks>
 internal sealed class LevelElimination
 {
+    /// <summary>
+    /// Under a load of several hundred, the chance of falling underflows, and some chains cannot fall at all. It is then
+    /// kept at this much, which changes only probabilities about as small.
+    /// </summary>
+    public const double LeastFall = 1e-290;
+
     private readonly LevelChain chain;
     private readonly CancellationToken cancellation;
     private readonly int phases;
     private readonly int size;
     private readonly List<double[]> factors = [];
     private readonly double[] returns;
+
+    // Row j: the chance that a step from j levels below the current one ends the chain before it comes to rest.
+    private readonly double[] ended;
 
     // The levels from skippedFrom down, skipped of them, share the factor of the level above them.
     private readonly int skippedFrom;
@@ -37,15 +46,19 @@ internal sealed class LevelElimination
         var next = new double[column.Length];
         var exits = new double[phases];
         var moves = new double[size];
+        var absorbed = new double[phases];
+        ended = new double[chain.Absorbs ? column.Length / phases : 0];
         chain.CopyColumn(chain.Top, column);
         for (var level = chain.Top; level > 0; level--)
         {
             cancellation.ThrowIfCancellationRequested();
             var down = chain.Block(level, level - 1);
             var factor = new double[2 * size];
+            chain.Absorbed(level, absorbed);
+            Dense.AddScaled(1, ended.AsSpan(0, chain.Absorbs ? phases : 0), absorbed);
             for (var i = 0; i < phases; i++)
             {
-                exits[i] = Dense.Sum(down.Slice(i * phases, phases));
+                exits[i] = absorbed[i] + Dense.Sum(down.Slice(i * phases, phases));
                 factor[(i * phases) + i] = 1;
             }
 
@@ -53,12 +66,19 @@ internal sealed class LevelElimination
             StateReduction.Solve(moves, exits, factor.AsSpan(0, size));
             Dense.MultiplyAdd(factor, down, factor.AsSpan(size), phases);
             factors.Add(factor);
+            if (chain.Absorbs)
+            {
+                ended.AsSpan(phases).CopyTo(ended);
+                ended.AsSpan(^phases..).Clear();
+                var rows = Math.Min(chain.Reach, level) * phases;
+                Dense.MultiplyAdd(column.AsSpan(size), Dense.Apply(factor.AsSpan(0, size), absorbed), ended.AsSpan(0, rows), 1);
+            }
 
             var kept = Math.Min(chain.Reach, level) * size;
             chain.CopyColumn(level - 1, next.AsSpan(0, Math.Min(kept + size, level * size)));
             Dense.MultiplyAdd(column.AsSpan(size), factor.AsSpan(size), next.AsSpan(0, kept), phases);
             (column, next) = (next, column);
-            if (chain.IsHomogeneous && level > chain.Reach + 8 && level % 8 == 0 && IsSettled(next, column))
+            if (chain is { IsHomogeneous: true, Absorbs: false } && level > chain.Reach + 8 && level % 8 == 0 && IsSettled(next, column))
             {
                 (skippedFrom, skipped) = (level - 1, level - chain.Reach - 2);
                 level -= skipped;
@@ -67,6 +87,9 @@ internal sealed class LevelElimination
 
         returns = column[..size];
     }
+
+    /// <summary>Whether every state can fall; if not, nothing here is a number.</summary>
+    public bool IsSound => Array.TrueForAll(returns, double.IsFinite);
 
     /// <summary>A rough count of the bytes that a chain of this size needs.</summary>
     public static double Bytes(double phases, double top, double reach) =>
@@ -120,6 +143,49 @@ internal sealed class LevelElimination
 
         Dense.Scale(law, 1 / Dense.Sum(law));
         return law;
+    }
+
+    /// <summary>The expected total of a reward per step, from each state, until level 0; there it is 0.</summary>
+    public double[] UntilEmpty(double[] rewards) => Totals(rewards, isAbsorbed: false);
+
+    /// <summary>The same until the chain ends.</summary>
+    public double[] UntilAbsorbed(double[] rewards) => Totals(rewards, isAbsorbed: true);
+
+    private double[] Totals(double[] rewards, bool isAbsorbed)
+    {
+        // Going down, the reward of each first passage; then going up, their sums.
+        var totals = new double[rewards.Length];
+        var (sum, back, further) = (new double[phases], new double[phases], new double[phases]);
+        for (var level = chain.Top; level >= (isAbsorbed ? 0 : 1); level--)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            rewards.AsSpan(level * phases, phases).CopyTo(sum);
+            Array.Clear(back);
+            for (var to = level + 1; to <= Math.Min(chain.Top, level + chain.Reach); to++)
+            {
+                totals.AsSpan(to * phases, phases).CopyTo(further);
+                Dense.MultiplyAdd(Passage(to), back, further, 1);
+                (back, further) = (further, back);
+                Dense.MultiplyAdd(chain.Block(level, to), back, sum, 1);
+            }
+
+            Dense.MultiplyAdd(level > 0 ? Visits(level) : VisitsToEmpty(), sum, totals.AsSpan(level * phases, phases), 1);
+        }
+
+        for (var level = 1; level <= chain.Top; level++)
+        {
+            Dense.MultiplyAdd(Passage(level), totals.AsSpan((level - 1) * phases, phases), totals.AsSpan(level * phases, phases), 1);
+        }
+
+        return totals;
+    }
+
+    private double[] VisitsToEmpty()
+    {
+        var exits = new double[phases];
+        chain.Absorbed(0, exits);
+        Dense.AddScaled(1, ended.AsSpan(0, phases), exits);
+        return StateReduction.Visits(returns, exits);
     }
 
     private static bool IsSettled(double[] before, double[] after) =>

@@ -8,7 +8,7 @@ internal sealed class DistributedVariable(Distribution law, double weightError =
     protected override double Scale => law.Parts.Max(part => part.Offset + (part.Spread?.Width ?? 0)) + 1e-300;
 
     // The gamma function, which Weibull moments need, is good to about 1e-14.
-    public override Estimate Moment(int order) =>
+    public override Estimate Moment(int order) => law.HasMoment(order) && double.IsInfinity(law.Moment(order)) ? new(double.NaN, 0) :
         Estimate.Relative(law.Moment(order), weightError + (law.Rounding * order * (law.HasDensity ? 8 : 1)));
 
     public override Estimate Variance()
@@ -27,21 +27,14 @@ internal sealed class DistributedVariable(Distribution law, double weightError =
 
     public override Estimate Pdf(double x) => At(x, law.Density(x));
 
-    public override Estimate Quantile(double p)
-    {
-        // A time within 1e-9 of an atom is at it, so the search stops that far short.
-        var found = base.Quantile(p);
-        return
-            law.Parts.FirstOrDefault(part =>
-                part.Spread is null && Math.Abs(part.Offset - found.Value) < 2 * Require.Slack * part.Offset
-            )
-                is { Weight: > 0 } atom
-            ? found with
-            {
-                Value = atom.Offset,
-            }
-            : found;
-    }
+    protected override double Resolution => 4e-16;
+
+    public override Estimate Quantile(double p) => OnAtom(law, base.Quantile(p), true);
+
+    /// <summary>A time within 1e-9 of an atom is at it, so a search stops that far short; this moves it there.</summary>
+    public static Estimate OnAtom(Distribution law, Estimate found, bool hasAtoms) =>
+        hasAtoms && law.Parts.FirstOrDefault(part => part.Spread is null && Math.Abs(part.Offset - found.Value) < 1.1 * Require.Slack * part.Offset)
+            is { Weight: > 0 } atom ? found with { Value = atom.Offset } : found;
 
     private Estimate At(double x, double value) => Estimate.Relative(value, weightError + law.RelativeErrorAt(x));
 }

@@ -4,7 +4,7 @@ namespace QueueCluster.Queueing.Measures;
 internal abstract class LatticeVariable(double unit) : RandomVariable
 {
     /// <summary>Far beyond any table, and still safe to add to.</summary>
-    private const long Farthest = 1L << 52;
+    private const long Farthest = 1L << 62;
 
     /// <summary>The last lattice point at or below x. One within 1e-9 of x, relative, is at x.</summary>
     public static long Floor(double x, double unit) =>
@@ -37,10 +37,12 @@ internal abstract class LatticeVariable(double unit) : RandomVariable
     {
         var found = First(k => Surplus(k * unit, p) is var surplus && (surplus.Value >= 0 || IsTie(surplus, p)));
         var earliest = First(k => Surplus(k * unit, p) is var surplus && surplus.Value + surplus.Error >= 0);
-        var latest = First(k =>
-            Surplus(k * unit, p) is var surplus && (surplus.Value >= surplus.Error || IsTie(surplus, p))
-        );
-        return new Estimate(found, Math.Max(0, Math.Max(found - earliest, latest - found))).Times(unit);
+        var farthest = (4 * Math.Min(found, Farthest / 8)) + 64;
+        var latest = First(k => k >= farthest || (Surplus(k * unit, p) is var surplus && (surplus.Value >= surplus.Error || IsTie(surplus, p))));
+
+        // Beyond 2^53, neighbouring points are the same double.
+        var error = latest >= farthest ? double.PositiveInfinity : Math.Max(0, Math.Max(found - earliest, latest - found));
+        return new Estimate(found, error).Times(unit);
     }
 
     private static long First(Func<long, bool> reached)

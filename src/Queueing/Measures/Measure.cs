@@ -142,6 +142,8 @@ public sealed record Measure
     /// <summary>Whether the measure depends on the start, and so needs no steady state.</summary>
     internal bool IsTransient => Time is not null || Customer is not null || Quantity == Quantity.TimeToFull;
 
+    internal bool IsMoment => Statistic is Statistic.Mean or Statistic.Variance or Statistic.Moment;
+
     internal bool IsProbability => Statistic is Statistic.Pmf or Statistic.Cdf or Statistic.Tail;
 
     /// <summary>The highest moment that the statistic needs.</summary>

@@ -3,12 +3,14 @@ namespace QueueCluster.Queueing.Measures;
 /// <summary>A solved random quantity, from which any statistic can be read.</summary>
 internal abstract class RandomVariable
 {
-    public Estimate Read(Measure measure) =>
-        (measure.Statistic, measure.At ?? 0) switch
-        {
-            (Statistic.Moment, 0) => new(1, 0),
-            (Statistic.Mean or Statistic.Moment, _) => Moment(measure.Order),
-            (Statistic.Variance, _) => Variance(),
+    /// <summary>A mean, variance or moment, from the raw moments of order 1 and up.</summary>
+    public static Estimate FromMoments(Measure measure, Func<int, Estimate> moment) =>
+        measure.Statistic == Statistic.Variance ? VarianceOf(moment) : measure.Order == 0 ? new(1, 0) : moment(measure.Order);
+
+    public Estimate Read(Measure measure) => (measure.Statistic, measure.At ?? 0) switch
+    {
+        (Statistic.Mean or Statistic.Moment, _) => FromMoments(measure, Moment),
+        (Statistic.Variance, _) => Variance(),
             (Statistic.Pmf, var x) => Pmf(x),
             (Statistic.Cdf, var x) => Cdf(x),
             (Statistic.Tail, var x) => Tail(x),
@@ -19,8 +21,7 @@ internal abstract class RandomVariable
 
     public abstract Estimate Moment(int order);
 
-    public virtual Estimate Variance() =>
-        Moment(2) is var second && double.IsInfinity(second.Value) ? second : second.Minus(Moment(1).Times(Moment(1)));
+    public virtual Estimate Variance() => VarianceOf(Moment);
 
     public abstract Estimate Pmf(double x);
 
@@ -32,6 +33,9 @@ internal abstract class RandomVariable
 
     public abstract Estimate Quantile(double p);
 
+    private static Estimate VarianceOf(Func<int, Estimate> moment) =>
+        moment(2) is var second && double.IsInfinity(second.Value) ? second : second.Minus(moment(1).Times(moment(1)));
+
     /// <summary>P(X ≤ x) − p, from whichever of the cdf and the tail is the smaller there.</summary>
     protected Estimate Surplus(double x, double p) =>
         p <= 0.5 ? Cdf(x).Minus(new(p, 0)) : new Estimate(1 - p, 0).Minus(Tail(x));
@@ -41,5 +45,5 @@ internal abstract class RandomVariable
     /// the lower of the two candidates.
     /// </summary>
     protected static bool IsTie(Estimate surplus, double p) =>
-        Math.Abs(surplus.Value) <= surplus.Error + 2e-16 * p && surplus.Error <= 1e-12 * Math.Min(p, 1 - p);
+        Math.Abs(surplus.Value) <= surplus.Error + Math.Min(2e-16 * p, 1e-12 * (1 - p)) && surplus.Error <= 1e-12 * Math.Min(p, 1 - p);
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Models;
@@ -72,7 +73,7 @@ public sealed class QueueModel : Model
     public Start Start { get; }
 
     /// <summary>The arrival rate times the mean service time.</summary>
-    public double Load => Service.Mean / Arrivals.Mean;
+    public double Load => Service.Mean / MeanGap;
 
     /// <inheritdoc/>
     public override string Notation =>
@@ -86,6 +87,13 @@ public sealed class QueueModel : Model
             _ => "",
         };
 
+    internal double MeanGap => Arrivals.Mean * (Arrivals.BatchBlocks is null ? 1 : Clock.Slot);
+
+    /// <summary>The law of the first arrival state. A chain in continuous time is met at a random time, not at an arrival.</summary>
+    internal double[] ArrivalStart => Arrivals.Chain is { } chain && Start.ArrivalState is null
+        ? Dense.Scaled(Dense.Multiply(Arrivals.RequireStationary(), chain.Times), 1 / Arrivals.Mean)
+        : Arrivals.StartingIn(Start.ArrivalState);
+
     internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
 
     /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
@@ -95,6 +103,8 @@ public sealed class QueueModel : Model
         process switch
         {
             { PoissonRate: not null } => "M",
+            { BatchBlocks: not null } => "D-BMAP",
+            { Chain: not null } => "MAP",
             { States: > 1 } => "SM",
             { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "D",
             _ => general,
@@ -102,6 +112,22 @@ public sealed class QueueModel : Model
 
     private void Check(Process process, string name)
     {
+        if (process.BatchBlocks is not null)
+        {
+            var means = process.BatchMeans();
+            var problem = process == Service || !Clock.IsSlotted ? "`batches` is for arrivals with `clock: slots` only"
+                : MarkovChain.ClosedClasses(process.Transitions).Exists(phases => phases.All(i => means[i] == 0)) ? "nobody arrives in the long run; some batch above 0 must recur"
+                : null;
+            _ = problem is null ? 0 : throw new ModelException(name, problem);
+            return;
+        }
+
+        if (process.Chain is not null)
+        {
+            Clock.Check(Distribution.Exponential(1), name);
+            return;
+        }
+
         foreach (var branch in process.Branches)
         {
             Clock.Check(branch.Law, name);
@@ -109,7 +135,7 @@ public sealed class QueueModel : Model
 
         if (
             process.Branches.Any(branch => branch.Law.Mean == 0)
-            && Markov.MarkovChain.ClosedClasses(process.Transitions).Exists(TakesNoTime)
+            && MarkovChain.ClosedClasses(process.Transitions).Exists(TakesNoTime)
         )
         {
             throw new ModelException(name, "the mean time is 0; single times may be 0, but not all in the long run");

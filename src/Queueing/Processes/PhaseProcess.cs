@@ -18,9 +18,17 @@ internal sealed class PhaseProcess(double[] moves, double[] events, double[] ent
     /// <summary>The rate at which a time ends in each phase.</summary>
     public double[] Exits { get; } = Dense.RowSums(events, Dense.Order(moves));
 
+    /// <summary>(−D0)^-1: the expected time in each phase before a time ends.</summary>
+    public double[] Times => field ??= StateReduction.Visits(moves, Exits);
+
     /// <summary>The process as a chain of at most so many phases, if all its laws are of phase type.</summary>
     public static PhaseProcess? TryCreate(Process process, int mostPhases)
     {
+        if (process.Chain is not null || process.BatchBlocks is not null)
+        {
+            return process.Chain;
+        }
+
         var pieces = new List<(Branch Branch, double Weight, PhaseTypeSpread Law, int First)>();
         var phases = 0;
         foreach (var branch in process.Branches)

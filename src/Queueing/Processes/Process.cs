@@ -18,43 +18,56 @@ internal sealed record Branch(int From, Distribution Law, double[] To)
 /// </summary>
 public sealed partial class Process
 {
+    private readonly Lazy<Branch[]> branches;
+
     private Process(double[] transitions, Branch[] branches)
+        : this(transitions, () => branches)
+    {
+    }
+
+    private Process(double[] transitions, Func<Branch[]> branches)
     {
         States = Dense.Order(transitions);
         Transitions = transitions;
-        Branches = branches;
+        this.branches = new(branches);
         Stationary = MarkovChain.Stationary(transitions);
     }
 
     /// <summary>The number of states.</summary>
     public int States { get; }
 
-    /// <summary>The long-run mean of a time.</summary>
+    /// <summary>The long-run mean of a time; for batches, the slots per arrival.</summary>
     /// <exception cref="ModelException">The states form more than one closed class.</exception>
-    public double Mean => Recurring().Sum(branch => Share(branch) * branch.Law.Mean);
+    public double Mean =>
+        Chain is not null ? Dense.Sum(Dense.Multiply(RequireStationary(), Chain.Times))
+        : BatchBlocks is not null ? 1 / Dense.Dot(RequireStationary(), BatchMeans())
+        : Recurring().Sum(branch => Share(branch) * branch.Law.Mean);
 
     internal double[] Transitions { get; }
 
-    internal Branch[] Branches { get; }
+    internal Branch[] Branches => branches.Value;
 
     /// <summary>The long-run law of the state, over customers; null with more than one closed class.</summary>
     internal double[]? Stationary { get; }
 
     /// <summary>The rate, if this is a Poisson process.</summary>
     internal double? PoissonRate =>
-        Branches[0].Law.ExponentialRate is { } rate && Branches.All(branch => branch.Law.ExponentialRate == rate)
-            ? rate
-            : null;
+        Chain is not null ? Chain.Exits.All(rate => rate == Chain.Exits[0]) ? Chain.Exits[0] : null
+        : BatchBlocks is null && Branches[0].Law.ExponentialRate is { } rate && Branches.All(branch => branch.Law.ExponentialRate == rate) ? rate
+        : null;
+
+    /// <summary>Whether the times are independent draws from one law.</summary>
+    internal bool IsRenewal => BatchBlocks is null && (States == 1 || PoissonRate is not null);
 
     /// <summary>The relative error of <see cref="Mean"/>.</summary>
-    internal double Rounding => (Dense.Epsilon * States) + Branches.Max(branch => branch.Law.Rounding);
+    internal double Rounding => (Dense.Epsilon * States) + (Chain is null && BatchBlocks is null ? Branches.Max(branch => branch.Law.Rounding) : Dense.Epsilon * (8 + States));
 
     /// <summary>Independent exponential gaps.</summary>
     public static Process Poisson(double rate) =>
         Independent(Distribution.Exponential(1 / Require.Positive(rate, nameof(rate))));
 
     /// <summary>Independent times from one law.</summary>
-    public static Process Independent(Distribution law) => new([1], [new(0, law, [1])]);
+    public static Process Independent(Distribution law) => new([1], [new Branch(0, law, [1])]);
 
     /// <summary>Times whose law depends on the current state.</summary>
     public static Process SemiMarkov(
@@ -105,7 +118,7 @@ public sealed partial class Process
         state is null ? RequireStationary() : [.. Enumerable.Range(1, States).Select(i => i == state ? 1.0 : 0)];
 
     /// <summary>The long-run law of one time.</summary>
-    internal Distribution Marginal() =>
+    internal Distribution Marginal() => Chain is not null ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits)) :
         Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
 
     /// <summary>The long-run share of times that a branch draws.</summary>

@@ -15,6 +15,9 @@ internal sealed class Convolver
     /// <summary>An FFT takes about as long as this many direct multiplications per point and level.</summary>
     private const double FftWeight = 6;
 
+    /// <summary>A step this cheap is not worth an FFT's noise.</summary>
+    private const double AlwaysDirect = 1e6;
+
     private readonly Step[] steps;
     private readonly int up;
     private readonly int length;
@@ -49,7 +52,7 @@ internal sealed class Convolver
         var size = Math.Pow(2, Math.Ceiling(Math.Log2(span + length)));
         var direct = steps.Sum(step => (step.Taps.Length + (4.0 * states)) * (length + 64));
         var byFft = (2 * states * FftWeight * size * Math.Log2(size)) + (steps.Length * (16.0 + (4 * states)) * size);
-        return (Math.Min(direct, byFft), direct <= byFft);
+        return direct <= Math.Max(byFft, AlwaysDirect) ? (direct, true) : (byFft, false);
     }
 
     /// <summary>Writes the next rows into <paramref name="output"/>, from the given cell on.</summary>

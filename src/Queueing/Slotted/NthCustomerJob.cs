@@ -73,7 +73,7 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
             : new WaitTable(
                 Steps,
                 Dense.Outer(
-                    queue.Arrivals.StartingIn(queue.Start.ArrivalState),
+                    queue.ArrivalStart,
                     queue.Service.StartingIn(queue.Start.ServiceState)
                 ),
                 RoundedVariable.Split(queue.Start.Wait, queue.Clock.Slot)
@@ -107,21 +107,23 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
     {
         var services = table.Taken + (withService ? 1 : 0);
         var gaps = table.Taken * Steps.Gaps.Max(law => table.Longest > law.Last ? law.CutMoment(0) : 0);
-        return new(
-            Steps,
-            table.Within,
-            withService,
-            Problem.Queue.Clock.Slot,
-            (order, value) =>
-                (gaps * Math.Pow(table.Longest, order))
-                + (
-                    services == 0
-                        ? 0
-                        : services
-                            * Math.Pow(2, order)
-                            * Steps.Services.Max(law => law.CutMoment(order) + (law.CutMoment(0) * value))
-                )
-        );
+        var drawn = Drawn(table.Customer + (withService ? 1 : 0));
+        return new(Steps, table.Within, withService, Problem.Queue.Clock.Slot, (order, value) =>
+            ((gaps + table.Dropped) * Math.Pow(2.0 * table.Longest, order))
+            + (services * Math.Pow(2, order) * drawn.Select(law => law.CutMoment(order) + (law.CutMoment(0) * value)).DefaultIfEmpty().Max()));
+    }
+
+    /// <summary>The laws that any of the first so many services can be drawn from.</summary>
+    private SlotLaw[] Drawn(long services)
+    {
+        var process = Problem.Queue.Service;
+        var (law, met) = (process.StartingIn(Problem.Queue.Start.ServiceState), new double[process.States]);
+        for (var n = 0; n < Math.Min(services, process.States); n++, law = Dense.Multiply(law, process.Transitions))
+        {
+            Dense.AddScaled(1, law, met);
+        }
+
+        return [.. Steps.Services.Where((_, b) => met[process.Branches[b].From] > 0)];
     }
 
     private SlotLaw[] List(Process process) =>

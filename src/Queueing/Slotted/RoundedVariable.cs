@@ -2,6 +2,7 @@ using MathNet.Numerics.Integration;
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.Slotted;
 
@@ -51,6 +52,11 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
     public SlotLaw List(double floor, int mostCells)
     {
         var last = law.Parts.Where(part => part.Weight > floor).Max(part => LastCell(part, floor, mostCells));
+        if (law.Tail(last * length) > (law.IsHeavy ? 0.01 : 1e-12))
+        {
+            throw new LimitException($"a law reaches past the limit of {mostCells:N0} slots; use a longer `slot`");
+        }
+
         var mass = new double[last + 1];
         foreach (var part in law.Parts)
         {

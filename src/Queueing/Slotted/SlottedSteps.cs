@@ -21,6 +21,9 @@ internal sealed record Step(int From, double[] To, int Highest, double[] Taps)
 /// </summary>
 internal sealed class SlottedSteps
 {
+    /// <summary>Each of the dozens of sweeps of a factorisation takes about this many multiplications at most.</summary>
+    private const double MostProducts = 2e10;
+
     private readonly Process service;
     private readonly SlotLaw[] gaps;
     private readonly int[] pairs;
@@ -42,6 +45,11 @@ internal sealed class SlottedSteps
             8.0 * ((gaps.Length * (double)services.Length * (cells + all)) + (4.0 * all * all)),
             "the number of states"
         );
+        if (gaps.Sum(law => law.Mass.Count(p => p > 0) + 0.0) * services.Sum(law => law.Mass.Count(p => p > 0) + 0.0) > MostProducts)
+        {
+            throw new LimitException("the slots of the gaps times those of the service are past the limit of 2e10; use a longer `slot`");
+        }
+
         Transitions = Dense.Kronecker(arrivals.Transitions, service.Transitions);
         pairs =
             !recurrent ? [.. Enumerable.Range(0, all)]

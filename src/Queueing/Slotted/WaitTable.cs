@@ -46,6 +46,9 @@ internal sealed class WaitTable
     /// <summary>The longest wait plus service that has had any probability.</summary>
     public long Longest { get; private set; }
 
+    /// <summary>The probability that was dropped at the table's ends, which may lie beyond them.</summary>
+    public double Dropped => dropped;
+
     /// <summary>Whether the last step changed nothing but rounding.</summary>
     public bool IsSettled { get; private set; }
 

@@ -20,7 +20,7 @@ internal sealed class InputJob(Problem problem) : Job(problem)
             var value = measure.Quantity switch
             {
                 Quantity.Loss => 0,
-                Quantity.Throughput => 1 / queue.Arrivals.Mean,
+                Quantity.Throughput => 1 / queue.MeanGap,
                 _ => queue.Load,
             };
             return new(Estimate.Relative(value, rounding), Method.Formula);
@@ -36,7 +36,8 @@ internal sealed class InputJob(Problem problem) : Job(problem)
 
         if (measure.Statistic != Statistic.Autocorrelation)
         {
-            return new(law.Read(measure), Method.Formula);
+            var floor = measure.Statistic == Statistic.Variance ? 1e-12 * Math.Pow(law.Moment(1).Value, 2) : 1e-300;
+            return new(law.Read(measure), Method.Formula, floor);
         }
 
         // A correlation is read against 1, so one that is 0 need not be so to six digits.

@@ -36,6 +36,9 @@ internal sealed record Problem(
 /// <param name="Note">Why there is no value or, should the value miss its accuracy, the likely cause.</param>
 internal readonly record struct Answer(Estimate? Estimate, Method Method, double Floor = 1e-300, string Note = "")
 {
+    /// <summary>Why the value cannot be trusted to its error, whatever that is; otherwise empty.</summary>
+    public string Doubt { get; init; } = "";
+
     public bool Meets(double accuracy) =>
         Estimate is { } estimate && estimate.Error <= Math.Max(Floor, accuracy * Math.Abs(estimate.Value));
 }
@@ -64,6 +67,16 @@ internal abstract class Job(Problem problem)
     public virtual double[] Advance(int side, long round, double[]? previous) =>
         throw new InvalidOperationException("This job has no sides.");
 
-    protected Task<Answer[]> AnswerEach(Func<Measure, Answer> answer) =>
-        Task.FromResult(Array.ConvertAll(Problem.Measures, measure => answer(measure)));
+    /// <summary>Answers the measures one by one, so that one past a limit does not take the others with it.</summary>
+    protected Task<Answer[]> AnswerEach(Func<Measure, Answer> answer) => Task.FromResult(Array.ConvertAll(Problem.Measures, measure =>
+    {
+        try
+        {
+            return answer(measure);
+        }
+        catch (SolveException problem)
+        {
+            return new(null, default, Note: problem.Message);
+        }
+    }));
 }

@@ -12,6 +12,8 @@ internal sealed class Plan
     private readonly SolveOptions options;
     private readonly CancellationToken cancellation;
     private readonly List<(Route Route, List<int> Rows)> groups = [];
+    private readonly List<int> unstable = [];
+    private readonly SortedSet<Method> methods = [];
 
     // Math.NET would otherwise start threads of its own, beyond the number that the user allows.
     static Plan() => MathNet.Numerics.Control.UseSingleThread();
@@ -26,9 +28,14 @@ internal sealed class Plan
             var measure = measures[row];
             var route =
                 Array.Find(routes, route => route.Gives(measure))
-                ?? throw Routes.Refusal(model, measure, options.Method, row);
-            Routes.CheckStart(model, measure);
-            if (groups.Find(group => group.Route == route).Rows is { } rows)
+                ?? throw Refusals.NoMethod(model, measure, options.Method, row);
+            Refusals.CheckStart(model, measure);
+            methods.Add(route.Method);
+            if (!measure.IsInput && !measure.IsTransient && model is QueueModel { IsStable: false })
+            {
+                unstable.Add(row);
+            }
+            else if (groups.Find(group => group.Route.Create == route.Create).Rows is { } rows)
             {
                 rows.Add(row);
             }
@@ -39,7 +46,7 @@ internal sealed class Plan
         }
     }
 
-    public IEnumerable<Method> Methods => groups.Select(group => group.Route.Method).Distinct();
+    public IEnumerable<Method> Methods => methods;
 
     public Job CreateJob(int index) =>
         groups[index]
@@ -50,18 +57,17 @@ internal sealed class Plan
     public async Task<Result[]> SolveAsync(IWorkSite site)
     {
         var results = new Result[measures.Count];
+        foreach (var row in unstable)
+        {
+            var note = $"unstable: the load is {Require.Show(((QueueModel)model).Load)}, and a steady state needs it below 1";
+            results[row] = new(Outcome.Unstable, null, null, note);
+        }
+
         for (var index = 0; index < groups.Count; index++)
         {
             var (route, rows) = groups[index];
             try
             {
-                if (route.NeedsSteadyState && model is QueueModel { IsStable: false } queue)
-                {
-                    var note = $"unstable: the load is {Require.Show(queue.Load)}, and a steady state needs it below 1";
-                    rows.ForEach(row => results[row] = new(Outcome.Unstable, null, null, note));
-                    continue;
-                }
-
                 var answers = await CreateJob(index).SolveAsync(site);
                 for (var i = 0; i < rows.Count; i++)
                 {
@@ -96,7 +102,7 @@ internal sealed class Plan
     {
         if (answer.Estimate is not { } estimate)
         {
-            return new(Outcome.Failed, null, answer.Method, $"failed: {answer.Note}");
+            return new(Outcome.Failed, null, answer.Method == Method.Auto ? null : answer.Method, $"failed: {answer.Note}");
         }
 
         var cause = answer.Note == "" ? "" : $"; {answer.Note}";
@@ -110,6 +116,11 @@ internal sealed class Plan
         var least = measure.Statistic == Statistic.Autocorrelation ? -1 : 0;
         var value = Math.Clamp(estimate.Value, least, isShare ? 1 : double.PositiveInfinity) + 0.0;
         estimate = new(value, RoundedUp(estimate.Error));
+        if (answer.Doubt is not (null or ""))
+        {
+            return new(Outcome.Inaccurate, estimate, answer.Method, answer.Doubt);
+        }
+
         if (answer.Meets(options.Accuracy))
         {
             return new(Outcome.Accurate, estimate, answer.Method, "");

@@ -14,21 +14,23 @@ internal sealed record Family(string Name, params (string Words, Func<Model, boo
 }
 
 /// <summary>Says that a method gives certain measures for a family of models.</summary>
-internal sealed class Route(Family family, Method method, Func<Measure, bool> gives, Func<Problem, Job> create)
+/// <param name="family">The models.</param>
+/// <param name="method">The method.</param>
+/// <param name="gives">The measures.</param>
+/// <param name="create">Makes the job. Measures whose routes make the same kind of job share one.</param>
+/// <param name="alsoUnder">
+/// The other values of <c>method</c> under which this route is taken. A study names one method, and its other measures
+/// go by the routes that belong with it.
+/// </param>
+internal sealed class Route(Family family, Method method, Func<Measure, bool> gives, Func<Problem, Job> create, params Method[] alsoUnder)
 {
     public Family Family => family;
 
     public Method Method => method;
 
-    /// <summary>
-    /// The other values of <c>method</c> under which this route is taken. A study names one method, and its other
-    /// measures go by the routes that belong with it.
-    /// </summary>
-    public Method[] AlsoUnder { get; init; } = [Method.Auto];
+    public Func<Problem, Job> Create => create;
 
-    public bool NeedsSteadyState { get; init; }
+    public bool IsUnder(Method asked) => asked == method || alsoUnder.Contains(asked);
 
     public bool Gives(Measure measure) => gives(measure);
-
-    public Job Create(Problem problem) => create(problem);
 }

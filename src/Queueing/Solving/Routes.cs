@@ -1,118 +1,103 @@
+using QueueCluster.Queueing.ExponentialService;
 using QueueCluster.Queueing.FiniteBuffer;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
-using QueueCluster.Queueing.Processes;
+using QueueCluster.Queueing.PoissonInput;
+using QueueCluster.Queueing.Simulation;
 using QueueCluster.Queueing.Slotted;
+using QueueCluster.Queueing.SlottedChains;
+using static QueueCluster.Queueing.Solving.Method;
 
 namespace QueueCluster.Queueing.Solving;
 
 /// <summary>Every solver, and what it is for. The first route that fits a model and a measure is taken.</summary>
 internal static class Routes
 {
-    private static readonly Method[] AnyMethod = Enum.GetValues<Method>();
+    private static readonly Method[] Exact = [.. Enum.GetValues<Method>().Where(method => method != Method.Simulation)];
 
     public static IReadOnlyList<Route> All { get; } =
     [
-        new(Families.AnyQueue, Method.Formula, m => m.IsInput, p => new InputJob(p)) { AlsoUnder = AnyMethod },
-        new(Families.FiniteBuffer, Method.Elimination, IsStationaryCount, p => new StationaryJob(p))
-        {
-            AlsoUnder = [Method.Auto, Method.Inversion, Method.Steps],
-        },
-        new(Families.FixedTimesBuffer, Method.Steps, IsCountAtTime, p => new TransientJob(p)) { AlsoUnder = [] },
-        new(Families.FiniteBuffer, Method.Inversion, IsCountAtTime, p => new TransientJob(p))
-        {
-            AlsoUnder = [Method.Auto, Method.Elimination],
-        },
-        new(Families.FiniteBuffer, Method.Potential, IsStationaryCount, p => new StationaryJob(p)) { AlsoUnder = [] },
-        new(Families.FiniteBuffer, Method.Potential, IsCountAtTime, p => new TransientJob(p)) { AlsoUnder = [] },
-        new(Families.Unlimited, Method.Formula, IsFlow, p => new InputJob(p))
-        {
-            AlsoUnder = AnyMethod,
-            NeedsSteadyState = true,
-        },
-        new(Families.Slotted, Method.Factorisation, IsStationaryDelay, p => new FactorisationJob(p))
-        {
-            NeedsSteadyState = true,
-        },
-        new(Families.Slotted, Method.Lindley, IsStationaryDelay, p => new TwoSidedJob(p))
-        {
-            AlsoUnder = [],
-            NeedsSteadyState = true,
-        },
-        new(Families.Slotted, Method.Lindley, m => m.Customer is not null, p => new NthCustomerJob(p))
-        {
-            AlsoUnder = [Method.Auto, Method.Factorisation],
-        },
+        new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Exact),
+        new(Families.AnyQueue, Formula, m => m.IsInput && m.Quantity != Quantity.Interarrival, Inputs, Exact),
+        new(Families.Unlimited, Formula, IsFlow, Inputs, Exact),
+
+        new(Families.FiniteBuffer, Elimination, m => IsFlow(m) || IsCount(m), Stationary, Auto, Method.Inversion, Steps),
+        new(Families.FixedTimesBuffer, Steps, IsAtTime, Transient),
+        new(Families.FiniteBuffer, Method.Inversion, IsAtTime, Transient, Auto, Elimination),
+        new(Families.FiniteBuffer, Potential, m => IsFlow(m) || IsCount(m), Stationary),
+        new(Families.FiniteBuffer, Potential, IsAtTime, Transient),
+
+        new(Families.Slotted, Factorisation, IsDelay, p => new FactorisationJob(p), Auto),
+        new(Families.Slotted, Lindley, IsDelay, p => new TwoSidedJob(p)),
+        new(Families.Slotted, Lindley, m => m.Customer is not null, p => new NthCustomerJob(p), Auto, Factorisation),
+
+        .. Exponential(Factorisation, Auto, Method.Inversion, Uniformization),
+        .. Exponential(Spectral),
+        new(Families.PhaseSharing, Uniformization, IsSojourn, Sharing),
+        new(Families.PhaseRandom, Uniformization, IsDelay, Sharing),
+        new(Families.ExponentialSharing, Method.Inversion, IsSojourn, Sharing, Auto, Factorisation, Elimination),
+        new(Families.ExponentialRandom, Method.Inversion, IsDelay, Sharing, Auto, Factorisation, Elimination),
+
+        new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
+        new(Families.PoissonUnshared, Elimination, m => IsCount(m) && !m.IsMoment, Poisson, Auto, Collocation),
+        new(Families.PoissonFifo, Formula, m => IsDelay(m) && m.IsMoment, Poisson, Auto, Collocation, Elimination),
+        new(Families.PoissonUnshared, Formula, m => IsMeanDelay(m) || (IsCount(m) && m.IsMoment), Poisson, Auto, Collocation, Elimination),
+        new(Families.PoissonAnyOrder, Formula, m => IsBusyPeriod(m) && m.IsMoment, Poisson, Exact),
+
+        new(Families.BatchBuffer, Elimination, m => IsFlow(m) || IsOfChain(m), Chain, Auto),
+        new(Families.Chain, Elimination, IsOfChain, Chain, Auto),
+
+        .. Simulated(Families.AnyQueue, m => m.Quantity is not (Quantity.Wait or Quantity.TimeToFull) && m.Customer is null),
+        .. Simulated(Families.AnyUnshared, IsDelay),
+        .. Simulated(Families.AnyFifo, m => m.Customer is not null),
+        .. Simulated(Families.AnyLimited, m => m.Quantity == Quantity.TimeToFull),
+        .. Simulated(Families.Chain, IsOfChain),
     ];
 
     public static Route[] For(Model model, Method method) =>
-        [
-            .. All.Where(route =>
-                (route.Method == method || route.AlsoUnder.Contains(method)) && route.Family.Holds(model)
-            ),
-        ];
+        [.. All.Where(route => route.IsUnder(method) && route.Family.Holds(model))];
 
-    /// <summary>Refuses a measure that needs a stationary law of the states where there is none.</summary>
-    public static void CheckStart(Model model, Measure measure)
-    {
-        if (model is QueueModel queue)
-        {
-            Check(queue.Arrivals, "arrivals", queue.Start.ArrivalState, measure.Quantity != Quantity.Service);
-            Check(queue.Service, "service", queue.Start.ServiceState, measure.Quantity != Quantity.Interarrival);
-        }
+    private static Route[] Exponential(Method method, params Method[] alsoUnder) =>
+    [
+        new(Families.ExponentialFifo, method, m => IsCount(m) || IsDelay(m), Seen, alsoUnder),
+        new(Families.ExponentialRandom, method, m => IsCount(m) || IsMeanDelay(m), Seen, alsoUnder),
+        new(Families.ExponentialSharing, method, m => IsCount(m) || (IsMeanDelay(m) && IsSojourn(m)), Seen, alsoUnder),
+    ];
 
-        void Check(Process process, string name, int? state, bool matters)
-        {
-            if (matters && process.Stationary is null && !(measure.IsTransient && state is not null))
-            {
-                var advice = measure.IsTransient ? ", and any other needs its state given under `start`" : "";
-                throw new ModelException($"{name}.transitions", process.SeveralClasses() + advice);
-            }
-        }
-    }
+    /// <summary>A density cannot be estimated without a bias that no interval would show.</summary>
+    private static Route[] Simulated(Family family, Func<Measure, bool> gives) =>
+        [new(family, Method.Simulation, m => gives(m) && m.Statistic != Statistic.Pdf, Simulate)];
 
-    /// <summary>Says why nothing gives a measure, and what is nearest to having it.</summary>
-    public static ModelException Refusal(Model model, Measure measure, Method method, int row)
-    {
-        var what =
-            measure.Label
-            + (
-                measure.Time is not null ? " at a time"
-                : measure.Customer is not null ? " of the n-th customer"
-                : ""
-            );
-        var giving = All.Where(route => route.Gives(measure)).ToArray();
-        var fitting = giving
-            .Where(route => route.Family.Holds(model))
-            .Select(route => Names.Of(route.Method))
-            .ToArray();
-        if (fitting.Length > 0)
-        {
-            var allowed = string.Join(", ", fitting.Distinct());
-            return new(
-                "method",
-                $"{Names.Of(method)} does not give {what} for {model.Notation}; allowed: auto, {allowed}"
-            );
-        }
+    private static InputJob Inputs(Problem problem) => new(problem);
 
-        var nearest = giving
-            .Select(route => route.Family)
-            .Distinct()
-            .OrderBy(family => family.Unmet(model).Count())
-            .Take(2)
-            .Select(family => $"{family.Name}, which needs {string.Join(" and ", family.Unmet(model))}");
-        var advice = giving.Length == 0 ? "no model has it" : $"the nearest with one: {string.Join("; or ", nearest)}";
-        return new("measures", $"no method gives {what} for {model.Notation}; {advice}", row);
-    }
+    private static StationaryJob Stationary(Problem problem) => new(problem);
 
-    private static bool IsFlow(Measure measure) =>
-        measure.Quantity is Quantity.Utilization or Quantity.Throughput or Quantity.Loss;
+    private static TransientJob Transient(Problem problem) => new(problem);
 
-    private static bool IsStationaryCount(Measure measure) =>
-        IsFlow(measure) || (measure.IsCount && !measure.IsTransient);
+    private static ExponentialJob Seen(Problem problem) => new(problem);
 
-    private static bool IsCountAtTime(Measure measure) => measure.Time is not null;
+    private static SharingJob Sharing(Problem problem) => new(problem);
 
-    private static bool IsStationaryDelay(Measure measure) =>
-        measure.Quantity is Quantity.Wait or Quantity.Sojourn && !measure.IsTransient;
+    private static PoissonJob Poisson(Problem problem) => new(problem);
+
+    private static ChainJob Chain(Problem problem) => new(problem);
+
+    private static SimulationJob Simulate(Problem problem) => new(problem);
+
+    private static bool IsFlow(Measure m) => m.Quantity is Quantity.Utilization or Quantity.Throughput or Quantity.Loss;
+
+    private static bool IsCount(Measure m) => m.IsCount && !m.IsTransient;
+
+    private static bool IsAtTime(Measure m) => m.Time is not null;
+
+    private static bool IsDelay(Measure m) => m.Quantity is Quantity.Wait or Quantity.Sojourn && !m.IsTransient;
+
+    private static bool IsSojourn(Measure m) => IsDelay(m) && m.Quantity == Quantity.Sojourn;
+
+    private static bool IsMeanDelay(Measure m) => IsDelay(m) && m.IsMoment && m.Order == 1;
+
+    private static bool IsBusyPeriod(Measure m) => m.Quantity == Quantity.BusyPeriod;
+
+    private static bool IsOfChain(Measure m) =>
+        m.Quantity is Quantity.Customers or Quantity.Queued or Quantity.Utilization or Quantity.BusyPeriod && !m.IsTransient;
 }

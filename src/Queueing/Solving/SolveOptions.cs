@@ -1,3 +1,5 @@
+using QueueCluster.Queueing.Simulation;
+
 namespace QueueCluster.Queueing.Solving;
 
 /// <summary>A way to solve a model.</summary>
@@ -26,6 +28,18 @@ public enum Method
 
     /// <summary>Ding and Decker's iteration of Lindley's equation, from below and from above.</summary>
     Lindley,
+
+    /// <summary>Collocation on the Pollaczek–Khinchin integral equation.</summary>
+    Collocation,
+
+    /// <summary>Uniformization of a Markov chain in continuous time.</summary>
+    Uniformization,
+
+    /// <summary>Wu and Takagi's roots and eigenvectors. It says so when their assumption fails.</summary>
+    Spectral,
+
+    /// <summary>Seeded simulation. Its error is the half-width of a 99% interval. <see cref="Auto"/> never chooses it.</summary>
+    Simulation,
 }
 
 /// <summary>How to solve.</summary>
@@ -34,12 +48,20 @@ public sealed record SolveOptions
     /// <summary>The method.</summary>
     public Method Method { get; init; }
 
-    /// <summary>The relative error to reach at least, from 1e-12 to 0.1.</summary>
+    /// <summary>
+    /// The relative error to reach at least, from 1e-12 to 0.1; by default 1e-6. A simulation is held to it only if it
+    /// is set.
+    /// </summary>
     public double Accuracy
     {
-        get;
-        init => field = Require.Between(value, 1e-12, 0.1, "accuracy");
-    } = 1e-6;
+        get => AskedAccuracy ?? 1e-6;
+        init => AskedAccuracy = Require.Between(value, 1e-12, 0.1, "accuracy");
+    }
+
+    /// <summary>How to simulate.</summary>
+    public SimulationOptions Simulation { get; init; } = new();
+
+    internal double? AskedAccuracy { get; private init; }
 
     /// <summary>The bytes that one solve may need. A model estimated to need more is refused.</summary>
     public long MemoryBudget { get; init; } = 4L << 30;

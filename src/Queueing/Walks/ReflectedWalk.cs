@@ -1,3 +1,4 @@
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Solving;
@@ -14,7 +15,10 @@ namespace QueueCluster.Queueing.Walks;
 /// </remarks>
 internal sealed class ReflectedWalk
 {
-    private const double MostCost = 2e11;
+    private const double MostCost = 2e10;
+
+    /// <summary>Heights are compared so far apart: a multiple of every period up to 10, and of many more.</summary>
+    private const int Cycle = 50_400;
 
     private readonly Problem problem;
     private readonly WienerHopf factors;
@@ -32,6 +36,9 @@ internal sealed class ReflectedWalk
     private double[] tails;
     private double[] sums;
     private int known = 1;
+
+    /// <summary>Once the tables repeat but for a factor: its logarithm, over one cycle.</summary>
+    private double logRatio;
 
     /// <param name="walk">An irreducible walk that drifts down.</param>
     /// <param name="stepError">The relative error of its blocks.</param>
@@ -85,6 +92,16 @@ internal sealed class ReflectedWalk
     /// <summary>The part of the law that lies in the states marked by 1; its total is their probability.</summary>
     public LatticeVariable Within(double[] marks) => new Part(this, marks);
 
+    /// <summary>R_k.</summary>
+    public double[] Rise(int k) => factors.Rise(k);
+
+    /// <summary>The probabilities of so many heights from the first, by height and then state.</summary>
+    public double[] Masses(int first, int count)
+    {
+        var listed = Math.Max(0, Reach(first + count - 1) + 1 - first);
+        return [.. mass.AsSpan(first * m, listed * m), .. new double[(count - listed) * m]];
+    }
+
     /// <summary>(I − R)^-1, through the time-reversed chain, whose rows lack exactly the probability of 0.</summary>
     private double[] Visits(double[] rises)
     {
@@ -115,7 +132,7 @@ internal sealed class ReflectedWalk
     /// <summary>Extends the tables to k, or to where they vanish, and returns the last place that is listed.</summary>
     private int Reach(long k)
     {
-        for (; known <= k && Dense.Sum(tails.AsSpan((known - 1) * m, m)) > Dense.Negligible; known++)
+        for (; known <= k && logRatio == 0 && Dense.Sum(tails.AsSpan((known - 1) * m, m)) > Dense.Negligible; known++)
         {
             if (known * m == mass.Length)
             {
@@ -146,6 +163,13 @@ internal sealed class ReflectedWalk
             throw new LimitException($"the law is needed past the limit of {known:N0} steps; use a longer slot");
         }
 
+        if (known > (2 * Cycle) + up)
+        {
+            var ratios = Enumerable.Range(known - Cycle - up, Cycle + up).SelectMany(k => Enumerable.Range(k * m, m))
+                .Select(at => tails[at] / tails[at - (Cycle * m)]).ToArray();
+            logRatio = ratios.Max() - ratios.Min() <= Cycle * Dense.Epsilon * ratios[^1] ? Math.Log(ratios[^1]) : 0;
+        }
+
         Array.Resize(ref mass, 2 * mass.Length);
         Array.Resize(ref tails, mass.Length);
         Array.Resize(ref sums, mass.Length);
@@ -153,17 +177,15 @@ internal sealed class ReflectedWalk
 
     private sealed class Part(ReflectedWalk walk, double[] marks) : LatticeVariable(1)
     {
-        public override Estimate Mass(long k) =>
-            walk.Reach(k) is var at && at == k ? Read(walk.mass, at, walk.emptyError) : Vanished(at);
+        public override Estimate Mass(long k) => At(() => walk.mass, k, walk.emptyError);
 
-        public override Estimate Above(long k) =>
-            walk.Reach(k) is var at && at == k ? Read(walk.tails, at, 0) : Vanished(at);
+        public override Estimate Above(long k) => At(() => walk.tails, k, 0);
 
         public override Estimate AtMost(long k)
         {
             var at = walk.Reach(k);
-            var (summed, rest) = (Read(walk.sums, at, walk.emptyError), UnitMoment(0).Minus(Above(at)));
-            return summed.Error <= rest.Error ? summed : rest;
+            var (summed, rest) = (Read(walk.sums, at, walk.emptyError), UnitMoment(0).Minus(Above(k)));
+            return summed.Error <= rest.Error && (at == k || walk.logRatio == 0) ? summed : rest;
         }
 
         public override Estimate UnitMoment(int order) =>
@@ -172,7 +194,20 @@ internal sealed class ReflectedWalk
                 (Dense.Epsilon * walk.m) + (order * (walk.emptyError + (walk.error * 2 * walk.m)))
             );
 
-        private Estimate Vanished(int last) => new(0, Above(last).Value);
+        /// <summary>Beyond the table, values have either vanished or become geometric.</summary>
+        private Estimate At(Func<double[]> table, long k, double extra)
+        {
+            var last = walk.Reach(k);
+            if (last == k || walk.logRatio == 0)
+            {
+                return last == k ? Read(table(), last, extra) : new(0, Read(walk.tails, last, 0).Value);
+            }
+
+            var cycles = (k - last + Cycle - 1) / Cycle;
+            var further = Elementary.ExpM1(cycles * Cycle * (Dense.Epsilon + (2 * walk.error / walk.meanRise)));
+            var fallen = Math.Exp(cycles * walk.logRatio);
+            return fallen == 0 ? default : Read(table(), (int)(k - (cycles * Cycle)), extra + further).Times(fallen);
+        }
 
         /// <summary>Each rise on the way to k brings the error of R once more.</summary>
         private Estimate Read(double[] table, int k, double extra) =>

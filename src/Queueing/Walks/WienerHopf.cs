@@ -28,6 +28,9 @@ internal sealed class WienerHopf
 
     /// <summary>How far from 1 the rows of D summed before they were last scaled.</summary>
     private double imbalance;
+    private double share = 1;
+    private double lastMove;
+    private int swings;
 
     public WienerHopf(BlockWalk walk, Problem problem)
     {
@@ -124,6 +127,14 @@ internal sealed class WienerHopf
                 falling[i % m][(k * m) + (i / m)] = block[i];
                 total[i / m] += block[i];
             }
+
+            // An overshoot can make the recursion grow; it is cut off well before it overflows.
+            if (Dense.Sum(total) > 1e100)
+            {
+                Array.ForEach(falling, column => column.AsSpan(0, k * m).Clear());
+                total.AsSpan().Replace(0, 1);
+                break;
+            }
         }
 
         // A row may be empty in the first sweeps, if its state never steps down.
@@ -143,7 +154,22 @@ internal sealed class WienerHopf
 
         UpdateRises(StateReduction.Visits(Falls(k => k == 0 ? 1 : 0), exits));
         imbalance = total.Max(sum => Math.Abs(sum - 1));
-        return Enumerable.Range(0, m).Max(i => Dense.RelativeChange(before[i], rising[i]));
+        var change = Enumerable.Range(0, m).Max(i => Dense.RelativeChange(before[i], rising[i]));
+        Relax(before, change);
+        return change;
+    }
+
+    /// <summary>Where long falls make a scaled sweep overshoot back and forth, only a share of it is taken.</summary>
+    private void Relax(double[][] before, double change)
+    {
+        var move = rising.Sum(row => Dense.Sum(row)) - before.Sum(row => Dense.Sum(row));
+        swings = move * lastMove < 0 && Math.Abs(move) > 0.7 * Math.Abs(lastMove) && change > 1e-11 ? swings + 1 : 0;
+        (share, swings, lastMove) = swings == 2 ? (Math.Max(share / 2, 1.0 / 256), 0, move) : (share, swings, move);
+        for (var i = 0; i < m && share < 1; i++)
+        {
+            Dense.Scale(rising[i], share);
+            Dense.AddScaled(1 - share, before[i], rising[i]);
+        }
     }
 
     /// <summary>Far from the end, scaling could make a state that only stays level seem to do so for ever.</summary>

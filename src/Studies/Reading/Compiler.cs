@@ -80,6 +80,8 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
     public AtPoint<double[][]> Matrix(Place place) =>
         List(place, "a list of rows, such as [[0.9, 0.1], [0.2, 0.8]]", Vector);
 
+    public AtPoint<double[][][]> Matrices(Place place) => List(place, "a list of square matrices", Matrix);
+
     public AtPoint<T[]> List<T>(Place place, string expected, Func<Place, AtPoint<T>> read) =>
         Build<T[]>(
             place,

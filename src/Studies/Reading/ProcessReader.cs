@@ -13,6 +13,9 @@ internal static class ProcessReader
         {
             ["poisson"] = new(["rate"], Poisson),
             ["semi-markov"] = new(["transitions", "times"], SemiMarkov),
+        ["map"] = DistributionReader.Pair<double[][], double[][], Process>(("d0", c => c.Matrix), ("d1", c => c.Matrix), Process.Map),
+        ["mmpp"] = DistributionReader.Pair<double[], double[][], Process>(("rates", c => c.Vector), ("generator", c => c.Matrix), Process.Mmpp),
+        ["batches"] = new(["matrices"], Batches),
         };
 
     public static AtPoint<Process> Read(Place place, Compiler compiler) =>
@@ -34,6 +37,12 @@ internal static class ProcessReader
     {
         var rate = compiler.Number(place.Required("rate"));
         return scope => Process.Poisson(rate(scope));
+    }
+
+    private static AtPoint<Process> Batches(Place place, Compiler compiler)
+    {
+        var matrices = compiler.Matrices(place.Required("matrices"));
+        return scope => Process.Batches(matrices(scope));
     }
 
     private static AtPoint<Process> SemiMarkov(Place place, Compiler compiler)

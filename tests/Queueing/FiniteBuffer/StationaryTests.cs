@@ -74,6 +74,17 @@ public class StationaryTests
         }
     }
 
+    [Theory]
+    [InlineData(0.01, 300)]
+    [InlineData(0.001, 1)]
+    [InlineData(0.001, 1e4)]
+    public void A_gamma_law_of_tiny_shape_follows_the_closed_form_for_two_places(double shape, double rate)
+    {
+        var queue = new QueueModel(Process.Poisson(rate), Process.Independent(Distribution.Gamma(shape, 1)), 2);
+        var none = Math.Pow(1 + (rate / shape), -shape);
+        Expect.Covers(none / (none + rate), Expect.One(queue, new(Statistic.Pmf, Quantity.Customers, 0)));
+    }
+
     [Fact]
     public void A_load_whose_empty_service_underflows_still_gives_the_loss()
     {

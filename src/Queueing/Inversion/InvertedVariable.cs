@@ -1,0 +1,234 @@
+using System.Numerics;
+using QueueCluster.Queueing.Kernels;
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Solving;
+
+namespace QueueCluster.Queueing.Inversion;
+
+/// <summary>
+/// Reads the statistics of an <see cref="Invertible"/> time. Series are made as times are asked for, and shared by
+/// nearby ones. Where a value is too small for a plain series to give its digits, the line of the nodes is moved to the
+/// saddle point of e^(sx) F(s), about which the function is of the size of the value itself.
+/// </summary>
+/// <param name="law">The time.</param>
+/// <param name="job">Passes the pieces that are numbered 2 × index or one more to <see cref="Compute"/>.</param>
+/// <param name="index">Which of the job's times this is.</param>
+internal sealed class InvertedVariable(Invertible law, Job job, int index)
+{
+    /// <summary>e^600 leaves room below the largest double for the rest of a transform.</summary>
+    private const double LargestExponent = 600;
+
+    private readonly List<Line> lines = [];
+    private (NodeBatch Batch, LaneTransform Transform)? prepared;
+
+    private double Accuracy => job.Problem.Accuracy;
+
+    public static int IndexOf(double[] piece) => NodeBatch.FromPiece(piece).Transform / 2;
+
+    public double[] Compute(double[] piece)
+    {
+        var batch = NodeBatch.FromPiece(piece);
+        if (prepared is not { } last || last.Batch.Transform != batch.Transform || last.Batch.Damping != batch.Damping)
+        {
+            prepared = last = (batch, law.Transform(batch.Damping, batch.Transform % 2 == 1));
+        }
+
+        return batch.Evaluate(last.Transform, 1);
+    }
+
+    /// <summary>Answers measures of this time. The latest go first, so that their series serve the earlier ones.</summary>
+    public async Task AnswerAsync(IWorkSite site, IEnumerable<int> rows, Answer[] answers, Method momentMethod)
+    {
+        foreach (var row in rows.OrderByDescending(row => job.Problem.Measures[row].At))
+        {
+            var measure = job.Problem.Measures[row];
+            var floor = Tolerances.OfTime(measure, Accuracy, law.Floor, measure.Statistic == Statistic.Pdf ? law.Scale : 1, law.HasCdf);
+            answers[row] = measure.IsMoment
+                ? new(RandomVariable.FromMoments(measure, law.Moment), momentMethod)
+                : new(await ReadAsync(site, measure, floor), Method.Inversion, floor);
+        }
+    }
+
+    private static bool IsAt(double atom, double x) => Math.Abs(atom - x) <= Require.Slack * atom;
+
+    private async Task<Estimate> ReadAsync(IWorkSite site, Measure measure, double floor)
+    {
+        var x = measure.At!.Value;
+        return measure.Statistic switch
+        {
+            Statistic.Quantile => await QuantileAsync(site, x),
+            Statistic.Pmf when x != 0 => Estimate.Relative(law.Atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0), 1e-11),
+            Statistic.Pmf => law.AtZero,
+            Statistic.Pdf when x < 0 => default,
+
+            // The density at 0 is its limit from above.
+            Statistic.Pdf => await InvertAsync(site, Math.Max(x, 1e-9 * law.Scale), Function.Density, IsEnough),
+            _ => await ProbabilityAsync(site, x, measure.Statistic == Statistic.Cdf, IsEnough),
+        };
+
+        bool IsEnough(Estimate found) => found.Error <= Math.Max(floor, Accuracy * Math.Abs(found.Value)) / 1.2;
+    }
+
+    private async Task<Estimate> ProbabilityAsync(IWorkSite site, double x, bool isCdf, Func<Estimate, bool> isEnough)
+    {
+        if (x <= 0)
+        {
+            var atMost = x < 0 ? default : law.AtZero;
+            return isCdf ? atMost : atMost.Complement();
+        }
+
+        var direct = law.HasCdf && x < law.Scale;
+        var found = await InvertAsync(site, x, direct ? Function.Cdf : Function.Tail, found => isEnough(Wanted(found)));
+        return Wanted(found);
+
+        Estimate Wanted(Estimate found) => isCdf == direct ? found : found.Complement();
+    }
+
+    private async Task<Estimate> QuantileAsync(IWorkSite site, double p)
+    {
+        var least = Math.Min(p, 1 - p);
+        var found = await new QuantileFinder(SurplusAsync, _ => false, Accuracy / 16).FindAsync(law.Scale);
+        return law.Atoms.FirstOrDefault(atom => Math.Abs(atom.Time - found.Value) <= found.Error) is { Time: > 0 } jump
+            && (await SurplusAsync(jump.Time)).Value is >= 0 and var after && after < jump.Probability
+            ? found with { Value = jump.Time }
+            : found;
+
+        async Task<Estimate> SurplusAsync(double x)
+        {
+            var side = await ProbabilityAsync(
+                site, x, p <= 0.5, side => side.Error <= Math.Max(Math.Abs(side.Value - least) / 4, least * Accuracy / 50));
+            return p <= 0.5 ? side.Minus(new(p, 0)) : new Estimate(least, 0).Minus(side);
+        }
+    }
+
+    private async Task<Estimate> InvertAsync(IWorkSite site, double x, Function function, Func<Estimate, bool> isEnough)
+    {
+        var ofCdf = function == Function.Cdf;
+        var best = new Estimate(double.NaN, double.PositiveInfinity);
+        var usable = lines.FindAll(line => line.OfCdf == ofCdf && x <= line.Latest && x >= line.Latest * FourierSeries.Share);
+
+        // The series at hand, then one that ends just past x, then one through the saddle point.
+        for (var attempt = -usable.Count; attempt < 2 && !isEnough(best); attempt++)
+        {
+            var isMoved = attempt == 1;
+            if (attempt >= 0 && usable.Exists(line => line.IsMoved == isMoved && x > line.Latest * (isMoved ? 0.97 : 0.5)))
+            {
+                continue;
+            }
+
+            var line = attempt < 0 ? usable[-attempt - 1] : NewLine(site, 1.01 * x, ofCdf, isMoved);
+            if (line is not null && await SettleAsync(line, x, function, isEnough) is var found && found.Error < best.Error)
+            {
+                best = found;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>Adds nodes until the value is good enough, or more would not help.</summary>
+    private async Task<Estimate> SettleAsync(Line line, double x, Function function, Func<Estimate, bool> isEnough)
+    {
+        var series = line.Series;
+        var gap = function == Function.Density
+            ? 0
+            : DelaySums.GapBefore(DelaySums.Upto(law.Breakpoints.Distinct(), x * (1 + Require.Slack), 20_000), x);
+        var atoms = law.Atoms.Sum(atom => atom.Time > x && !IsAt(atom.Time, x) ? atom.Probability : 0);
+        for (double wanted = series.NodesFor(x); ; wanted = series.Nodes * 1.6)
+        {
+            await series.ExtendAsync(wanted);
+            var found = series.Best(x, gap, derivative: function == Function.Density).Values[0];
+            var ripple = law.Ripple(series.HighestFrequency, x) * (function == Function.Density ? series.HighestFrequency : 1);
+            var leak = series.Aliasing * line.Bound * Math.Exp(line.Shift * x) * (function == Function.Density ? 4 / law.Scale : 1);
+            var value = function == Function.Density ? -found.Value : found.Value + (function == Function.Tail ? atoms : 0);
+            var estimate = new Estimate(value, found.Truncation + found.Rounding + ripple + leak);
+            if (isEnough(estimate) || !(found.Truncation + ripple > 2 * (found.Rounding + leak)) || series.Nodes >= series.MostNodes)
+            {
+                return estimate;
+            }
+        }
+    }
+
+    private Line? NewLine(IWorkSite site, double latest, bool ofCdf, bool isMoved)
+    {
+        var shift = isMoved ? Saddle(latest, ofCdf) : 0;
+        if (isMoved && Math.Abs(shift) * latest < 1)
+        {
+            // Nothing to gain by moving, but a tail that falls leaks little, so less damping leaves less rounding.
+            return ofCdf ? null : Add(0, 1, FourierSeries.Exponent - 1);
+        }
+
+        // Chernoff: beyond any time, the function is below Bound × e^(Shift × time).
+        return Add(shift, shift == 0 ? 1 : (ofCdf ? 0 : 1) + (Math.Abs(shift) * RealValue(shift, ofCdf)), FourierSeries.Exponent);
+
+        Line Add(double shift, double bound, double exponent)
+        {
+            // A line through 0 would divide by 0 at its first node.
+            exponent += Math.Abs(exponent + (shift * latest)) < 0.5 ? 1 : 0;
+            var series = new FourierSeries(job, site, (2 * index) + (ofCdf ? 1 : 0), latest, 1, law.NodeCost)
+            {
+                Damping = (exponent / latest) + shift,
+                Aliasing = Math.Exp(-4 * exponent),
+                Correct = ofCdf ? null : RemoveAtoms,
+            };
+            lines.Add(new(series, latest, ofCdf, isMoved, shift, bound));
+            return lines[^1];
+        }
+    }
+
+    private void RemoveAtoms(Complex s, double[] node)
+    {
+        foreach (var (time, probability) in law.Atoms)
+        {
+            var step = -probability * Distributions.Elementary.ExpM1(-s * time) / s;
+            (node[0], node[1]) = (node[0] - step.Real, node[1] - step.Imaginary);
+        }
+    }
+
+    /// <summary>The real s at which s x + log F(s), which is convex, is least; by golden section.</summary>
+    private double Saddle(double x, bool ofCdf)
+    {
+        var far = ofCdf ? LargestExponent / x : -Math.Min(law.Decay, LargestExponent / x);
+        if (Math.Abs(far) * x < 1)
+        {
+            return 0;
+        }
+
+        var (near, inner) = (0.0, 0.382 * far);
+        var height = Height(inner);
+        while (Math.Abs(far - near) * x > 0.5 + (0.02 * Math.Abs(inner) * x))
+        {
+            var isFarLonger = Math.Abs(far - inner) > Math.Abs(inner - near);
+            var trial = inner + (0.382 * ((isFarLonger ? far : near) - inner));
+            if (Height(trial) is var found && (found < height || (double.IsInfinity(height) && !isFarLonger)))
+            {
+                (near, far) = isFarLonger ? (inner, far) : (near, inner);
+                (inner, height) = (trial, found);
+            }
+            else
+            {
+                (near, far) = isFarLonger ? (near, trial) : (trial, far);
+            }
+        }
+
+        return double.IsFinite(height) ? inner : 0;
+
+        double Height(double s) => RealValue(s, ofCdf) is > 1e-280 and < 1e280 and var value ? (s * x) + Math.Log(value) : double.PositiveInfinity;
+    }
+
+    private double RealValue(double s, bool ofCdf)
+    {
+        var value = new ComplexLanes[1];
+        law.Transform(s, ofCdf)([.. Enumerable.Repeat(new Complex(s, 0), ComplexLanes.Count)], value);
+        return value[0].Get(0).Real;
+    }
+
+    private enum Function
+    {
+        Tail,
+        Cdf,
+        Density,
+    }
+
+    private sealed record Line(FourierSeries Series, double Latest, bool OfCdf, bool IsMoved, double Shift, double Bound);
+}

@@ -1,0 +1,39 @@
+using QueueCluster.Queueing.Measures;
+
+namespace QueueCluster.Queueing.Inversion;
+
+/// <summary>A positive time, or 0, of which the transform of the tail is known and perhaps that of the cdf.</summary>
+internal abstract class Invertible
+{
+    /// <summary>P(X = 0).</summary>
+    public virtual Estimate AtZero => default;
+
+    /// <summary>The other atoms.</summary>
+    public virtual IReadOnlyList<(double Time, double Probability)> Atoms => [];
+
+    /// <summary>The delays at whose sums the tail may jump or kink.</summary>
+    public virtual IEnumerable<double> Breakpoints => [];
+
+    /// <summary>How far left of 0 the tail's transform may be taken.</summary>
+    public virtual double Decay => 0;
+
+    /// <summary>Whether <see cref="Transform"/> gives the cdf too, which is for times that may be immensely long.</summary>
+    public virtual bool HasCdf => false;
+
+    /// <summary>A positive time of the size of a typical value.</summary>
+    public abstract double Scale { get; }
+
+    /// <summary>The multiplications that one node takes.</summary>
+    public abstract double NodeCost { get; }
+
+    /// <summary>The absolute error that is good enough for a tail, however small it is.</summary>
+    public virtual double Floor => 1e-18;
+
+    public abstract Estimate Moment(int order);
+
+    /// <summary>The transform of P(X &gt; t), or of P(X ≤ t), on the line of the given real part.</summary>
+    public abstract LaneTransform Transform(double damping, bool ofCdf);
+
+    /// <summary>A bound on a ripple in the tail at a time, above a frequency, that a settled series would not show.</summary>
+    public virtual double Ripple(double frequency, double time) => 0;
+}

@@ -1,0 +1,87 @@
+namespace QueueCluster.Tests;
+
+/// <summary>Keeps the table in docs/coverage.md true, by solving a model of each row for a measure of each column.</summary>
+public class CoverageTests
+{
+    private static readonly Process General = Process.SemiMarkov([[0.7, 0.3], [0.4, 0.6]], [Distribution.Gamma(2.5, 0.5), Distribution.Gamma(3.5, 1)]);
+    private static readonly Process Slow = Process.SemiMarkov([[0.7, 0.3], [0.4, 0.6]], [Distribution.Gamma(2.5, 1), Distribution.Gamma(3.5, 3)]);
+    private static readonly Process Renewal = Process.Independent(Distribution.Gamma(2.5, 0.7));
+    private static readonly Process Poisson = Process.Poisson(0.6);
+    private static readonly Process Exponential = Process.Poisson(1.5);
+    private static readonly Process Bursty = Process.Mmpp([1, 0.3], [[-0.5, 0.5], [0.3, -0.3]]);
+    private static readonly Process Batches = Process.Batches([[[0.6]], [[0.3]], [[0.1]]]);
+    private static readonly Process OneSlot = Process.Independent(Distribution.Deterministic(1));
+
+    private static readonly (string Name, Model Model)[] Models =
+    [
+        ("M/SM/1/b", new QueueModel(Poisson, General, 4)),
+        ("MAP/SM/1/b", new QueueModel(Bursty, General, 4)),
+        ("SM/SM/1/b", new QueueModel(Slow, General, 4)),
+        ("M/G/1", new QueueModel(Poisson, Renewal)),
+        ("MAP/SM/1", new QueueModel(Bursty, General)),
+        ("SM/M/1", new QueueModel(Slow, Exponential)),
+        ("SM/SM/1", new QueueModel(Slow, General)),
+        ("SM/M/1, `ps`", new QueueModel(Slow, Exponential, discipline: Discipline.ProcessorSharing)),
+        ("SM/M/1, `random`", new QueueModel(Slow, Exponential, discipline: Discipline.RandomOrder)),
+        ("M/G/1, `ps`", new QueueModel(Poisson, Renewal, discipline: Discipline.ProcessorSharing)),
+        ("M/G/1, `random`", new QueueModel(Poisson, Renewal, discipline: Discipline.RandomOrder)),
+        ("slotted SM/SM/1", new QueueModel(Slow, General, clock: Clock.Rounding(0.5))),
+        ("slotted SM/SM/1/b", new QueueModel(Slow, General, 4, clock: Clock.Rounding(0.5))),
+        ("`batches`, capacity", new QueueModel(Batches, OneSlot, 4, clock: Clock.Slots)),
+        ("`batches`, none", new QueueModel(Batches, OneSlot, clock: Clock.Slots)),
+        ("`chain`", new ChainModel([[[[0.6]], [[0.4]]], [[[0.5]], [[0.5]]]])),
+    ];
+
+    private static readonly (string Name, Measure Measure)[] Measures =
+    [
+        ("loss", new(Quantity.Loss)),
+        ("mean customers", new(Statistic.Mean, Quantity.Customers)),
+        ("customers, queued", new(Statistic.Tail, Quantity.Queued, 1)),
+        ("seen", new(Statistic.Pmf, Quantity.Seen, 1)),
+        ("at a time", new(Statistic.Mean, Quantity.Customers, time: 3)),
+        ("wait", new(Statistic.Tail, Quantity.Wait, 1)),
+        ("sojourn", new(Statistic.Tail, Quantity.Sojourn, 2)),
+        ("n-th customer", new(Statistic.Mean, Quantity.Sojourn, customer: 3)),
+        ("busy period, moments", new(Statistic.Variance, Quantity.BusyPeriod)),
+        ("busy period, law", new(Statistic.Tail, Quantity.BusyPeriod, 2)),
+        ("time to full", new(Statistic.Cdf, Quantity.TimeToFull, 20)),
+    ];
+
+    [Fact]
+    public void The_coverage_table_is_true()
+    {
+        string[][] lines =
+        [
+            ["Model", .. Measures.Select(column => column.Name)],
+            [.. Enumerable.Repeat("---", Measures.Length + 1)],
+            .. Models.Select(row => (string[])[row.Name, .. Measures.Select(column => Cell(row.Model, column.Measure))]),
+        ];
+        var table = string.Concat(lines.Select(line => $"| {string.Join(" | ", line)} |\n"));
+        Assert.True(File.ReadAllText(Repository.PathOf("docs", "coverage.md")).Contains(table), $"The table should be:\n{table}");
+    }
+
+    /// <summary>The method that gives the measure. Where there is an exact one, the simulation must agree with it.</summary>
+    private static string Cell(Model model, Measure measure)
+    {
+        var (exact, simulated) = (Try(Method.Auto), Try(Method.Simulation));
+        Assert.True(exact is null or { Outcome: Outcome.Accurate }, $"{model.Notation}, {measure.Label}: {exact}");
+        if (exact is not null)
+        {
+            Expect.Encloses(exact.Value(), simulated, simulated.Estimate.Value.Error);
+        }
+
+        return exact is not null ? Names.Of(exact.Method.Value) : simulated is not null ? "sim." : "";
+
+        Result Try(Method method)
+        {
+            try
+            {
+                return Solver.Solve(model, [measure], new() { Method = method, Simulation = new() { Customers = 2000 } })[0];
+            }
+            catch (ModelException)
+            {
+                return null;
+            }
+        }
+    }
+}
