@@ -18,7 +18,10 @@ internal static class SimulatorBenchmark
             var (random, wait, total) = (new Random(), 0.0, 0.0);
             for (var i = 0; i < customers; i++)
             {
-                total += wait = Math.Max(0, wait - Math.Log(1 - random.NextDouble()) + (Math.Log(1 - random.NextDouble()) / 0.8));
+                total += wait = Math.Max(
+                    0,
+                    wait - Math.Log(1 - random.NextDouble()) + (Math.Log(1 - random.NextDouble()) / 0.8)
+                );
             }
 
             mean = total / customers;
@@ -27,8 +30,14 @@ internal static class SimulatorBenchmark
         foreach (var quantity in new[] { Quantity.Wait, Quantity.Customers })
         {
             var measure = new Measure(Statistic.Mean, quantity);
-            var seconds = Timing.Warm(() => mean = Solver.Solve(new QueueModel(Process.Poisson(0.8), Process.Poisson(1)), [measure], options)[0].Estimate!.Value.Value);
-            Console.WriteLine($"  {measure.Label} {seconds:G3} s with warm-up, value {mean:G3}; ratio {seconds / bare:F2}");
+            var seconds = Timing.Warm(() =>
+                mean = Solver
+                    .Solve(new QueueModel(Process.Poisson(0.8), Process.Poisson(1)), [measure], options)[0]
+                    .Estimate!.Value.Value
+            );
+            Console.WriteLine(
+                $"  {measure.Label} {seconds:G3} s with warm-up, value {mean:G3}; ratio {seconds / bare:F2}"
+            );
         }
 
         return Task.CompletedTask;

@@ -3,13 +3,41 @@ namespace QueueCluster.Tests;
 /// <summary>Keeps the table in docs/coverage.md true, by solving a model of each row for a measure of each column.</summary>
 public class CoverageTests
 {
-    private static readonly Process General = Process.SemiMarkov([[0.7, 0.3], [0.4, 0.6]], [Distribution.Gamma(2.5, 0.5), Distribution.Gamma(3.5, 1)]);
-    private static readonly Process Slow = Process.SemiMarkov([[0.7, 0.3], [0.4, 0.6]], [Distribution.Gamma(2.5, 1), Distribution.Gamma(3.5, 3)]);
+    private static readonly Process General = Process.SemiMarkov(
+        [
+            [0.7, 0.3],
+            [0.4, 0.6],
+        ],
+        [Distribution.Gamma(2.5, 0.5), Distribution.Gamma(3.5, 1)]
+    );
+    private static readonly Process Slow = Process.SemiMarkov(
+        [
+            [0.7, 0.3],
+            [0.4, 0.6],
+        ],
+        [Distribution.Gamma(2.5, 1), Distribution.Gamma(3.5, 3)]
+    );
     private static readonly Process Renewal = Process.Independent(Distribution.Gamma(2.5, 0.7));
     private static readonly Process Poisson = Process.Poisson(0.6);
     private static readonly Process Exponential = Process.Poisson(1.5);
-    private static readonly Process Bursty = Process.Mmpp([1, 0.3], [[-0.5, 0.5], [0.3, -0.3]]);
-    private static readonly Process Batches = Process.Batches([[[0.6]], [[0.3]], [[0.1]]]);
+    private static readonly Process Bursty = Process.Mmpp(
+        [1, 0.3],
+        [
+            [-0.5, 0.5],
+            [0.3, -0.3],
+        ]
+    );
+    private static readonly Process Batches = Process.Batches([
+        [
+            [0.6],
+        ],
+        [
+            [0.3],
+        ],
+        [
+            [0.1],
+        ],
+    ]);
     private static readonly Process OneSlot = Process.Independent(Distribution.Deterministic(1));
 
     private static readonly (string Name, Model Model)[] Models =
@@ -29,7 +57,27 @@ public class CoverageTests
         ("slotted SM/SM/1/b", new QueueModel(Slow, General, 4, clock: Clock.Rounding(0.5))),
         ("`batches`, capacity", new QueueModel(Batches, OneSlot, 4, clock: Clock.Slots)),
         ("`batches`, none", new QueueModel(Batches, OneSlot, clock: Clock.Slots)),
-        ("`chain`", new ChainModel([[[[0.6]], [[0.4]]], [[[0.5]], [[0.5]]]])),
+        (
+            "`chain`",
+            new ChainModel([
+                [
+                    [
+                        [0.6],
+                    ],
+                    [
+                        [0.4],
+                    ],
+                ],
+                [
+                    [
+                        [0.5],
+                    ],
+                    [
+                        [0.5],
+                    ],
+                ],
+            ])
+        ),
     ];
 
     private static readonly (string Name, Measure Measure)[] Measures =
@@ -54,10 +102,15 @@ public class CoverageTests
         [
             ["Model", .. Measures.Select(column => column.Name)],
             [.. Enumerable.Repeat("---", Measures.Length + 1)],
-            .. Models.Select(row => (string[])[row.Name, .. Measures.Select(column => Cell(row.Model, column.Measure))]),
+            .. Models.Select(row =>
+                (string[])[row.Name, .. Measures.Select(column => Cell(row.Model, column.Measure))]
+            ),
         ];
         var table = string.Concat(lines.Select(line => $"| {string.Join(" | ", line)} |\n"));
-        Assert.True(File.ReadAllText(Repository.PathOf("docs", "coverage.md")).Contains(table), $"The table should be:\n{table}");
+        Assert.True(
+            File.ReadAllText(Repository.PathOf("docs", "coverage.md")).Contains(table),
+            $"The table should be:\n{table}"
+        );
     }
 
     /// <summary>The method that gives the measure. Where there is an exact one, the simulation must agree with it.</summary>
@@ -70,13 +123,23 @@ public class CoverageTests
             Expect.Encloses(exact.Value(), simulated, simulated.Estimate.Value.Error);
         }
 
-        return exact is not null ? Names.Of(exact.Method.Value) : simulated is not null ? "sim." : "";
+        return exact is not null ? Names.Of(exact.Method.Value)
+            : simulated is not null ? "sim."
+            : "";
 
         Result Try(Method method)
         {
             try
             {
-                return Solver.Solve(model, [measure], new() { Method = method, Simulation = new() { Customers = 2000 } })[0];
+                return Solver.Solve(
+                    model,
+                    [measure],
+                    new()
+                    {
+                        Method = method,
+                        Simulation = new() { Customers = 2000 },
+                    }
+                )[0];
             }
             catch (ModelException)
             {

@@ -27,9 +27,13 @@ public class ExampleTests
         Assert.All(Verdicts(1), verdict => Assert.Equal(Verdict.Agrees, verdict));
         Assert.All(Verdicts(1.05).Concat(Verdicts(0.95)), verdict => Assert.Equal(Verdict.Disagrees, verdict));
 
-        IEnumerable<Verdict> Verdicts(double factor) => verification
-            .Compare(solved.Select(entry => entry.Row with { Value = entry.Row.Value * factor }), simulated.Select(entry => entry.Row))
-            .Select(compared => compared.Verdict);
+        IEnumerable<Verdict> Verdicts(double factor) =>
+            verification
+                .Compare(
+                    solved.Select(entry => entry.Row with { Value = entry.Row.Value * factor }),
+                    simulated.Select(entry => entry.Row)
+                )
+                .Select(compared => compared.Verdict);
     }
 
     [Fact]
@@ -46,7 +50,11 @@ public class ExampleTests
     [Fact]
     public void Ding_and_Deckers_mean_wait_rises_with_correlation_and_the_more_at_higher_load()
     {
-        var curves = Expect.Rows(Load("ding-decker-figure-5")).Select(entry => entry.Row.Value.Value).Chunk(5).ToArray();
+        var curves = Expect
+            .Rows(Load("ding-decker-figure-5"))
+            .Select(entry => entry.Row.Value.Value)
+            .Chunk(5)
+            .ToArray();
         Assert.All(curves, Rises);
         Assert.All(Enumerable.Range(0, 5), k => Rises([.. curves.Select(curve => curve[k])]));
         Rises([.. curves.Select(curve => curve[^1] - curve[1])]);
@@ -57,7 +65,12 @@ public class ExampleTests
     [InlineData("wu-takagi-figure-2", 0, 1)]
     public void Wu_and_Takagis_curves_lie_in_their_order(string figure, double renewal, double modulated)
     {
-        foreach (var atRate in Expect.Rows(Load(figure)).Where(entry => entry.Row.Measure != "load").GroupBy(entry => entry.Swept[2]))
+        foreach (
+            var atRate in Expect
+                .Rows(Load(figure))
+                .Where(entry => entry.Row.Measure != "load")
+                .GroupBy(entry => entry.Swept[2])
+        )
         {
             var (plain, correlated) = (Values(atRate, renewal), Values(atRate, modulated));
             Assert.Equal(1 / (10 - atRate.Key), plain[0], 1e-12);
@@ -69,7 +82,17 @@ public class ExampleTests
     [Fact]
     public void Wu_and_Takagis_bursts_are_their_MMPP()
     {
-        var queue = new QueueModel(Process.Mmpp([2.25, 17.25], [[-0.05, 0.05], [0.95, -0.95]]), Process.Poisson(10), discipline: Discipline.ProcessorSharing);
+        var queue = new QueueModel(
+            Process.Mmpp(
+                [2.25, 17.25],
+                [
+                    [-0.05, 0.05],
+                    [0.95, -0.95],
+                ]
+            ),
+            Process.Poisson(10),
+            discipline: Discipline.ProcessorSharing
+        );
         var row = Expect.Rows(Load("wu-takagi-figure-2")).Last(entry => entry.Swept is [1, 1, 3]).Row;
         Expect.Covers(row.Value.Value, Expect.One(queue, new(Statistic.Mean, Quantity.Sojourn)), 1e-12);
     }
@@ -80,7 +103,11 @@ public class ExampleTests
         foreach (var point in Expect.Rows(Load("venturi-md1")).GroupBy(entry => entry.Swept[0]))
         {
             var (rho, queued) = (point.Key, point.Key * point.Key / (2 * (1 - point.Key)));
-            Assert.Equal([rho + queued, queued, (2 - rho) / (1 - rho), rho / (1 - rho)], Values(point, rho)[..4], (a, b) => Math.Abs(a - b) < 1e-13);
+            Assert.Equal(
+                [rho + queued, queued, (2 - rho) / (1 - rho), rho / (1 - rho)],
+                Values(point, rho)[..4],
+                (a, b) => Math.Abs(a - b) < 1e-13
+            );
         }
 
         var exercise = Expect.Rows(Load("venturi-exercise"));
@@ -104,10 +131,12 @@ public class ExampleTests
         Assert.All(Values(means, 0).Zip(Values(means, 0.3)), pair => Rises([pair.First, pair.Second]));
     }
 
-    private static StudySource Load(string name) => StudySource.Load(Repository.PathOf("examples", "papers", name + ".yaml"));
+    private static StudySource Load(string name) =>
+        StudySource.Load(Repository.PathOf("examples", "papers", name + ".yaml"));
 
     private static double[] Values(IEnumerable<(double[] Swept, Row Row)> rows, double first) =>
         [.. rows.Where(entry => entry.Swept[0] == first).Select(entry => entry.Row.Value.Value)];
 
-    private static void Rises(double[] values) => Assert.True(values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second), string.Join(", ", values));
+    private static void Rises(double[] values) =>
+        Assert.True(values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second), string.Join(", ", values));
 }

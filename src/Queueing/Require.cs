@@ -100,19 +100,37 @@ internal static class Require
 
     /// <summary>Copies, normalised, of square blocks of probabilities whose rows sum to 1 across all the blocks.</summary>
     public static double[][] StochasticBlocks(
-        IReadOnlyList<IReadOnlyList<IReadOnlyList<double>>> blocks, int order, string name, string where, int? item = null)
+        IReadOnlyList<IReadOnlyList<IReadOnlyList<double>>> blocks,
+        int order,
+        string name,
+        string where,
+        int? item = null
+    )
     {
         Whole(order, 1, MostStates, name);
-        foreach (var (k, block) in blocks.Index().Where(block => block.Item.Count != order || block.Item.Any(row => row.Count != order)))
+        foreach (
+            var (k, block) in blocks
+                .Index()
+                .Where(block => block.Item.Count != order || block.Item.Any(row => row.Count != order))
+        )
         {
             var row = block.Index().FirstOrDefault(row => row.Item.Count != order);
-            var size = row.Item is null ? $"has {block.Count} rows" : $"row {row.Index + 1} has {row.Item.Count} entries";
-            throw new ModelException(name, $"{where}block {k + 1}: {size}; every block must be {order} by {order}", item ?? k);
+            var size = row.Item is null
+                ? $"has {block.Count} rows"
+                : $"row {row.Index + 1} has {row.Item.Count} entries";
+            throw new ModelException(
+                name,
+                $"{where}block {k + 1}: {size}; every block must be {order} by {order}",
+                item ?? k
+            );
         }
 
         try
         {
-            var rows = Enumerable.Range(0, order).Select(i => Probabilities([.. blocks.SelectMany(block => block[i])], name, i)).ToArray();
+            var rows = Enumerable
+                .Range(0, order)
+                .Select(i => Probabilities([.. blocks.SelectMany(block => block[i])], name, i))
+                .ToArray();
             return [.. blocks.Select((_, k) => rows.SelectMany(row => row.Skip(k * order).Take(order)).ToArray())];
         }
         catch (ModelException error)

@@ -14,7 +14,18 @@ namespace QueueCluster.Studies;
 /// <summary>A study that has been read. It is immutable, and builds each of its points when asked.</summary>
 internal sealed class Study
 {
-    public static readonly string[] Keys = ["name", "sweep", "let", "queue", "chain", "measures", "method", "accuracy", "simulation"];
+    public static readonly string[] Keys =
+    [
+        "name",
+        "sweep",
+        "let",
+        "queue",
+        "chain",
+        "measures",
+        "method",
+        "accuracy",
+        "simulation",
+    ];
 
     public static readonly Dictionary<string, Method> Methods = MeasureReader.Spellings<Method>(_ => true);
 
@@ -39,13 +50,21 @@ internal sealed class Study
         Name = root["name"]?.Text("a title") ?? "";
         sweep = new(root["sweep"], root["let"]);
         var compiler = new Compiler(sweep.Definitions);
-        Method = source.IsSimulated ? Method.Simulation : root["method"] is { } method ? compiler.Word(method, Methods) : Method.Auto;
+        Method =
+            source.IsSimulated ? Method.Simulation
+            : root["method"] is { } method ? compiler.Word(method, Methods)
+            : Method.Auto;
         options = OptionsReader.Read(root, compiler, Method, source.IsSimulated);
         model = ModelReader.Read(root, compiler);
         measures = MeasureReader.ReadAll(root.Required("measures"), compiler);
-        measures = Array.FindAll(measures, entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal));
+        measures = Array.FindAll(
+            measures,
+            entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal)
+        );
         numbers = compiler.Numbers;
-        shape = SHA256.HashData(Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}"));
+        shape = SHA256.HashData(
+            Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}")
+        );
     }
 
     public string Name { get; }
@@ -111,5 +130,4 @@ internal sealed class Study
             throw root.Error(error);
         }
     }
-
-    }
+}

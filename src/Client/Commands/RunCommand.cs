@@ -51,5 +51,4 @@ internal static class RunCommand
 
         return (int)summary.Print(outputs);
     }
-
-    }
+}

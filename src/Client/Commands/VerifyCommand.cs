@@ -14,9 +14,14 @@ internal static class VerifyCommand
 
     public static Command Create()
     {
-        var command = new Command("verify", "Solve a study and simulate it; exit with 1 if they disagree beyond chance.")
+        var command = new Command(
+            "verify",
+            "Solve a study and simulate it; exit with 1 if they disagree beyond chance."
+        )
         {
-            Arguments.Study, Arguments.Store, Arguments.Threads,
+            Arguments.Study,
+            Arguments.Store,
+            Arguments.Threads,
         };
         command.SetAction(RunAsync);
         return command;
@@ -27,7 +32,10 @@ internal static class VerifyCommand
         var (source, study, check) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints);
         if (study.Method == Method.Simulation)
         {
-            throw new CommandException(ExitCode.Refused, "verify sets a solver beside the simulation; remove `method: simulation`");
+            throw new CommandException(
+                ExitCode.Refused,
+                "verify sets a solver beside the simulation; remove `method: simulation`"
+            );
         }
 
         await using var session = await Session.OpenAsync(parsed, interrupted);
@@ -38,26 +46,49 @@ internal static class VerifyCommand
 
         var verification = new Verification((long)check.Rows, check.Replications);
         var (counts, lines) = (new Dictionary<Verdict, long>(), new List<(Verdict Verdict, string[] Cells)>());
-        await session.Store.ReadPointsAsync(solved.Id, (index, text) =>
-        {
-            foreach (var (row, twin, verdict) in verification.Compare(RowFormat.Read(text), RowFormat.Read(twins.GetValueOrDefault(index, "[]"))))
+        await session.Store.ReadPointsAsync(
+            solved.Id,
+            (index, text) =>
             {
-                if ((counts[verdict] = counts.GetValueOrDefault(verdict) + 1) <= MostLines)
+                foreach (
+                    var (row, twin, verdict) in verification.Compare(
+                        RowFormat.Read(text),
+                        RowFormat.Read(twins.GetValueOrDefault(index, "[]"))
+                    )
+                )
                 {
-                    lines.Add((verdict, [.. study[index].Swept.ToArray().Select(value => Cells.Digits(value)), .. Line(row, twin, verdict)]));
+                    if ((counts[verdict] = counts.GetValueOrDefault(verdict) + 1) <= MostLines)
+                    {
+                        lines.Add(
+                            (
+                                verdict,
+                                [
+                                    .. study[index].Swept.ToArray().Select(value => Cells.Digits(value)),
+                                    .. Line(row, twin, verdict),
+                                ]
+                            )
+                        );
+                    }
                 }
             }
-        });
+        );
 
-        var shown = lines.Where(line => counts.Values.Sum() <= MostLines || line.Verdict != Verdict.Agrees).Select(line => line.Cells).ToArray();
+        var shown = lines
+            .Where(line => counts.Values.Sum() <= MostLines || line.Verdict != Verdict.Agrees)
+            .Select(line => line.Cells)
+            .ToArray();
         if (shown.Length > 0)
         {
-            new TextTable([.. study.SweptNames, "measure", "solved", "simulated", "99% within", "verdict"], shown).Print(study.Name);
+            new TextTable(
+                [.. study.SweptNames, "measure", "solved", "simulated", "99% within", "verdict"],
+                shown
+            ).Print(study.Name);
         }
 
         Console.WriteLine(
             $"{Count(Verdict.Agrees)} agree, {Count(Verdict.Disagrees)} disagree, {Count(Verdict.TooRare)} too rare to check, {Count(Verdict.Unchecked)} not checked. "
-            + $"For so many comparisons, intervals were widened {verification.Widening:0.0} times.");
+                + $"For so many comparisons, intervals were widened {verification.Widening:0.0} times."
+        );
         var hasFailed = counts.ContainsKey(Verdict.Disagrees) || solved.Tally.Failed + solved.Tally.Refused > 0;
         return (int)(hasFailed ? ExitCode.Incomplete : ExitCode.Success);
 
@@ -65,17 +96,18 @@ internal static class VerifyCommand
     }
 
     private static string[] Line(Row solved, Row? twin, Verdict verdict) =>
-    [
-        Cells.Title(solved, " "),
-        Cells.Value(solved),
-        Cells.Digits(twin?.Value),
-        Cells.Digits(twin?.Error),
-        verdict switch
-        {
-            Verdict.Agrees => "agrees",
-            Verdict.Disagrees => "DISAGREES",
-            Verdict.TooRare => "too rare to check",
-            _ => "not checked: " + (solved.Value is null ? solved.Note : twin?.Note ?? "a density is not simulated"),
-        },
-    ];
+        [
+            Cells.Title(solved, " "),
+            Cells.Value(solved),
+            Cells.Digits(twin?.Value),
+            Cells.Digits(twin?.Error),
+            verdict switch
+            {
+                Verdict.Agrees => "agrees",
+                Verdict.Disagrees => "DISAGREES",
+                Verdict.TooRare => "too rare to check",
+                _ => "not checked: "
+                    + (solved.Value is null ? solved.Note : twin?.Note ?? "a density is not simulated"),
+            },
+        ];
 }

@@ -83,13 +83,16 @@ public sealed partial class Distribution
     }
 
     /// <summary>Whether a moment is finite, though it may be past the largest double.</summary>
-    internal bool HasMoment(int order) => !Array.Exists(parts, part => part.Spread is ParetoSpread law && law.Shape <= order);
+    internal bool HasMoment(int order) =>
+        !Array.Exists(parts, part => part.Spread is ParetoSpread law && law.Shape <= order);
 
     /// <summary>E[(X − x)+].</summary>
-    internal double StopLoss(double x) => Sum(part =>
-        part.Spread is not { } spread ? Math.Max(0, part.Offset - x)
-        : x <= part.Offset ? part.Offset - x + spread.Moment(1)
-        : Math.Max(0, spread.UpperMoment(1, x - part.Offset) - ((x - part.Offset) * spread.Tail(x - part.Offset))));
+    internal double StopLoss(double x) =>
+        Sum(part =>
+            part.Spread is not { } spread ? Math.Max(0, part.Offset - x)
+            : x <= part.Offset ? part.Offset - x + spread.Moment(1)
+            : Math.Max(0, spread.UpperMoment(1, x - part.Offset) - ((x - part.Offset) * spread.Tail(x - part.Offset)))
+        );
 
     /// <summary>P(X = x).</summary>
     internal double Atom(double x) =>

@@ -27,10 +27,15 @@ internal sealed class ExponentialJob(Problem problem) : Job(problem)
             [Quantity.Wait] = new ErlangMixture(seen, chain.Rate),
             [Quantity.Sojourn] = new ErlangMixture(new OneMore(seen, new(1, 0)), chain.Rate),
         };
-        return AnswerEach(measure => new(
-            variables[measure.Quantity].Read(measure),
-            isSpectral ? Method.Spectral : Method.Factorisation,
-            measure.IsCount ? 1e-300 : Tolerances.OfTime(measure, Problem.Accuracy, Tolerances.Tail, 1 / chain.Rate),
-            isSpectral ? "the roots' eigenvectors are nearly dependent, which `auto` does not mind" : ""));
+        return AnswerEach(measure =>
+            new(
+                variables[measure.Quantity].Read(measure),
+                isSpectral ? Method.Spectral : Method.Factorisation,
+                measure.IsCount
+                    ? 1e-300
+                    : Tolerances.OfTime(measure, Problem.Accuracy, Tolerances.Tail, 1 / chain.Rate),
+                isSpectral ? "the roots' eigenvectors are nearly dependent, which `auto` does not mind" : ""
+            )
+        );
     }
 }

@@ -25,14 +25,20 @@ internal sealed class SeenChain
         for (var most = 256; ; most *= 4)
         {
             // A gap with more services than that matters only as far as the queue is ever so long.
-            problem.Reserve(8.0 * most * ((6.0 * States * States) + (3 * Arrivals.Branches.Length)), "the load or the number of states");
+            problem.Reserve(
+                8.0 * most * ((6.0 * States * States) + (3 * Arrivals.Branches.Length)),
+                "the load or the number of states"
+            );
             Counts = Array.ConvertAll(Arrivals.Branches, branch => EventCounts.During(branch.Law, Rate, most + Spare));
             Count = Math.Clamp(Counts.Max(counts => counts.Extent(Floor)), 2, most) + 1;
             var blocks = new BlockWalk(States, Count - 2, 1);
             for (var k = 0; k < Count; k++)
             {
                 var served = k;
-                Arrivals.AddWeighted(b => served < Count - 1 ? Counts[b].At(served) : Counts[b].AtLeast(served), blocks[1 - k]);
+                Arrivals.AddWeighted(
+                    b => served < Count - 1 ? Counts[b].At(served) : Counts[b].AtLeast(served),
+                    blocks[1 - k]
+                );
             }
 
             if (Count <= most || Dense.Sum(Dense.Multiply(Arrivals.RequireStationary(), blocks.Sum(step => step))) < 0)

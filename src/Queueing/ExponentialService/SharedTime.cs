@@ -29,11 +29,13 @@ internal sealed class SharedTime(SeenChain seen, bool isRandom, bool addsService
 
     public override Estimate AtZero => addsService ? default : Unhindered;
 
-    public override IEnumerable<double> Breakpoints => seen.Arrivals.Branches.SelectMany(branch => DelaySums.Breakpoints(branch.Law));
+    public override IEnumerable<double> Breakpoints =>
+        seen.Arrivals.Branches.SelectMany(branch => DelaySums.Breakpoints(branch.Law));
 
     public override double Scale => (1 + seen.Seen.UnitMoment(1).Value) / seen.Rate;
 
-    public override double NodeCost => 4.0 * (Cut + 1) * (Math.Min(seen.Count, Cut + 1) + 8) * ((Math.Pow(seen.States, 2) * (seen.States + 1)) + 30);
+    public override double NodeCost =>
+        4.0 * (Cut + 1) * (Math.Min(seen.Count, Cut + 1) + 8) * ((Math.Pow(seen.States, 2) * (seen.States + 1)) + 30);
 
     public override double Floor => Math.Min(Tolerances.SharedTail, Math.Max(problem.Accuracy * 1e-5, 10 * CutTail));
 
@@ -43,11 +45,17 @@ internal sealed class SharedTime(SeenChain seen, bool isRandom, bool addsService
     /// <summary>The law of the number of others that a customer shares with at first, and of the state.</summary>
     public double[] Entry(int cut) => seen.Walk.Masses(isRandom ? 1 : 0, cut + 1);
 
-    public override Estimate Moment(int order) => addsService
-        ? MomentAlgebra.OfSum(order, Stay, k => Estimate.Relative(MomentAlgebra.Rising(0, k) / Math.Pow(seen.Rate, k), k * Dense.Epsilon))
-        : Stay(order);
+    public override Estimate Moment(int order) =>
+        addsService
+            ? MomentAlgebra.OfSum(
+                order,
+                Stay,
+                k => Estimate.Relative(MomentAlgebra.Rising(0, k) / Math.Pow(seen.Rate, k), k * Dense.Epsilon)
+            )
+            : Stay(order);
 
-    public override LaneTransform Transform(double damping, bool ofCdf) => new TaggedTransform(this, damping, problem).Evaluate;
+    public override LaneTransform Transform(double damping, bool ofCdf) =>
+        new TaggedTransform(this, damping, problem).Evaluate;
 
     private Estimate Stay(int order)
     {
@@ -61,7 +69,11 @@ internal sealed class SharedTime(SeenChain seen, bool isRandom, bool addsService
         // The law of the start errs as the moments of what is seen do, and each of some k steps adds its rounding.
         var count = seen.Seen.UnitMoment(order + 1);
         var rounding = seen.Counts.Max(counts => counts.RelativeError) + (Dense.Epsilon * (4 + seen.States));
-        return known.Moments.From(known.Start, order, (count.Error / (count.Value + 1e-300)) + (rounding * (4 + (order * Scale * seen.Rate))));
+        return known.Moments.From(
+            known.Start,
+            order,
+            (count.Error / (count.Value + 1e-300)) + (rounding * (4 + (order * Scale * seen.Rate)))
+        );
     }
 
     /// <summary>A level past which P(seen &gt; k) k^(2 order) is negligible: long stays come from long queues twice over.</summary>

@@ -20,7 +20,11 @@ internal sealed class SharingJob(Problem problem) : Job(problem)
     {
         var measures = Problem.Measures;
         var answers = new Answer[measures.Length];
-        foreach (var rows in Enumerable.Range(0, measures.Length).GroupBy(row => measures[row].Quantity == Quantity.Wait ? 0 : 1))
+        foreach (
+            var rows in Enumerable
+                .Range(0, measures.Length)
+                .GroupBy(row => measures[row].Quantity == Quantity.Wait ? 0 : 1)
+        )
         {
             var time = Time(rows.Key);
             var ofLaw = rows.Where(row => !measures[row].IsMoment).ToArray();
@@ -31,7 +35,12 @@ internal sealed class SharingJob(Problem problem) : Job(problem)
                 answers[row] = new(ticked!.Read(measures[row]), Method.Uniformization, floor);
             }
 
-            await new InvertedVariable(time, this, rows.Key).AnswerAsync(site, ticked is null ? rows : rows.Except(ofLaw), answers, Method.Elimination);
+            await new InvertedVariable(time, this, rows.Key).AnswerAsync(
+                site,
+                ticked is null ? rows : rows.Except(ofLaw),
+                answers,
+                Method.Elimination
+            );
         }
 
         return answers;
@@ -50,15 +59,24 @@ internal sealed class SharingJob(Problem problem) : Job(problem)
     /// <summary>The time by uniformization, if the arrivals allow it and it is asked for or cheaper.</summary>
     private ErlangMixture? Uniformized(SharedTime time, IEnumerable<Measure> measures)
     {
-        if (!measures.Any() || Problem.Options.Method == Method.Inversion || PhaseProcess.TryCreate(Seen.Arrivals, MostPhases) is not { } arrivals)
+        if (
+            !measures.Any()
+            || Problem.Options.Method == Method.Inversion
+            || PhaseProcess.TryCreate(Seen.Arrivals, MostPhases) is not { } arrivals
+        )
         {
             return null;
         }
 
-        var latest = measures.Max(measure => measure.Statistic == Statistic.Quantile
-            ? time.Scale * (1 + Math.Pow(Math.Log(1 - measure.At!.Value), 2))
-            : measure.At!.Value);
-        if (Problem.Options.Method != Method.Uniformization && TaggedTicks.Cost(time, arrivals, latest) > TypicalNodes * time.NodeCost)
+        var latest = measures.Max(measure =>
+            measure.Statistic == Statistic.Quantile
+                ? time.Scale * (1 + Math.Pow(Math.Log(1 - measure.At!.Value), 2))
+                : measure.At!.Value
+        );
+        if (
+            Problem.Options.Method != Method.Uniformization
+            && TaggedTicks.Cost(time, arrivals, latest) > TypicalNodes * time.NodeCost
+        )
         {
             return null;
         }

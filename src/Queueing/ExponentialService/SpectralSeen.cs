@@ -39,7 +39,9 @@ internal sealed class SpectralSeen : LatticeVariable
             }
 
             roots.AddRange(cluster.Select(_ => root));
-            vectors.AddRange(Enumerable.Range(m - cluster.Count, cluster.Count).Select(i => svd.U.Column(i).Conjugate()));
+            vectors.AddRange(
+                Enumerable.Range(m - cluster.Count, cluster.Count).Select(i => svd.U.Column(i).Conjugate())
+            );
         }
 
         var g = CreateMatrix.DenseOfRowVectors(vectors);
@@ -58,17 +60,27 @@ internal sealed class SpectralSeen : LatticeVariable
 
     public override Estimate Above(long k) => Sum(root => Power(root, k + 1), chain.Seen.Above(k));
 
-    public override Estimate UnitMoment(int order) => Beside(
-        MomentAlgebra.FromFactorial(order, k => Sum(root => MomentAlgebra.Rising(0, k) * Power(root / (1 - root), k), default)).Value,
-        chain.Seen.UnitMoment(order));
+    public override Estimate UnitMoment(int order) =>
+        Beside(
+            MomentAlgebra
+                .FromFactorial(
+                    order,
+                    k => Sum(root => MomentAlgebra.Rising(0, k) * Power(root / (1 - root), k), default)
+                )
+                .Value,
+            chain.Seen.UnitMoment(order)
+        );
 
     private static Complex Power(Complex z, long k) => k == 0 ? 1 : Complex.Pow(z, k);
 
-    private static Estimate Beside(double value, Estimate exact) => new(value, exact.Error + Math.Abs(value - exact.Value));
+    private static Estimate Beside(double value, Estimate exact) =>
+        new(value, exact.Error + Math.Abs(value - exact.Value));
 
-    private static SolveException Defective(Complex root) => new(
-        $"Assumption 1 of Wu and Takagi fails: the repeated root near {root.Real:G4}{root.Imaginary:+0.####i;-0.####i;''} "
-        + "lacks independent eigenvectors; `auto` does not need them");
+    private static SolveException Defective(Complex root) =>
+        new(
+            $"Assumption 1 of Wu and Takagi fails: the repeated root near {root.Real:G4}{root.Imaginary:+0.####i;-0.####i;''} "
+                + "lacks independent eigenvectors; `auto` does not need them"
+        );
 
     private Estimate Sum(Func<Complex, Complex> term, Estimate exact) =>
         Beside(roots.Select((root, l) => (weights[l] * term(root)).Real).Sum(), exact);

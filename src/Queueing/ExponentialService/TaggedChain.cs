@@ -53,21 +53,28 @@ internal sealed class TaggedChain(SeenChain seen, int cut) : LevelChain(seen.Sta
     /// <summary>E[(the part of the first gap that the stay lasts)^n] = n ∫ t^(n−1) P(both go on at t) dt.</summary>
     private double[] Own(int n)
     {
-        var spent = Series(j => Dense.RowSums(seen.Arrivals.Weighted(b => n * Power(j, n - 1) * seen.Counts[b].AtLeast(j + n) / seen.Rate), Phases));
+        var spent = Series(j =>
+            Dense.RowSums(
+                seen.Arrivals.Weighted(b => n * Power(j, n - 1) * seen.Counts[b].AtLeast(j + n) / seen.Rate),
+                Phases
+            )
+        );
         return Combine((others, j, into) => Dense.AddScaled(Outlasts(others, j), spent[j], into));
     }
 
     private double[] Weighted(int p, double[] next)
     {
         var blocks = Series(j => seen.Arrivals.Weighted(b => Power(j, p) * seen.Counts[b].At(j + p)));
-        return Combine((others, j, into) =>
-        {
-            var after = next.AsSpan(Math.Max(0, Top - (others + 1 - j)) * Phases, Phases);
-            for (var i = 0; i < Phases; i++)
+        return Combine(
+            (others, j, into) =>
             {
-                into[i] += Outlasts(others, j) * Dense.Dot(after, blocks[j].AsSpan(i * Phases));
+                var after = next.AsSpan(Math.Max(0, Top - (others + 1 - j)) * Phases, Phases);
+                for (var i = 0; i < Phases; i++)
+                {
+                    into[i] += Outlasts(others, j) * Dense.Dot(after, blocks[j].AsSpan(i * Phases));
+                }
             }
-        });
+        );
     }
 
     /// <summary>E[X^p; j events in X] is this times the probability of j + p events.</summary>

@@ -33,7 +33,11 @@ internal sealed class TaggedTicks : LatticeVariable
         (this.time, this.problem, phases, levels) = (time, problem, arrivals.Phases, time.Cut + 1);
         var (jump, arrivalRate) = MatrixExponential.Uniformize(arrivals.Moves, arrivals.Exits);
         Rate = arrivalRate + time.Seen.Rate;
-        (idle, arriving, served) = (Dense.Scaled(jump, arrivalRate / Rate), Dense.Scaled(arrivals.Events, 1 / Rate), time.Seen.Rate / Rate);
+        (idle, arriving, served) = (
+            Dense.Scaled(jump, arrivalRate / Rate),
+            Dense.Scaled(arrivals.Events, 1 / Rate),
+            time.Seen.Rate / Rate
+        );
         leaving = [.. Enumerable.Range(1, levels).Select(present => served / present)];
         law = Dense.Transpose([.. time.Entry(time.Cut).Chunk(time.Seen.States).SelectMany(arrivals.Enter)], phases);
         next = new double[law.Length];
@@ -45,8 +49,11 @@ internal sealed class TaggedTicks : LatticeVariable
     public double Rate { get; }
 
     public static double Cost(SharedTime time, PhaseProcess arrivals, double latest) =>
-        (MatrixExponential.Uniformize(arrivals.Moves, arrivals.Exits).Rate + time.Seen.Rate) * latest
-        * (time.Cut + 50) * arrivals.Phases * ((2 * arrivals.Phases) + 16);
+        (MatrixExponential.Uniformize(arrivals.Moves, arrivals.Exits).Rate + time.Seen.Rate)
+        * latest
+        * (time.Cut + 50)
+        * arrivals.Phases
+        * ((2 * arrivals.Phases) + 16);
 
     public override Estimate Mass(long k) => Read(mass, k);
 
@@ -66,7 +73,9 @@ internal sealed class TaggedTicks : LatticeVariable
         }
 
         var start = time.Seen.Seen.UnitMoment(1);
-        var rounding = (4 * start.Error / (start.Value + 1e-300)) + (Dense.Epsilon * (4 + phases) * (8 + Math.Min(k, table.Count)));
+        var rounding =
+            (4 * start.Error / (start.Value + 1e-300))
+            + (Dense.Epsilon * (4 + phases) * (8 + Math.Min(k, table.Count)));
         return Estimate.Relative(k < table.Count ? table[(int)k] : 0, rounding).Widened(4 * SharedTime.CutTail);
     }
 

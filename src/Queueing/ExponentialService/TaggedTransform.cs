@@ -32,10 +32,20 @@ internal sealed class TaggedTransform
     {
         (this.time, this.problem, m, width) = (time, problem, time.Seen.States, time.Seen.States + 1);
         count = Math.Min(time.Seen.Count, time.Cut + 1);
-        problem.Reserve((time.Cut + count + 9.0) * width * width * ComplexLanes.Bytes, "the load or the number of states");
-        transforms = Array.ConvertAll(time.Seen.Arrivals.Branches, b => EventTransforms.Of(b.Law, time.Seen.Rate, count, damping));
+        problem.Reserve(
+            (time.Cut + count + 9.0) * width * width * ComplexLanes.Bytes,
+            "the load or the number of states"
+        );
+        transforms = Array.ConvertAll(
+            time.Seen.Arrivals.Branches,
+            b => EventTransforms.Of(b.Law, time.Seen.Rate, count, damping)
+        );
         entry = time.Entry(time.Cut);
-        (blocks, factors, scratch) = (new(count * m * width), new((time.Cut + 1) * width * width), new(4 * width * width));
+        (blocks, factors, scratch) = (
+            new(count * m * width),
+            new((time.Cut + 1) * width * width),
+            new(4 * width * width)
+        );
     }
 
     public double Evaluate(ReadOnlySpan<Complex> nodes, Span<ComplexLanes> outputs)
@@ -104,7 +114,11 @@ internal sealed class TaggedTransform
         sum.Clear();
         for (var j = Math.Min(others, count - 1); j >= 1; j--)
         {
-            Kernel.AddScaled((others + 1.0 - j) / (others + 1), ComplexLanes.AsDoubles(Block(j)), ComplexLanes.AsDoubles(sum));
+            Kernel.AddScaled(
+                (others + 1.0 - j) / (others + 1),
+                ComplexLanes.AsDoubles(Block(j)),
+                ComplexLanes.AsDoubles(sum)
+            );
             if (j > 1)
             {
                 Kernel.MultiplyAdd(sum, Factor(others + 1 - j), [], carried, width);
@@ -126,7 +140,11 @@ internal sealed class TaggedTransform
             exits[i] = ComplexLanes.Broadcast(1);
             for (var j = 0; j < m; j++)
             {
-                Kernel.AddScaled(-1, ComplexLanes.AsDoubles(moves.Slice((i * m) + j, 1)), ComplexLanes.AsDoubles(exits[i..]));
+                Kernel.AddScaled(
+                    -1,
+                    ComplexLanes.AsDoubles(moves.Slice((i * m) + j, 1)),
+                    ComplexLanes.AsDoubles(exits[i..])
+                );
             }
         }
 

@@ -36,9 +36,17 @@ internal sealed class Ripple(Process service)
         }
 
         var mean = service.Stationary is null ? Longest : Math.Min(service.Mean, Longest);
-        var variances = service.Branches.Select(branch => branch.Law.Parts.Sum(
-            part => part.Weight * Math.Min(part.Spread?.Variance ?? 0, Math.Pow(part.Spread?.Width ?? 0, 2))));
-        var variation = (service.Stationary is null ? variances.Min() : variances.Zip(service.Branches, (v, b) => v * service.Share(b)).Sum()) / (mean * mean);
+        var variances = service.Branches.Select(branch =>
+            branch.Law.Parts.Sum(part =>
+                part.Weight * Math.Min(part.Spread?.Variance ?? 0, Math.Pow(part.Spread?.Width ?? 0, 2))
+            )
+        );
+        var variation =
+            (
+                service.Stationary is null
+                    ? variances.Min()
+                    : variances.Zip(service.Branches, (v, b) => v * service.Share(b)).Sum()
+            ) / (mean * mean);
         return CreateMatrix
             .Dense(service.States, service.States, service.Transitions)
             .Evd()

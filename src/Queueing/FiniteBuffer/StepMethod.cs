@@ -67,9 +67,16 @@ internal sealed class StepMethod
             for (; next < times.Count && times[next] * (1 + Require.Slack) < end; next++)
             {
                 var mass = Evaluate(occupancy, levels, Poisson(Math.Max(0, times[next] - sums[cell])));
-                
+
                 // Rounding drifts upward, but the flows, which are sums of positive terms, show how far probability does.
-                mass = mass[..Math.Min(levels, highest + 1 + (int)Math.Min(levels, CountWindow.RarelyAbove(rate * Math.Min(times[next], longest))))];
+                mass = mass[
+                    ..Math.Min(
+                        levels,
+                        highest
+                            + 1
+                            + (int)Math.Min(levels, CountWindow.RarelyAbove(rate * Math.Min(times[next], longest)))
+                    )
+                ];
                 yield return new(mass, new double[mass.Length], Dense.Epsilon * (work + (rate * times[next])));
             }
 

@@ -135,7 +135,8 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         var left = At(time, Window.FromLeft, derivative);
         return Worst(left) < Worst(centred) ? (left, Window.FromLeft) : (centred, Window.Centred);
 
-        static double Worst(Inverted[] values) => values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
+        static double Worst(Inverted[] values) =>
+            values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
     }
 
     private double[] Sum(double time, Window window, bool derivative, double share, double[]? rounding)

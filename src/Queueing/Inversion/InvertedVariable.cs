@@ -42,7 +42,13 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         foreach (var row in rows.OrderByDescending(row => job.Problem.Measures[row].At))
         {
             var measure = job.Problem.Measures[row];
-            var floor = Tolerances.OfTime(measure, Accuracy, law.Floor, measure.Statistic == Statistic.Pdf ? law.Scale : 1, law.HasCdf);
+            var floor = Tolerances.OfTime(
+                measure,
+                Accuracy,
+                law.Floor,
+                measure.Statistic == Statistic.Pdf ? law.Scale : 1,
+                law.HasCdf
+            );
             answers[row] = measure.IsMoment
                 ? new(RandomVariable.FromMoments(measure, law.Moment), momentMethod)
                 : new(await ReadAsync(site, measure, floor), Method.Inversion, floor);
@@ -57,7 +63,10 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         return measure.Statistic switch
         {
             Statistic.Quantile => await QuantileAsync(site, x),
-            Statistic.Pmf when x != 0 => Estimate.Relative(law.Atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0), 1e-11),
+            Statistic.Pmf when x != 0 => Estimate.Relative(
+                law.Atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0),
+                1e-11
+            ),
             Statistic.Pmf => law.AtZero,
             Statistic.Pdf when x < 0 => default,
 
@@ -88,15 +97,24 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
     {
         var least = Math.Min(p, 1 - p);
         var found = await new QuantileFinder(SurplusAsync, _ => false, Accuracy / 16).FindAsync(law.Scale);
-        return law.Atoms.FirstOrDefault(atom => Math.Abs(atom.Time - found.Value) <= found.Error) is { Time: > 0 } jump
-            && (await SurplusAsync(jump.Time)).Value is >= 0 and var after && after < jump.Probability
-            ? found with { Value = jump.Time }
+        return
+            law.Atoms.FirstOrDefault(atom => Math.Abs(atom.Time - found.Value) <= found.Error) is { Time: > 0 } jump
+            && (await SurplusAsync(jump.Time)).Value is >= 0 and var after
+            && after < jump.Probability
+            ? found with
+            {
+                Value = jump.Time,
+            }
             : found;
 
         async Task<Estimate> SurplusAsync(double x)
         {
             var side = await ProbabilityAsync(
-                site, x, p <= 0.5, side => side.Error <= Math.Max(Math.Abs(side.Value - least) / 4, least * Accuracy / 50));
+                site,
+                x,
+                p <= 0.5,
+                side => side.Error <= Math.Max(Math.Abs(side.Value - least) / 4, least * Accuracy / 50)
+            );
             return p <= 0.5 ? side.Minus(new(p, 0)) : new Estimate(least, 0).Minus(side);
         }
     }
@@ -105,19 +123,28 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
     {
         var ofCdf = function == Function.Cdf;
         var best = new Estimate(double.NaN, double.PositiveInfinity);
-        var usable = lines.FindAll(line => line.OfCdf == ofCdf && x <= line.Latest && x >= line.Latest * FourierSeries.Share);
+        var usable = lines.FindAll(line =>
+            line.OfCdf == ofCdf && x <= line.Latest && x >= line.Latest * FourierSeries.Share
+        );
 
         // The series at hand, then one that ends just past x, then one through the saddle point.
         for (var attempt = -usable.Count; attempt < 2 && !isEnough(best); attempt++)
         {
             var isMoved = attempt == 1;
-            if (attempt >= 0 && usable.Exists(line => line.IsMoved == isMoved && x > line.Latest * (isMoved ? 0.97 : 0.5)))
+            if (
+                attempt >= 0
+                && usable.Exists(line => line.IsMoved == isMoved && x > line.Latest * (isMoved ? 0.97 : 0.5))
+            )
             {
                 continue;
             }
 
             var line = attempt < 0 ? usable[-attempt - 1] : NewLine(site, 1.01 * x, ofCdf, isMoved);
-            if (line is not null && await SettleAsync(line, x, function, isEnough) is var found && found.Error < best.Error)
+            if (
+                line is not null
+                && await SettleAsync(line, x, function, isEnough) is var found
+                && found.Error < best.Error
+            )
             {
                 best = found;
             }
@@ -130,19 +157,30 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
     private async Task<Estimate> SettleAsync(Line line, double x, Function function, Func<Estimate, bool> isEnough)
     {
         var series = line.Series;
-        var gap = function == Function.Density
-            ? 0
-            : DelaySums.GapBefore(DelaySums.Upto(law.Breakpoints.Distinct(), x * (1 + Require.Slack), 20_000), x);
+        var gap =
+            function == Function.Density
+                ? 0
+                : DelaySums.GapBefore(DelaySums.Upto(law.Breakpoints.Distinct(), x * (1 + Require.Slack), 20_000), x);
         var atoms = law.Atoms.Sum(atom => atom.Time > x && !IsAt(atom.Time, x) ? atom.Probability : 0);
         for (double wanted = series.NodesFor(x); ; wanted = series.Nodes * 1.6)
         {
             await series.ExtendAsync(wanted);
             var found = series.Best(x, gap, derivative: function == Function.Density).Values[0];
-            var ripple = law.Ripple(series.HighestFrequency, x) * (function == Function.Density ? series.HighestFrequency : 1);
-            var leak = series.Aliasing * line.Bound * Math.Exp(line.Shift * x) * (function == Function.Density ? 4 / law.Scale : 1);
-            var value = function == Function.Density ? -found.Value : found.Value + (function == Function.Tail ? atoms : 0);
+            var ripple =
+                law.Ripple(series.HighestFrequency, x) * (function == Function.Density ? series.HighestFrequency : 1);
+            var leak =
+                series.Aliasing
+                * line.Bound
+                * Math.Exp(line.Shift * x)
+                * (function == Function.Density ? 4 / law.Scale : 1);
+            var value =
+                function == Function.Density ? -found.Value : found.Value + (function == Function.Tail ? atoms : 0);
             var estimate = new Estimate(value, found.Truncation + found.Rounding + ripple + leak);
-            if (isEnough(estimate) || !(found.Truncation + ripple > 2 * (found.Rounding + leak)) || series.Nodes >= series.MostNodes)
+            if (
+                isEnough(estimate)
+                || !(found.Truncation + ripple > 2 * (found.Rounding + leak))
+                || series.Nodes >= series.MostNodes
+            )
             {
                 return estimate;
             }
@@ -159,7 +197,11 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         }
 
         // Chernoff: beyond any time, the function is below Bound × e^(Shift × time).
-        return Add(shift, shift == 0 ? 1 : (ofCdf ? 0 : 1) + (Math.Abs(shift) * RealValue(shift, ofCdf)), FourierSeries.Exponent);
+        return Add(
+            shift,
+            shift == 0 ? 1 : (ofCdf ? 0 : 1) + (Math.Abs(shift) * RealValue(shift, ofCdf)),
+            FourierSeries.Exponent
+        );
 
         Line Add(double shift, double bound, double exponent)
         {
@@ -213,7 +255,10 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
 
         return double.IsFinite(height) ? inner : 0;
 
-        double Height(double s) => RealValue(s, ofCdf) is > 1e-280 and < 1e280 and var value ? (s * x) + Math.Log(value) : double.PositiveInfinity;
+        double Height(double s) =>
+            RealValue(s, ofCdf) is > 1e-280 and < 1e280 and var value
+                ? (s * x) + Math.Log(value)
+                : double.PositiveInfinity;
     }
 
     private double RealValue(double s, bool ofCdf)
@@ -230,5 +275,12 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         Density,
     }
 
-    private sealed record Line(FourierSeries Series, double Latest, bool OfCdf, bool IsMoved, double Shift, double Bound);
+    private sealed record Line(
+        FourierSeries Series,
+        double Latest,
+        bool OfCdf,
+        bool IsMoved,
+        double Shift,
+        double Bound
+    );
 }

@@ -47,7 +47,12 @@ internal abstract class LevelChain(int phases, int top, int reach)
         {
             for (var to = Math.Max(0, level - 1); to <= Math.Min(top, level + reach); to++)
             {
-                Dense.MultiplyAdd(Block(level, to), values.AsSpan(to * phases, phases), expected.AsSpan(level * phases, phases), 1);
+                Dense.MultiplyAdd(
+                    Block(level, to),
+                    values.AsSpan(to * phases, phases),
+                    expected.AsSpan(level * phases, phases),
+                    1
+                );
             }
         }
 

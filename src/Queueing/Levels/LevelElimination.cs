@@ -71,14 +71,24 @@ internal sealed class LevelElimination
                 ended.AsSpan(phases).CopyTo(ended);
                 ended.AsSpan(^phases..).Clear();
                 var rows = Math.Min(chain.Reach, level) * phases;
-                Dense.MultiplyAdd(column.AsSpan(size), Dense.Apply(factor.AsSpan(0, size), absorbed), ended.AsSpan(0, rows), 1);
+                Dense.MultiplyAdd(
+                    column.AsSpan(size),
+                    Dense.Apply(factor.AsSpan(0, size), absorbed),
+                    ended.AsSpan(0, rows),
+                    1
+                );
             }
 
             var kept = Math.Min(chain.Reach, level) * size;
             chain.CopyColumn(level - 1, next.AsSpan(0, Math.Min(kept + size, level * size)));
             Dense.MultiplyAdd(column.AsSpan(size), factor.AsSpan(size), next.AsSpan(0, kept), phases);
             (column, next) = (next, column);
-            if (chain is { IsHomogeneous: true, Absorbs: false } && level > chain.Reach + 8 && level % 8 == 0 && IsSettled(next, column))
+            if (
+                chain is { IsHomogeneous: true, Absorbs: false }
+                && level > chain.Reach + 8
+                && level % 8 == 0
+                && IsSettled(next, column)
+            )
             {
                 (skippedFrom, skipped) = (level - 1, level - chain.Reach - 2);
                 level -= skipped;
@@ -169,12 +179,22 @@ internal sealed class LevelElimination
                 Dense.MultiplyAdd(chain.Block(level, to), back, sum, 1);
             }
 
-            Dense.MultiplyAdd(level > 0 ? Visits(level) : VisitsToEmpty(), sum, totals.AsSpan(level * phases, phases), 1);
+            Dense.MultiplyAdd(
+                level > 0 ? Visits(level) : VisitsToEmpty(),
+                sum,
+                totals.AsSpan(level * phases, phases),
+                1
+            );
         }
 
         for (var level = 1; level <= chain.Top; level++)
         {
-            Dense.MultiplyAdd(Passage(level), totals.AsSpan((level - 1) * phases, phases), totals.AsSpan(level * phases, phases), 1);
+            Dense.MultiplyAdd(
+                Passage(level),
+                totals.AsSpan((level - 1) * phases, phases),
+                totals.AsSpan(level * phases, phases),
+                1
+            );
         }
 
         return totals;

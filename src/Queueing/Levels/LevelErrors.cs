@@ -7,7 +7,17 @@ internal static class LevelErrors
 {
     /// <summary>The same as absolute errors, with what underflow and a least fall may add.</summary>
     public static double[] Absolute(double[] mass, double[] relative, bool hasLeastFall) =>
-        [.. mass.Select((p, level) => (p * relative[level]) + (hasLeastFall ? LevelElimination.LeastFall * 1e6 : p < 1e-290 ? 1e-305 : 0))];
+        [
+            .. mass.Select(
+                (p, level) =>
+                    (p * relative[level])
+                    + (
+                        hasLeastFall ? LevelElimination.LeastFall * 1e6
+                        : p < 1e-290 ? 1e-305
+                        : 0
+                    )
+            ),
+        ];
 
     /// <summary>
     /// The relative error of each level's probability. A ratio of two levels errs by at most the error of one level

@@ -11,9 +11,16 @@ namespace QueueCluster.Queueing.Levels;
 /// <param name="solve">The expected total of a reward per step, from each state.</param>
 /// <param name="own">r_n: the n-th moment of the first step's own length, from each state.</param>
 /// <param name="weighted">A_p times a vector, for p from 1.</param>
-internal sealed class PassageMoments(Func<double[], double[]> solve, Func<int, double[]> own, Func<int, double[], double[]> weighted)
+internal sealed class PassageMoments(
+    Func<double[], double[]> solve,
+    Func<int, double[]> own,
+    Func<int, double[], double[]> weighted
+)
 {
-    private readonly List<double[]> moments = [[]];
+    private readonly List<double[]> moments =
+    [
+        [],
+    ];
 
     public double[] this[int order]
     {

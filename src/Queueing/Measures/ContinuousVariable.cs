@@ -11,5 +11,7 @@ internal abstract class ContinuousVariable : RandomVariable
 
     public override Estimate Quantile(double p) =>
         new QuantileFinder(x => Task.FromResult(Surplus(x, p)), surplus => IsTie(surplus, p), Resolution)
-            .FindAsync(Scale).GetAwaiter().GetResult();
+            .FindAsync(Scale)
+            .GetAwaiter()
+            .GetResult();
 }

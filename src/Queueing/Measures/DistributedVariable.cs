@@ -8,8 +8,10 @@ internal sealed class DistributedVariable(Distribution law, double weightError =
     protected override double Scale => law.Parts.Max(part => part.Offset + (part.Spread?.Width ?? 0)) + 1e-300;
 
     // The gamma function, which Weibull moments need, is good to about 1e-14.
-    public override Estimate Moment(int order) => law.HasMoment(order) && double.IsInfinity(law.Moment(order)) ? new(double.NaN, 0) :
-        Estimate.Relative(law.Moment(order), weightError + (law.Rounding * order * (law.HasDensity ? 8 : 1)));
+    public override Estimate Moment(int order) =>
+        law.HasMoment(order) && double.IsInfinity(law.Moment(order))
+            ? new(double.NaN, 0)
+            : Estimate.Relative(law.Moment(order), weightError + (law.Rounding * order * (law.HasDensity ? 8 : 1)));
 
     public override Estimate Variance()
     {
@@ -33,8 +35,16 @@ internal sealed class DistributedVariable(Distribution law, double weightError =
 
     /// <summary>A time within 1e-9 of an atom is at it, so a search stops that far short; this moves it there.</summary>
     public static Estimate OnAtom(Distribution law, Estimate found, bool hasAtoms) =>
-        hasAtoms && law.Parts.FirstOrDefault(part => part.Spread is null && Math.Abs(part.Offset - found.Value) < 1.1 * Require.Slack * part.Offset)
-            is { Weight: > 0 } atom ? found with { Value = atom.Offset } : found;
+        hasAtoms
+        && law.Parts.FirstOrDefault(part =>
+            part.Spread is null && Math.Abs(part.Offset - found.Value) < 1.1 * Require.Slack * part.Offset
+        )
+            is { Weight: > 0 } atom
+            ? found with
+            {
+                Value = atom.Offset,
+            }
+            : found;
 
     private Estimate At(double x, double value) => Estimate.Relative(value, weightError + law.RelativeErrorAt(x));
 }

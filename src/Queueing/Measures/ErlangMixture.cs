@@ -32,7 +32,8 @@ internal sealed class ErlangMixture(LatticeVariable stages, double rate) : Conti
         }
 
         var window = CountWindow.Poisson(events, 1e-40);
-        double value = 0, error = 0;
+        double value = 0,
+            error = 0;
         for (var n = window.First; n < window.End; n++)
         {
             var found = term(n);

@@ -38,10 +38,14 @@ internal abstract class LatticeVariable(double unit) : RandomVariable
         var found = First(k => Surplus(k * unit, p) is var surplus && (surplus.Value >= 0 || IsTie(surplus, p)));
         var earliest = First(k => Surplus(k * unit, p) is var surplus && surplus.Value + surplus.Error >= 0);
         var farthest = (4 * Math.Min(found, Farthest / 8)) + 64;
-        var latest = First(k => k >= farthest || (Surplus(k * unit, p) is var surplus && (surplus.Value >= surplus.Error || IsTie(surplus, p))));
+        var latest = First(k =>
+            k >= farthest
+            || (Surplus(k * unit, p) is var surplus && (surplus.Value >= surplus.Error || IsTie(surplus, p)))
+        );
 
         // Beyond 2^53, neighbouring points are the same double.
-        var error = latest >= farthest ? double.PositiveInfinity : Math.Max(0, Math.Max(found - earliest, latest - found));
+        var error =
+            latest >= farthest ? double.PositiveInfinity : Math.Max(0, Math.Max(found - earliest, latest - found));
         return new Estimate(found, error).Times(unit);
     }
 

@@ -10,7 +10,13 @@ internal static class MomentAlgebra
 
     /// <summary>E[(X + Y)^order] for independent X and Y.</summary>
     public static Estimate OfSum(int order, Func<int, Estimate> first, Func<int, Estimate> second) =>
-        Sum(order, k => (k == 0 ? new(1, 0) : first(k)).Times(k == order ? new(1, 0) : second(order - k)).Times(Binomial(order, k)));
+        Sum(
+            order,
+            k =>
+                (k == 0 ? new(1, 0) : first(k))
+                    .Times(k == order ? new(1, 0) : second(order - k))
+                    .Times(Binomial(order, k))
+        );
 
     /// <summary>E[N^order] from E[N (N − 1) … (N − k + 1)], by Stirling's numbers of the second kind.</summary>
     public static Estimate FromFactorial(int order, Func<int, Estimate> factorial)

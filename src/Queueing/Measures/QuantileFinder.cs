@@ -4,7 +4,11 @@ namespace QueueCluster.Queueing.Measures;
 /// <param name="surplus">The surplus at a time, with its error.</param>
 /// <param name="isTie">Whether a surplus counts as exactly 0.</param>
 /// <param name="resolution">The relative width to which the bracket is narrowed.</param>
-internal sealed class QuantileFinder(Func<double, Task<Estimate>> surplus, Func<Estimate, bool> isTie, double resolution)
+internal sealed class QuantileFinder(
+    Func<double, Task<Estimate>> surplus,
+    Func<Estimate, bool> isTie,
+    double resolution
+)
 {
     /// <summary>
     /// Narrows a bracket by regula falsi with the Illinois step, bisecting whenever that gains little, as it does at a
@@ -18,7 +22,10 @@ internal sealed class QuantileFinder(Func<double, Task<Estimate>> surplus, Func<
             return default;
         }
 
-        double low = 0, below = atZero.Value, high = scale, above = await GapAsync(high);
+        double low = 0,
+            below = atZero.Value,
+            high = scale,
+            above = await GapAsync(high);
         for (; above < 0 && high < 1e300; above = await GapAsync(high))
         {
             (low, below, high) = (high, above, high * Math.Clamp(high / scale / 64, 2, 1e3));
@@ -36,9 +43,10 @@ internal sealed class QuantileFinder(Func<double, Task<Estimate>> surplus, Func<
             x = Math.Max(low + (resolution * x / 2), Math.Min(x, high - (resolution * x / 2)));
             x = x > low && x < high ? x : (low + high) / 2;
             var gap = await GapAsync(x);
-            (low, below, high, above, side) = gap >= 0
-                ? (low, side > 0 ? below / 2 : below, x, gap, 1)
-                : (x, gap, high, side < 0 ? above / 2 : above, -1);
+            (low, below, high, above, side) =
+                gap >= 0
+                    ? (low, side > 0 ? below / 2 : below, x, gap, 1)
+                    : (x, gap, high, side < 0 ? above / 2 : above, -1);
         }
 
         return new(high, Math.Max(await ReachAsync(high, -1), await ReachAsync(high, 1)));

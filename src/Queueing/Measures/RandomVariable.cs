@@ -5,12 +5,15 @@ internal abstract class RandomVariable
 {
     /// <summary>A mean, variance or moment, from the raw moments of order 1 and up.</summary>
     public static Estimate FromMoments(Measure measure, Func<int, Estimate> moment) =>
-        measure.Statistic == Statistic.Variance ? VarianceOf(moment) : measure.Order == 0 ? new(1, 0) : moment(measure.Order);
+        measure.Statistic == Statistic.Variance ? VarianceOf(moment)
+        : measure.Order == 0 ? new(1, 0)
+        : moment(measure.Order);
 
-    public Estimate Read(Measure measure) => (measure.Statistic, measure.At ?? 0) switch
-    {
-        (Statistic.Mean or Statistic.Moment, _) => FromMoments(measure, Moment),
-        (Statistic.Variance, _) => Variance(),
+    public Estimate Read(Measure measure) =>
+        (measure.Statistic, measure.At ?? 0) switch
+        {
+            (Statistic.Mean or Statistic.Moment, _) => FromMoments(measure, Moment),
+            (Statistic.Variance, _) => Variance(),
             (Statistic.Pmf, var x) => Pmf(x),
             (Statistic.Cdf, var x) => Cdf(x),
             (Statistic.Tail, var x) => Tail(x),
@@ -45,5 +48,6 @@ internal abstract class RandomVariable
     /// the lower of the two candidates.
     /// </summary>
     protected static bool IsTie(Estimate surplus, double p) =>
-        Math.Abs(surplus.Value) <= surplus.Error + Math.Min(2e-16 * p, 1e-12 * (1 - p)) && surplus.Error <= 1e-12 * Math.Min(p, 1 - p);
+        Math.Abs(surplus.Value) <= surplus.Error + Math.Min(2e-16 * p, 1e-12 * (1 - p))
+        && surplus.Error <= 1e-12 * Math.Min(p, 1 - p);
 }

@@ -17,23 +17,35 @@ public sealed class ChainModel : Model
     {
         if (rows is not [[var first, ..], _, ..] || rows.Count > QueueModel.MostCapacity + 1)
         {
-            throw new ModelException(nameof(rows), $"needs blocks for level 0 and for 1 to the limit of {QueueModel.MostCapacity} more");
+            throw new ModelException(
+                nameof(rows),
+                $"needs blocks for level 0 and for 1 to the limit of {QueueModel.MostCapacity} more"
+            );
         }
 
         Phases = first.Count;
-        Rows = [.. rows.Select((row, level) => Require.StochasticBlocks(row, Phases, nameof(rows), $"level {level}, ", level))];
+        Rows =
+        [
+            .. rows.Select(
+                (row, level) => Require.StochasticBlocks(row, Phases, nameof(rows), $"level {level}, ", level)
+            ),
+        ];
         foreach (var (level, row) in Rows.Index())
         {
             if (Rows.Length - Lowest(level) is var room && row.Length > room)
             {
-                var problem = $"level {level} has {row.Length} blocks; levels {Lowest(level)} to {Top} leave room for {room}";
+                var problem =
+                    $"level {level} has {row.Length} blocks; levels {Lowest(level)} to {Top} leave room for {room}";
                 throw new ModelException(nameof(rows), problem, level);
             }
         }
 
         if (Rows.Length * Phases <= MostChecked && MarkovChain.ClosedClasses(Whole()).Count > 1)
         {
-            throw new ModelException(nameof(rows), "the states form more than one closed class, so the long run depends on the start");
+            throw new ModelException(
+                nameof(rows),
+                "the states form more than one closed class, so the long run depends on the start"
+            );
         }
     }
 
@@ -59,7 +71,9 @@ public sealed class ChainModel : Model
         {
             foreach (var (k, block) in Rows[from / Phases].Index())
             {
-                block.AsSpan(from % Phases * Phases, Phases).CopyTo(whole.AsSpan((from * order) + ((Lowest(from / Phases) + k) * Phases)));
+                block
+                    .AsSpan(from % Phases * Phases, Phases)
+                    .CopyTo(whole.AsSpan((from * order) + ((Lowest(from / Phases) + k) * Phases)));
             }
         }
 

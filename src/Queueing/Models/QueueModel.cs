@@ -90,9 +90,10 @@ public sealed class QueueModel : Model
     internal double MeanGap => Arrivals.Mean * (Arrivals.BatchBlocks is null ? 1 : Clock.Slot);
 
     /// <summary>The law of the first arrival state. A chain in continuous time is met at a random time, not at an arrival.</summary>
-    internal double[] ArrivalStart => Arrivals.Chain is { } chain && Start.ArrivalState is null
-        ? Dense.Scaled(Dense.Multiply(Arrivals.RequireStationary(), chain.Times), 1 / Arrivals.Mean)
-        : Arrivals.StartingIn(Start.ArrivalState);
+    internal double[] ArrivalStart =>
+        Arrivals.Chain is { } chain && Start.ArrivalState is null
+            ? Dense.Scaled(Dense.Multiply(Arrivals.RequireStationary(), chain.Times), 1 / Arrivals.Mean)
+            : Arrivals.StartingIn(Start.ArrivalState);
 
     internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
 
@@ -115,8 +116,10 @@ public sealed class QueueModel : Model
         if (process.BatchBlocks is not null)
         {
             var means = process.BatchMeans();
-            var problem = process == Service || !Clock.IsSlotted ? "`batches` is for arrivals with `clock: slots` only"
-                : MarkovChain.ClosedClasses(process.Transitions).Exists(phases => phases.All(i => means[i] == 0)) ? "nobody arrives in the long run; some batch above 0 must recur"
+            var problem =
+                process == Service || !Clock.IsSlotted ? "`batches` is for arrivals with `clock: slots` only"
+                : MarkovChain.ClosedClasses(process.Transitions).Exists(phases => phases.All(i => means[i] == 0))
+                    ? "nobody arrives in the long run; some batch above 0 must recur"
                 : null;
             _ = problem is null ? 0 : throw new ModelException(name, problem);
             return;

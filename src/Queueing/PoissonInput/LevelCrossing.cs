@@ -9,7 +9,8 @@ namespace QueueCluster.Queueing.PoissonInput;
 /// The number in M/G/1. Departures cross between levels n − 1 and n as often down as up, so with A arrivals in a service
 /// p_n P(A = 0) = p_0 P(A ≥ n) + Σ p_j P(A ≥ n − j + 1). Summing that gives the tails from positive terms too.
 /// </summary>
-internal sealed class LevelCrossing(Distribution law, double rate, TakacsMoments moments, Problem problem) : LatticeVariable(1)
+internal sealed class LevelCrossing(Distribution law, double rate, TakacsMoments moments, Problem problem)
+    : LatticeVariable(1)
 {
     private const double MostCost = 5e11;
 
@@ -34,8 +35,11 @@ internal sealed class LevelCrossing(Distribution law, double rate, TakacsMoments
         return n == k ? At(n, sum / mass[0]) : new(0, 1e-303);
     }
 
-    private Estimate At(int n, double value) => Estimate.Relative(
-        value, (2 * moments.Idle.Error / mass[0]) + ((3 + n) * ((2 * counts.RelativeError) + (3 * Dense.Epsilon))));
+    private Estimate At(int n, double value) =>
+        Estimate.Relative(
+            value,
+            (2 * moments.Idle.Error / mass[0]) + ((3 + n) * ((2 * counts.RelativeError) + (3 * Dense.Epsilon)))
+        );
 
     private int Reach(long k)
     {

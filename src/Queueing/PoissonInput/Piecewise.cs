@@ -27,12 +27,21 @@ internal sealed class Piecewise(int order)
     /// <summary>The size of a series' last terms, relative to its smaller end.</summary>
     public static double Roughness(double[] coefficients)
     {
-        var smaller = Math.Min(Math.Abs(coefficients.Sum()), Math.Abs(coefficients.Select((c, n) => n % 2 == 0 ? c : -c).Sum()));
-        return (Math.Abs(coefficients[^1]) + Math.Abs(coefficients[^2])) / Math.Max(smaller, Math.Abs(coefficients[0]) * 1e-3 + 1e-305);
+        var smaller = Math.Min(
+            Math.Abs(coefficients.Sum()),
+            Math.Abs(coefficients.Select((c, n) => n % 2 == 0 ? c : -c).Sum())
+        );
+        return (Math.Abs(coefficients[^1]) + Math.Abs(coefficients[^2]))
+            / Math.Max(smaller, Math.Abs(coefficients[0]) * 1e-3 + 1e-305);
     }
 
     /// <summary>Approximates a function up to a horizon, halving panels until each is smooth to a tolerance.</summary>
-    public static Piecewise Fit(Func<double, double> function, IEnumerable<double> breaks, Func<double, double> tolerance, double shortest)
+    public static Piecewise Fit(
+        Func<double, double> function,
+        IEnumerable<double> breaks,
+        Func<double, double> tolerance,
+        double shortest
+    )
     {
         var fitted = new Piecewise(16);
         foreach (var end in breaks.Where(end => end > 0).Distinct().Order())
@@ -45,7 +54,11 @@ internal sealed class Piecewise(int order)
         void Cover(double from, double to)
         {
             var coefficients = fitted.Project(position => function(from + ((to - from) * position)));
-            if (to - from > Math.Max(shortest, 1e-13 * to) && coefficients[0] > 1e-60 && Roughness(coefficients) > tolerance((from + to) / 2))
+            if (
+                to - from > Math.Max(shortest, 1e-13 * to)
+                && coefficients[0] > 1e-60
+                && Roughness(coefficients) > tolerance((from + to) / 2)
+            )
             {
                 Cover(from, (from + to) / 2);
                 Cover((from + to) / 2, to);
@@ -63,7 +76,8 @@ internal sealed class Piecewise(int order)
     }
 
     /// <summary>The panel that holds x; at an end, the one after it.</summary>
-    public int PanelOf(double x) => Math.Clamp(Ends.BinarySearch(x) is var found && found < 0 ? ~found - 1 : found, 0, series.Count - 1);
+    public int PanelOf(double x) =>
+        Math.Clamp(Ends.BinarySearch(x) is var found && found < 0 ? ~found - 1 : found, 0, series.Count - 1);
 
     public double At(double x) => At(PanelOf(x), x);
 
@@ -72,7 +86,8 @@ internal sealed class Piecewise(int order)
     {
         var coefficients = series[panel];
         var u = (2 * (x - Ends[panel]) / (Ends[panel + 1] - Ends[panel])) - 1;
-        double after = 0, sum = 0;
+        double after = 0,
+            sum = 0;
         for (var n = coefficients.Length - 1; n >= 0; n--)
         {
             (sum, after) = (coefficients[n] + (Steps[2 * n] * u * sum) - (Steps[(2 * n) + 1] * after), sum);
@@ -100,5 +115,5 @@ internal sealed class Piecewise(int order)
     }
 
     private static double[] Steps { get; } =
-        [.. Enumerable.Range(0, 32).SelectMany(n => new[] { ((2 * n) + 1.0) / (n + 1), (n + 1.0) / (n + 2) })];
+    [.. Enumerable.Range(0, 32).SelectMany(n => new[] { ((2 * n) + 1.0) / (n + 1), (n + 1.0) / (n + 2) })];
 }

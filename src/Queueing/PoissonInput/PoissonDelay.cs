@@ -4,8 +4,12 @@ using QueueCluster.Queueing.Measures;
 namespace QueueCluster.Queueing.PoissonInput;
 
 /// <summary>The first-come wait in M/G/1 or, with the customer's own service added, the sojourn.</summary>
-internal sealed class PoissonDelay(Lazy<WaitEquation> equation, TakacsMoments moments, Distribution law, bool withService)
-    : ContinuousVariable
+internal sealed class PoissonDelay(
+    Lazy<WaitEquation> equation,
+    TakacsMoments moments,
+    Distribution law,
+    bool withService
+) : ContinuousVariable
 {
     private readonly DistributedVariable own = new(withService ? law : Distribution.Deterministic(0));
 
@@ -20,7 +24,9 @@ internal sealed class PoissonDelay(Lazy<WaitEquation> equation, TakacsMoments mo
     /// <summary>Crossings of the workload balance: λ (P(sojourn &gt; x) − P(wait &gt; x)) is the wait's density.</summary>
     public override Estimate Tail(double x) =>
         x < 0 ? new(1, 0)
-        : !withService ? x == 0 ? moments.Load : equation.Value.Tail(x)
+        : !withService
+            ? x == 0 ? moments.Load
+                : equation.Value.Tail(x)
         : equation.Value.Tail(x).Plus(equation.Value.Density(Snapped(x)).Times(law.Mean / moments.Load.Value));
 
     public override Estimate Cdf(double x) =>
@@ -42,7 +48,14 @@ internal sealed class PoissonDelay(Lazy<WaitEquation> equation, TakacsMoments mo
         {
             var (left, spread) = (Math.Max(0, x - part.Offset), part.Spread);
             var near = equation.Value.Density(Snapped(left)).Times(spread?.Cdf(Math.Min(least, left)) ?? 1);
-            var far = spread is null || left <= least ? default : equation.Value.Convolve(y => y > least ? spread.Density(y) : 0, left, [least, .. spread.Breakpoints]);
+            var far =
+                spread is null || left <= least
+                    ? default
+                    : equation.Value.Convolve(
+                        y => y > least ? spread.Density(y) : 0,
+                        left,
+                        [least, .. spread.Breakpoints]
+                    );
             sum = sum.Plus(near.Plus(far).Times(part.Weight));
         }
 

@@ -20,13 +20,22 @@ internal sealed class PoissonJob(Problem problem) : Job(problem)
             [Quantity.Wait] = new PoissonDelay(equation, moments, law, withService: false),
             [Quantity.Sojourn] = new PoissonDelay(equation, moments, law, withService: true),
         };
-        return AnswerEach(measure => measure switch
-        {
-            { Quantity: Quantity.BusyPeriod } => new(RandomVariable.FromMoments(measure, moments.BusyPeriod), Method.Formula),
-            { IsMoment: true } => new(Read(measure), Method.Formula),
-            { IsCount: true } => new(Read(measure), Method.Elimination),
-            _ => new(Read(measure), Method.Collocation, Tolerances.OfTime(measure, Problem.Accuracy, Tolerances.Tail, law.Mean)),
-        });
+        return AnswerEach(measure =>
+            measure switch
+            {
+                { Quantity: Quantity.BusyPeriod } => new(
+                    RandomVariable.FromMoments(measure, moments.BusyPeriod),
+                    Method.Formula
+                ),
+                { IsMoment: true } => new(Read(measure), Method.Formula),
+                { IsCount: true } => new(Read(measure), Method.Elimination),
+                _ => new(
+                    Read(measure),
+                    Method.Collocation,
+                    Tolerances.OfTime(measure, Problem.Accuracy, Tolerances.Tail, law.Mean)
+                ),
+            }
+        );
 
         Estimate Read(Measure measure) => variables[measure.Quantity].Read(measure);
     }

@@ -44,7 +44,8 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
             var (tail, density) = Solve(end);
 
             // A very short panel adds little to any later integral, however rough it is.
-            var allowed = tolerance * Math.Max(1, 1e-3 * Math.Min(End + equation.Shortest, equation.Scale) / (end - End));
+            var allowed =
+                tolerance * Math.Max(1, 1e-3 * Math.Min(End + equation.Shortest, equation.Scale) / (end - End));
             var roughness = Math.Max(Piecewise.Roughness(tail), Piecewise.Roughness(density));
             if (roughness > allowed && end - End > Math.Max(equation.Shortest, 1e-9 * End))
             {
@@ -53,7 +54,10 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
             }
 
             var growth = Math.Clamp(0.8 * Math.Pow(allowed / roughness, 1.0 / order), 1, End == 0 ? 2 : 16);
-            length = Math.Max(end == kink ? length : 0, (end - End) * (end < 1e-3 * equation.Scale ? Math.Max(growth, 1.5) : growth));
+            length = Math.Max(
+                end == kink ? length : 0,
+                (end - End) * (end < 1e-3 * equation.Scale ? Math.Max(growth, 1.5) : growth)
+            );
             Tail.Add(end, tail);
             Density.Add(end, density);
         }
@@ -77,7 +81,11 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
                 visit(y + ((next - y) * rule.GetAbscissa(j)), (next - y) * rule.GetWeight(j), outer, inner);
             }
 
-            (y, outer, inner) = (Math.Max(y, next), outerEnd <= next ? outer + 1 : outer, innerEnd <= next ? inner - 1 : inner);
+            (y, outer, inner) = (
+                Math.Max(y, next),
+                outerEnd <= next ? outer + 1 : outer,
+                innerEnd <= next ? inner - 1 : inner
+            );
         }
     }
 
@@ -92,19 +100,25 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
             var into = (end - start) * nodes[i];
             var (tail, density) = equation.Sources(start + into);
             Piecewise.Basis(nodes[i], row);
-            Integrate(kernel, start + into, 0, start + into, (y, weight, outer, inner) =>
-            {
-                weight *= kernel.At(outer, y);
-                if (inner < Tail.Ends.Count - 1)
+            Integrate(
+                kernel,
+                start + into,
+                0,
+                start + into,
+                (y, weight, outer, inner) =>
                 {
-                    tail += weight * Tail.At(inner, start + into - y);
-                    density += weight * Density.At(inner, start + into - y);
-                    return;
-                }
+                    weight *= kernel.At(outer, y);
+                    if (inner < Tail.Ends.Count - 1)
+                    {
+                        tail += weight * Tail.At(inner, start + into - y);
+                        density += weight * Density.At(inner, start + into - y);
+                        return;
+                    }
 
-                Piecewise.Basis((into - y) / (end - start), basis);
-                Dense.AddScaled(-weight, basis, row);
-            });
+                    Piecewise.Basis((into - y) / (end - start), basis);
+                    Dense.AddScaled(-weight, basis, row);
+                }
+            );
             system.SetRow(i, row);
             known.SetRow(i, [tail, density]);
         }

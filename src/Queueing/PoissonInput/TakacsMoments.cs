@@ -23,8 +23,10 @@ internal sealed class TakacsMoments(Distribution law, double rate)
     {
         for (var n = waits.Count; n <= order; n++)
         {
-            var sum = MomentAlgebra.Sum(n - 1, i =>
-                service.Moment(i + 2).Times(waits[n - i - 1]).Times(MomentAlgebra.Binomial(n, i + 1) / (i + 2)));
+            var sum = MomentAlgebra.Sum(
+                n - 1,
+                i => service.Moment(i + 2).Times(waits[n - i - 1]).Times(MomentAlgebra.Binomial(n, i + 1) / (i + 2))
+            );
             waits.Add(sum.Times(rate).Over(Idle));
         }
 
@@ -34,7 +36,8 @@ internal sealed class TakacsMoments(Distribution law, double rate)
     public Estimate Sojourn(int order) => Checked(MomentAlgebra.OfSum(order, Wait, service.Moment), order + 1);
 
     /// <summary>A departure leaves behind those who arrived during its sojourn.</summary>
-    public Estimate Customers(int order) => MomentAlgebra.FromFactorial(order, k => Sojourn(k).Times(Math.Pow(rate, k)));
+    public Estimate Customers(int order) =>
+        MomentAlgebra.FromFactorial(order, k => Sojourn(k).Times(Math.Pow(rate, k)));
 
     public Estimate Queued(int order) => MomentAlgebra.FromFactorial(order, k => Wait(k).Times(Math.Pow(rate, k)));
 
@@ -46,7 +49,8 @@ internal sealed class TakacsMoments(Distribution law, double rate)
     {
         for (var n = busy.Count; n <= order; n++)
         {
-            var u = Enumerable.Range(0, n + 1)
+            var u = Enumerable
+                .Range(0, n + 1)
                 .Select(k => k is 0 || k == n ? default : busy[k].Times(rate / MomentAlgebra.Rising(0, k)))
                 .ToArray();
             u[1] = u[1].Plus(new(1, 0));
@@ -66,5 +70,9 @@ internal sealed class TakacsMoments(Distribution law, double rate)
 
     /// <summary>A moment is infinite only if one of the service's is; otherwise it has overflowed.</summary>
     private Estimate Checked(Estimate moment, int serviceOrder) =>
-        law.HasMoment(serviceOrder) ? double.IsFinite(moment.Value) ? moment : new(double.NaN, 0) : Estimate.Infinite;
+        law.HasMoment(serviceOrder)
+            ? double.IsFinite(moment.Value)
+                ? moment
+                : new(double.NaN, 0)
+            : Estimate.Infinite;
 }

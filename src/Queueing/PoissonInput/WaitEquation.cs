@@ -31,12 +31,16 @@ internal sealed class WaitEquation
         var sums = breakpoints.AsEnumerable();
         for (var n = 2; n <= 12 && sums.Count() * (long)breakpoints.Length < 4000; n++)
         {
-            var longer = sums.Concat(from sum in sums from one in breakpoints select sum + one).DistinctBy(sum => (float)sum).ToArray();
+            var longer = sums.Concat(from sum in sums from one in breakpoints select sum + one)
+                .DistinctBy(sum => (float)sum)
+                .ToArray();
             sums = longer.Length <= 200 ? longer : sums;
         }
 
         kinks = [.. sums.Order()];
-        Scale = law.Parts.Where(part => part.Weight > 1e-6).Min(part => part.Spread?.Width ?? (part.Offset > 0 ? part.Offset : law.Mean));
+        Scale = law
+            .Parts.Where(part => part.Weight > 1e-6)
+            .Min(part => part.Spread?.Width ?? (part.Offset > 0 ? part.Offset : law.Mean));
         Shortest = 1e-12 * Scale;
         tolerance = Math.Max(2e-14 / idle, Math.Min(1e-8, problem.Accuracy * 1e-2));
         solutions = [new(this, 14, tolerance, problem), new(this, 12, 4 * tolerance, problem)];
@@ -53,7 +57,9 @@ internal sealed class WaitEquation
 
     /// <summary>λ P(S &gt; y), at least up to a time.</summary>
     public Piecewise Kernel(double upto) =>
-        kernel.Ends[^1] >= upto || law.Tail(kernel.Ends[^1]) < 1e-60 ? kernel : kernel = Fit(x => rate * law.Tail(x), 1024 * upto);
+        kernel.Ends[^1] >= upto || law.Tail(kernel.Ends[^1]) < 1e-60
+            ? kernel
+            : kernel = Fit(x => rate * law.Tail(x), 1024 * upto);
 
     public (double Tail, double Density) Sources(double x) => (rate * law.StopLoss(x), rate * idle * law.Tail(x));
 
@@ -72,20 +78,33 @@ internal sealed class WaitEquation
             {
                 var sum = 0.0;
                 solution.Integrate(
-                    fitted, x, Math.Max(0, x - solution.End), x, (y, weight, outer, inner) => sum += weight * fitted.At(outer, y) * solution.Density.At(inner, x - y));
+                    fitted,
+                    x,
+                    Math.Max(0, x - solution.End),
+                    x,
+                    (y, weight, outer, inner) => sum += weight * fitted.At(outer, y) * solution.Density.At(inner, x - y)
+                );
                 return sum;
             },
-            reachesBeyond: true);
+            reachesBeyond: true
+        );
     }
 
     private Piecewise Fit(Func<double, double> function, double upto, double[]? breaks = null)
     {
         // Breaks at doubling distances, and about each narrow peak, so that no feature falls between two nodes.
         var doubling = Enumerable.Range(0, 2000).Select(k => Math.ScaleB(Scale, k)).TakeWhile(x => x < upto);
-        var peaks = law.Parts.Where(part => part.Spread?.Width < 0.1 * part.Spread?.Moment(1))
-            .SelectMany(part => Enumerable.Range(-4, 9).Select(i => part.Offset + part.Spread!.Moment(1) + (i * part.Spread.Width)));
+        var peaks = law
+            .Parts.Where(part => part.Spread?.Width < 0.1 * part.Spread?.Moment(1))
+            .SelectMany(part =>
+                Enumerable.Range(-4, 9).Select(i => part.Offset + part.Spread!.Moment(1) + (i * part.Spread.Width))
+            );
         return Piecewise.Fit(
-            function, doubling.Concat(peaks).Concat(breakpoints).Concat(breaks ?? []).Where(x => x < upto).Append(upto), x => 2e-13 + (200 * law.RelativeErrorAt(x)), 1e-3 * Shortest);
+            function,
+            doubling.Concat(peaks).Concat(breakpoints).Concat(breaks ?? []).Where(x => x < upto).Append(upto),
+            x => 2e-13 + (200 * law.RelativeErrorAt(x)),
+            1e-3 * Shortest
+        );
     }
 
     private Estimate Both(double x, Func<RenewalSolution, double> read, bool reachesBeyond = false)
@@ -98,8 +117,12 @@ internal sealed class WaitEquation
 
         // An error in the load, or in the kernel's integral, is magnified by the number of terms in the renewal sum.
         var (fine, coarse) = (read(solutions[0]), read(solutions[1]));
-        var renewals = (1 + Math.Abs(Math.Log(Math.Max(1e-24, solutions[0].Tail.At(Math.Min(x, solutions[0].End)))))) / idle;
+        var renewals =
+            (1 + Math.Abs(Math.Log(Math.Max(1e-24, solutions[0].Tail.At(Math.Min(x, solutions[0].End)))))) / idle;
         var rounding = renewals * ((16 * Dense.Epsilon) + law.RelativeErrorAt(law.Mean));
-        return new(fine, (4 * Math.Abs(fine - coarse)) + (Math.Abs(fine) * (tolerance + rounding)) + (reachesBeyond ? 1e-23 : 0));
+        return new(
+            fine,
+            (4 * Math.Abs(fine - coarse)) + (Math.Abs(fine) * (tolerance + rounding)) + (reachesBeyond ? 1e-23 : 0)
+        );
     }
 }

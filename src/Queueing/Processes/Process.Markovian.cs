@@ -10,7 +10,8 @@ public sealed partial class Process
         : this(Dense.Multiply(chain.Times, chain.Events), () => BranchesOf(chain)) => Chain = chain;
 
     private Process(double[] transitions, double[][] batches)
-        : this(transitions, () => throw new InvalidOperationException("Batches have no law of one gap.")) => BatchBlocks = batches;
+        : this(transitions, () => throw new InvalidOperationException("Batches have no law of one gap.")) =>
+        BatchBlocks = batches;
 
     /// <summary>The chain, if the process was given as one. Its states are then the chain's phases.</summary>
     internal PhaseProcess? Chain { get; }
@@ -31,7 +32,11 @@ public sealed partial class Process
             var sum = d1[i].Sum(rate => Require.NotNegative(rate, nameof(d1))) - exits[i];
             if (Math.Abs(sum) > Require.Slack * Math.Abs(d0[i][i]))
             {
-                throw new ModelException(nameof(d1), $"row {i + 1} of d0 + d1 sums to {Require.Show(sum)}; it must sum to 0", i);
+                throw new ModelException(
+                    nameof(d1),
+                    $"row {i + 1} of d0 + d1 sums to {Require.Show(sum)}; it must sum to 0",
+                    i
+                );
             }
         }
 
@@ -49,7 +54,11 @@ public sealed partial class Process
             events[(i * rates.Count) + i] = Require.NotNegative(rates[i], nameof(rates));
             if (exits[i] > Require.Slack * Math.Abs(generator[i][i]))
             {
-                throw new ModelException(nameof(generator), $"row {i + 1} sums to {Require.Show(-exits[i])}; it must sum to 0", i);
+                throw new ModelException(
+                    nameof(generator),
+                    $"row {i + 1} sums to {Require.Show(-exits[i])}; it must sum to 0",
+                    i
+                );
             }
         }
 
@@ -64,10 +73,18 @@ public sealed partial class Process
     /// <param name="secondRate">The arrival rate in the second.</param>
     /// <param name="firstLeaving">The rate of leaving the first state.</param>
     /// <param name="secondLeaving">The rate of leaving the second.</param>
-    public static Process SemiMarkovFromMmpp(double firstRate, double secondRate, double firstLeaving, double secondLeaving)
+    public static Process SemiMarkovFromMmpp(
+        double firstRate,
+        double secondRate,
+        double firstLeaving,
+        double secondLeaving
+    )
     {
-        var first = Require.NotNegative(firstRate, nameof(firstRate)) + Require.Positive(firstLeaving, nameof(firstLeaving));
-        var second = Require.NotNegative(secondRate, nameof(secondRate)) + Require.Positive(secondLeaving, nameof(secondLeaving));
+        var first =
+            Require.NotNegative(firstRate, nameof(firstRate)) + Require.Positive(firstLeaving, nameof(firstLeaving));
+        var second =
+            Require.NotNegative(secondRate, nameof(secondRate))
+            + Require.Positive(secondLeaving, nameof(secondLeaving));
         var flow = Require.Positive((firstRate * secondLeaving) + (secondRate * firstLeaving), nameof(firstRate));
         var product = (firstRate * secondRate) + flow;
         var distance = double.Hypot(first - second, 2 * Math.Sqrt(firstLeaving * secondLeaving));
@@ -77,13 +94,24 @@ public sealed partial class Process
         // Equations (33) and (35) are linear in p and q.
         var q = Math.Clamp((firstLeaving + secondLeaving - (flow / fast)) / distance, 0, 1);
         var p = Math.Clamp((flow / product) - q, 0, 1);
-        return SemiMarkov([[1 - p, p], [q, 1 - q]], [Distribution.Exponential(1 / slow), Distribution.Exponential(1 / fast)]);
+        return SemiMarkov(
+            [
+                [1 - p, p],
+                [q, 1 - q],
+            ],
+            [Distribution.Exponential(1 / slow), Distribution.Exponential(1 / fast)]
+        );
     }
 
     /// <summary>Arrivals in slots. The k-th matrix, from 0, holds the probabilities of k arrivals with each phase change.</summary>
     public static Process Batches(IReadOnlyList<IReadOnlyList<IReadOnlyList<double>>> matrices)
     {
-        var blocks = Require.StochasticBlocks(matrices, matrices is [var first, ..] ? first.Count : 1, nameof(matrices), "");
+        var blocks = Require.StochasticBlocks(
+            matrices,
+            matrices is [var first, ..] ? first.Count : 1,
+            nameof(matrices),
+            ""
+        );
         var transitions = new double[blocks[0].Length];
         Array.ForEach(blocks, block => Dense.AddScaled(1, block, transitions));
         return new(transitions, blocks);
@@ -91,13 +119,20 @@ public sealed partial class Process
 
     /// <summary>The mean number of arrivals in a slot, from each phase.</summary>
     internal double[] BatchMeans() =>
-        [.. Enumerable.Range(0, States).Select(i => BatchBlocks!.Select((block, k) => k * Dense.Sum(block.AsSpan(i * States, States))).Sum())];
+        [
+            .. Enumerable
+                .Range(0, States)
+                .Select(i => BatchBlocks!.Select((block, k) => k * Dense.Sum(block.AsSpan(i * States, States))).Sum()),
+        ];
 
     private static Process Driven(double[] moves, double[] events, string name)
     {
         var chain = new PhaseProcess(moves, events, Dense.Identity(Dense.Order(moves)));
         return MarkovChain.ClosedClasses(moves).Find(phases => phases.All(i => chain.Exits[i] == 0)) is { } silent
-            ? throw new ModelException(name, $"no event ever follows state {silent[0] + 1}; every state must lead to a positive rate")
+            ? throw new ModelException(
+                name,
+                $"no event ever follows state {silent[0] + 1}; every state must lead to a positive rate"
+            )
             : new(chain);
     }
 
@@ -113,11 +148,15 @@ public sealed partial class Process
             var law = new PhaseTypeSpread(
                 [],
                 [.. from i in able from k in able select chain.Moves[(i * n) + k] * chance[k] / chance[i]],
-                [.. able.Select(i => chain.Events[(i * n) + j] / chance[i])]);
-            branches.AddRange(able.Select(i => new Branch(
-                i,
-                Distribution.Of(law.StartedBy([.. able.Select(k => k == i ? 1.0 : 0)])),
-                [.. Enumerable.Range(0, n).Select(k => k == j ? chance[i] : 0)])));
+                [.. able.Select(i => chain.Events[(i * n) + j] / chance[i])]
+            );
+            branches.AddRange(
+                able.Select(i => new Branch(
+                    i,
+                    Distribution.Of(law.StartedBy([.. able.Select(k => k == i ? 1.0 : 0)])),
+                    [.. Enumerable.Range(0, n).Select(k => k == j ? chance[i] : 0)]
+                ))
+            );
         }
 
         return [.. branches.OrderBy(branch => branch.From)];

@@ -21,9 +21,7 @@ public sealed partial class Process
     private readonly Lazy<Branch[]> branches;
 
     private Process(double[] transitions, Branch[] branches)
-        : this(transitions, () => branches)
-    {
-    }
+        : this(transitions, () => branches) { }
 
     private Process(double[] transitions, Func<Branch[]> branches)
     {
@@ -52,15 +50,27 @@ public sealed partial class Process
 
     /// <summary>The rate, if this is a Poisson process.</summary>
     internal double? PoissonRate =>
-        Chain is not null ? Chain.Exits.All(rate => rate == Chain.Exits[0]) ? Chain.Exits[0] : null
-        : BatchBlocks is null && Branches[0].Law.ExponentialRate is { } rate && Branches.All(branch => branch.Law.ExponentialRate == rate) ? rate
-        : null;
+        Chain is not null
+            ? Chain.Exits.All(rate => rate == Chain.Exits[0])
+                ? Chain.Exits[0]
+                : null
+            : BatchBlocks is null
+            && Branches[0].Law.ExponentialRate is { } rate
+            && Branches.All(branch => branch.Law.ExponentialRate == rate)
+                ? rate
+                : null;
 
     /// <summary>Whether the times are independent draws from one law.</summary>
     internal bool IsRenewal => BatchBlocks is null && (States == 1 || PoissonRate is not null);
 
     /// <summary>The relative error of <see cref="Mean"/>.</summary>
-    internal double Rounding => (Dense.Epsilon * States) + (Chain is null && BatchBlocks is null ? Branches.Max(branch => branch.Law.Rounding) : Dense.Epsilon * (8 + States));
+    internal double Rounding =>
+        (Dense.Epsilon * States)
+        + (
+            Chain is null && BatchBlocks is null
+                ? Branches.Max(branch => branch.Law.Rounding)
+                : Dense.Epsilon * (8 + States)
+        );
 
     /// <summary>Independent exponential gaps.</summary>
     public static Process Poisson(double rate) =>
@@ -118,8 +128,10 @@ public sealed partial class Process
         state is null ? RequireStationary() : [.. Enumerable.Range(1, States).Select(i => i == state ? 1.0 : 0)];
 
     /// <summary>The long-run law of one time.</summary>
-    internal Distribution Marginal() => Chain is not null ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits)) :
-        Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
+    internal Distribution Marginal() =>
+        Chain is not null
+            ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits))
+            : Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
 
     /// <summary>The long-run share of times that a branch draws.</summary>
     internal double Share(Branch branch) => RequireStationary()[branch.From] * branch.Weight;

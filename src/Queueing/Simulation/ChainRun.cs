@@ -14,11 +14,19 @@ internal sealed class ChainRun(ChainModel chain, Xoshiro random, Record record)
     /// <summary>Runs a batch of slots, and returns its mean level.</summary>
     public double RunBatch(long slots)
     {
-        var (customers, queued, busyPeriods) = (record[Quantity.Customers], record[Quantity.Queued], record[Quantity.BusyPeriod]);
-        double area = 0, busySlots = 0;
+        var (customers, queued, busyPeriods) = (
+            record[Quantity.Customers],
+            record[Quantity.Queued],
+            record[Quantity.BusyPeriod]
+        );
+        double area = 0,
+            busySlots = 0;
         for (var i = 0L; i < slots; i++)
         {
-            var (block, next) = Math.DivRem((moves[(level * chain.Phases) + phase] ??= Moves()).Draw(random), chain.Phases);
+            var (block, next) = Math.DivRem(
+                (moves[(level * chain.Phases) + phase] ??= Moves()).Draw(random),
+                chain.Phases
+            );
             (level, phase) = (Math.Max(0, level - 1) + block, next);
             customers?.Add(level);
             queued?.Add(Math.Max(0, level - 1));
@@ -36,5 +44,6 @@ internal sealed class ChainRun(ChainModel chain, Xoshiro random, Record record)
         return area / slots;
     }
 
-    private Choice Moves() => new(chain.Rows[level].SelectMany(block => block.Skip(phase * chain.Phases).Take(chain.Phases)));
+    private Choice Moves() =>
+        new(chain.Rows[level].SelectMany(block => block.Skip(phase * chain.Phases).Take(chain.Phases)));
 }

@@ -13,7 +13,8 @@ internal static class Intervals
     public const double Confidence = 0.99;
 
     /// <summary>Student's factor for a two-sided interval that misses with the given probability.</summary>
-    public static double Factor(int replications, double miss) => StudentT.InvCDF(0, 1, replications - 1, 1 - (miss / 2));
+    public static double Factor(int replications, double miss) =>
+        StudentT.InvCDF(0, 1, replications - 1, 1 - (miss / 2));
 
     /// <summary>
     /// A function of sums pooled over the runs, by the jackknife. Bursts make runs skewed, and Student's interval then
@@ -43,7 +44,8 @@ internal static class Intervals
         var value = isWhole ? Least(middle) : (Least(middle) + Most(middle)) / 2;
         return new(value * sample.Unit, Math.Max(value - Least(low), Most(high) - value) * sample.Unit);
 
-        Estimate Cdf(int bin) => Of([.. cumulative.Select(run => new[] { run[^1], run[bin] })], sums => sums[1] / sums[0], factor);
+        Estimate Cdf(int bin) =>
+            Of([.. cumulative.Select(run => new[] { run[^1], run[bin] })], sums => sums[1] / sums[0], factor);
 
         double Least(int bin) => isWhole ? Math.Ceiling(sample.Edge(bin)) : sample.Edge(bin);
 

@@ -22,10 +22,25 @@ internal sealed class QueueRun
     {
         var queue = problem.Queue;
         (this.problem, this.record, capacity) = (problem, record, queue.Capacity ?? int.MaxValue);
-        samples = (record?[Quantity.Customers], record?[Quantity.Queued], record?[Quantity.Seen], record?[Quantity.BusyPeriod]);
+        samples = (
+            record?[Quantity.Customers],
+            record?[Quantity.Queued],
+            record?[Quantity.Seen],
+            record?[Quantity.BusyPeriod]
+        );
         var isSteady = record is not null;
-        Gaps = Source.Of(queue.Arrivals, isSteady ? queue.Arrivals.RequireStationary() : queue.ArrivalStart, queue.Clock.Slot, random);
-        Service = Source.Of(queue.Service, queue.Service.StartingIn(isSteady ? null : queue.Start.ServiceState), queue.Clock.Slot, random);
+        Gaps = Source.Of(
+            queue.Arrivals,
+            isSteady ? queue.Arrivals.RequireStationary() : queue.ArrivalStart,
+            queue.Clock.Slot,
+            random
+        );
+        Service = Source.Of(
+            queue.Service,
+            queue.Service.StartingIn(isSteady ? null : queue.Start.ServiceState),
+            queue.Clock.Slot,
+            random
+        );
         Server = Server.Of(queue.Discipline, Service, random, record);
         Restart(0);
     }

@@ -24,12 +24,20 @@ internal sealed class Record
         var slot = model is QueueModel { Clock.IsSlotted: true } queue ? queue.Clock.Slot : 1;
         Control = Add(nameof(Control), new double[Batches]);
         Unfinished = Add(nameof(Unfinished), new double[1]);
-        foreach (var group in measures.Where(measure => measure.Statistic != Statistic.Autocorrelation).GroupBy(Simulation.Observed.Of))
+        foreach (
+            var group in measures
+                .Where(measure => measure.Statistic != Statistic.Autocorrelation)
+                .GroupBy(Simulation.Observed.Of)
+        )
         {
             // A plain measure is the ratio of two sums.
             var first = group.First();
-            var typical = !first.IsCount && model is QueueModel { Clock.IsSlotted: false } timed ? TypicalTime(timed) : 1;
-            var sample = first.Statistic == Statistic.Plain ? null : samples[group.Key] = new([.. group], first.IsCount ? 1 : slot, typical);
+            var typical =
+                !first.IsCount && model is QueueModel { Clock.IsSlotted: false } timed ? TypicalTime(timed) : 1;
+            var sample =
+                first.Statistic == Statistic.Plain
+                    ? null
+                    : samples[group.Key] = new([.. group], first.IsCount ? 1 : slot, typical);
             Add(group.Key, sample?.Sums ?? new double[2]);
         }
 
@@ -80,7 +88,8 @@ internal sealed class Record
 
     /// <summary>The stretch of a measure in what <see cref="ToArray"/> gave.</summary>
     public double[] Read(double[] run, Measure measure) =>
-        stretches[measure.Statistic == Statistic.Autocorrelation ? measure : Simulation.Observed.Of(measure)] is var (start, sums)
+        stretches[measure.Statistic == Statistic.Autocorrelation ? measure : Simulation.Observed.Of(measure)]
+            is var (start, sums)
             ? run[start..(start + sums.Length)]
             : [];
 

@@ -27,7 +27,8 @@ internal sealed class Replication(Problem problem, int index, long length)
         if (steady.Length > 0)
         {
             var onlyDelays = steady.All(measure => measure.Quantity is Quantity.Wait or Quantity.Sojourn);
-            var batch = problem.Model is ChainModel chain ? new ChainRun(chain, random, record).RunBatch
+            var batch =
+                problem.Model is ChainModel chain ? new ChainRun(chain, random, record).RunBatch
                 : onlyDelays && Queue is { Discipline: Discipline.Fifo, Capacity: null } ? Lindley()
                 : new QueueRun(problem, random, record).RunBatch;
             batch(WarmUp * length / Record.Batches);
@@ -42,15 +43,22 @@ internal sealed class Replication(Problem problem, int index, long length)
         if (problem.Model is QueueModel)
         {
             ObserveInputs();
-            ObserveTimes([.. record.Observed.Where(observed => observed.Time is not null).OrderBy(observed => observed.Time)]);
-            ObserveCustomers(record.Observed.Where(observed => observed.Customer is not null).ToLookup(observed => observed.Customer!.Value));
+            ObserveTimes([
+                .. record.Observed.Where(observed => observed.Time is not null).OrderBy(observed => observed.Time),
+            ]);
+            ObserveCustomers(
+                record
+                    .Observed.Where(observed => observed.Customer is not null)
+                    .ToLookup(observed => observed.Customer!.Value)
+            );
             ObserveTimeToFull(record[Quantity.TimeToFull]);
         }
 
         return record.ToArray();
     }
 
-    private Source Steady(Processes.Process process) => Source.Of(process, process.RequireStationary(), Queue.Clock.Slot, random);
+    private Source Steady(Processes.Process process) =>
+        Source.Of(process, process.RequireStationary(), Queue.Clock.Slot, random);
 
     /// <summary>First-come waits need no events: each follows from the one before.</summary>
     private Func<long, double> Lindley()
@@ -78,11 +86,15 @@ internal sealed class Replication(Problem problem, int index, long length)
     private void ObserveInputs()
     {
         var hasLoad = record.Observed.Contains(new(Quantity.Load));
-        var sums = new[] { (Quantity.Interarrival, Queue.Arrivals), (Quantity.Service, Queue.Service) }.Select(input =>
-        {
-            var lags = record.Correlations.Where(measure => measure.Quantity == input.Item1).ToArray();
-            return hasLoad || lags.Length > 0 || record[input.Item1] is not null ? Observe(Steady(input.Item2), record[input.Item1], lags) : 0;
-        }).ToArray();
+        var sums = new[] { (Quantity.Interarrival, Queue.Arrivals), (Quantity.Service, Queue.Service) }
+            .Select(input =>
+            {
+                var lags = record.Correlations.Where(measure => measure.Quantity == input.Item1).ToArray();
+                return hasLoad || lags.Length > 0 || record[input.Item1] is not null
+                    ? Observe(Steady(input.Item2), record[input.Item1], lags)
+                    : 0;
+            })
+            .ToArray();
         record.AddRatio(Quantity.Load, sums[1], sums[0]);
     }
 
@@ -166,19 +178,23 @@ internal sealed class Replication(Problem problem, int index, long length)
             return;
         }
 
-        var last = customers.Max(group => group.Key) is var most && most < 1000 * length ? most : throw TooLong("customer");
+        var last =
+            customers.Max(group => group.Key) is var most && most < 1000 * length ? most : throw TooLong("customer");
         Repeat(run =>
         {
             run.Restart(0);
             var server = (FirstCome)run.Server;
             var wait = Queue.Start.Wait / Slot;
-            server.Free = Queue.Clock.IsSlotted ? Math.Floor(wait + Math.Clamp(random.NextDouble(), 1e-8, 1 - 1e-8)) : wait;
+            server.Free = Queue.Clock.IsSlotted
+                ? Math.Floor(wait + Math.Clamp(random.NextDouble(), 1e-8, 1 - 1e-8))
+                : wait;
             server.Admit(0);
             for (var customer = 0; ; customer++)
             {
                 foreach (var observed in customers[customer])
                 {
-                    record[observed].Add(server.Last.Wait + (observed.Quantity == Quantity.Sojourn ? server.Last.Service : 0));
+                    record[observed]
+                        .Add(server.Last.Wait + (observed.Quantity == Quantity.Sojourn ? server.Last.Service : 0));
                 }
 
                 if (customer == last)
@@ -187,9 +203,7 @@ internal sealed class Replication(Problem problem, int index, long length)
                 }
 
                 // Those turned away are not counted.
-                while (!run.Arrive())
-                {
-                }
+                while (!run.Arrive()) { }
             }
         });
     }

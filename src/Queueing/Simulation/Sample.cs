@@ -25,7 +25,14 @@ internal sealed class Sample
     {
         Unit = unit;
         powers = 1 + measures.Max(measure => measure.Order);
-        thresholds = [.. measures.Where(measure => measure.IsProbability).SelectMany(measure => new[] { Below(measure), Above(measure) }).Distinct().Order()];
+        thresholds =
+        [
+            .. measures
+                .Where(measure => measure.IsProbability)
+                .SelectMany(measure => new[] { Below(measure), Above(measure) })
+                .Distinct()
+                .Order(),
+        ];
         firstBin = Bits(typical) - (Octaves << (FractionBits - 1));
         bins = measures.Any(measure => measure.Statistic == Statistic.Quantile) ? Octaves << FractionBits : 0;
         Sums = new double[powers + thresholds.Length + 1 + bins];
@@ -51,7 +58,9 @@ internal sealed class Sample
 
         if (bins > 0)
         {
-            sums[sums.Length - bins + (value == 0 ? 0 : Math.Clamp(Bits(value * (1 + 1e-12)) - firstBin, 1, bins - 1))] += weight;
+            sums[
+                sums.Length - bins + (value == 0 ? 0 : Math.Clamp(Bits(value * (1 + 1e-12)) - firstBin, 1, bins - 1))
+            ] += weight;
         }
     }
 
@@ -76,14 +85,17 @@ internal sealed class Sample
 
     /// <summary>The least value of a bin. Bin 0 holds only 0, and the last has no end.</summary>
     public double Edge(int bin) =>
-        bin <= 1 ? 0 : bin == bins ? double.PositiveInfinity : BitConverter.Int64BitsToDouble((firstBin + bin) << (52 - FractionBits));
+        bin <= 1 ? 0
+        : bin == bins ? double.PositiveInfinity
+        : BitConverter.Int64BitsToDouble((firstBin + bin) << (52 - FractionBits));
 
     private static long Bits(double value) => BitConverter.DoubleToInt64Bits(value) >> (52 - FractionBits);
 
     // A value within 1e-9 of a threshold, relative, is at it.
     private double Above(Measure measure) => (measure.At!.Value + (1e-9 * Math.Abs(measure.At.Value))) / Unit;
 
-    private double Below(Measure measure) => Math.BitDecrement((measure.At!.Value - (1e-9 * Math.Abs(measure.At.Value))) / Unit);
+    private double Below(Measure measure) =>
+        Math.BitDecrement((measure.At!.Value - (1e-9 * Math.Abs(measure.At.Value))) / Unit);
 
     /// <summary>The number of thresholds below a value.</summary>
     private int Passed(double value)

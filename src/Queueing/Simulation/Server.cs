@@ -16,12 +16,13 @@ internal abstract class Server(Source service, Record? record)
 
     protected Source Service => service;
 
-    public static Server Of(Discipline discipline, Source service, Xoshiro random, Record? record) => discipline switch
-    {
-        Discipline.Fifo => new FirstCome(service, record),
-        Discipline.RandomOrder => new RandomOrder(service, random, record),
-        _ => new Sharing(service, record),
-    };
+    public static Server Of(Discipline discipline, Source service, Xoshiro random, Record? record) =>
+        discipline switch
+        {
+            Discipline.Fifo => new FirstCome(service, record),
+            Discipline.RandomOrder => new RandomOrder(service, random, record),
+            _ => new Sharing(service, record),
+        };
 
     public abstract void Admit(double now);
 
@@ -83,7 +84,9 @@ internal abstract class Server(Source service, Record? record)
         public override int Present => arrivals.Count;
 
         public override double NextDeparture =>
-            arrivals.TryPeek(out _, out var mark) ? asOf + (Math.Max(0, mark - gained) * arrivals.Count) : double.PositiveInfinity;
+            arrivals.TryPeek(out _, out var mark)
+                ? asOf + (Math.Max(0, mark - gained) * arrivals.Count)
+                : double.PositiveInfinity;
 
         public override void Admit(double now)
         {
@@ -103,7 +106,8 @@ internal abstract class Server(Source service, Record? record)
             (gained, asOf) = (0, 0);
         }
 
-        private void Advance(double now) => (gained, asOf) = (arrivals.Count > 0 ? gained + ((now - asOf) / arrivals.Count) : 0, now);
+        private void Advance(double now) =>
+            (gained, asOf) = (arrivals.Count > 0 ? gained + ((now - asOf) / arrivals.Count) : 0, now);
     }
 }
 

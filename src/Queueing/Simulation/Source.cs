@@ -16,7 +16,8 @@ internal abstract class Source(Xoshiro random, double[] firstState)
     /// <summary>The source for a process; with a slot, its times are whole numbers of slots.</summary>
     public static Source Of(Process process, double[] firstState, double slot, Xoshiro random)
     {
-        Source source = process.BatchBlocks is { } batches ? new BatchSource(batches, random, firstState)
+        Source source =
+            process.BatchBlocks is { } batches ? new BatchSource(batches, random, firstState)
             : process.Chain is { } chain ? new ChainSource(chain, random, firstState)
             : process.PoissonRate is { } rate ? new ExponentialSource(1 / rate, random)
             : new SemiMarkovSource(process, random, firstState);
@@ -36,20 +37,33 @@ internal abstract class Source(Xoshiro random, double[] firstState)
 
     private sealed class RoundedSource(Source exact, double slot, Xoshiro random) : Source(random, [1])
     {
-        public override double Next() => exact.Next() / slot is var slots && Math.Abs(slots - Math.Round(slots)) < 1e-9 * Math.Max(1, slots)
-            ? Math.Round(slots)
-            : Math.Floor(slots + Random.NextDouble());
+        public override double Next() =>
+            exact.Next() / slot is var slots && Math.Abs(slots - Math.Round(slots)) < 1e-9 * Math.Max(1, slots)
+                ? Math.Round(slots)
+                : Math.Floor(slots + Random.NextDouble());
 
         public override void Restart() => exact.Restart();
     }
 
-    private sealed class SemiMarkovSource(Process process, Xoshiro random, double[] firstState) : Source(random, firstState)
+    private sealed class SemiMarkovSource(Process process, Xoshiro random, double[] firstState)
+        : Source(random, firstState)
     {
         private readonly Choice[] branches =
-            [.. Enumerable.Range(0, process.States).Select(i => new Choice(process.Branches.Select(b => b.From == i ? b.Weight : 0)))];
+        [
+            .. Enumerable
+                .Range(0, process.States)
+                .Select(i => new Choice(process.Branches.Select(b => b.From == i ? b.Weight : 0))),
+        ];
 
         private readonly (Part[] Parts, Choice Part, Choice Next)[] draws = Array.ConvertAll(
-            process.Branches, branch => (branch.Law.Parts.ToArray(), new Choice(branch.Law.Parts.Select(part => part.Weight)), new Choice(branch.To)));
+            process.Branches,
+            branch =>
+                (
+                    branch.Law.Parts.ToArray(),
+                    new Choice(branch.Law.Parts.Select(part => part.Weight)),
+                    new Choice(branch.To)
+                )
+        );
 
         private readonly Dictionary<PhaseTypeSpread, ChainSource> chains = [];
 
@@ -58,18 +72,19 @@ internal abstract class Source(Xoshiro random, double[] firstState)
             var (parts, choice, next) = draws[branches[State].Draw(Random)];
             var part = parts[choice.Draw(Random)];
             State = next.Draw(Random);
-            return part.Offset + part.Spread switch
-            {
-                null => 0,
-                GammaSpread { Shape: 1 } law => law.Scale * Random.Exponential(),
-                GammaSpread law => Gamma.Sample(Random, law.Shape, 1 / law.Scale),
-                UniformSpread law => law.Width * Random.NextDouble(),
-                LognormalSpread law => law.Median * Math.Exp(Normal.Sample(Random, 0, law.Sigma)),
-                WeibullSpread law => law.Scale * Math.Pow(Random.Exponential(), 1 / law.Shape),
-                ParetoSpread law => law.Min * Math.Exp(Random.Exponential() / law.Shape),
-                PhaseTypeSpread law => Absorption(law),
-                _ => throw new InvalidOperationException($"No sampler for {part.Spread.GetType().Name}."),
-            };
+            return part.Offset
+                + part.Spread switch
+                {
+                    null => 0,
+                    GammaSpread { Shape: 1 } law => law.Scale * Random.Exponential(),
+                    GammaSpread law => Gamma.Sample(Random, law.Shape, 1 / law.Scale),
+                    UniformSpread law => law.Width * Random.NextDouble(),
+                    LognormalSpread law => law.Median * Math.Exp(Normal.Sample(Random, 0, law.Sigma)),
+                    WeibullSpread law => law.Scale * Math.Pow(Random.Exponential(), 1 / law.Shape),
+                    ParetoSpread law => law.Min * Math.Exp(Random.Exponential() / law.Shape),
+                    PhaseTypeSpread law => Absorption(law),
+                    _ => throw new InvalidOperationException($"No sampler for {part.Spread.GetType().Name}."),
+                };
         }
 
         private double Absorption(PhaseTypeSpread law)
@@ -85,10 +100,15 @@ internal abstract class Source(Xoshiro random, double[] firstState)
         }
     }
 
-    private sealed class ChainSource(PhaseProcess chain, Xoshiro random, double[] firstState) : Source(random, firstState)
+    private sealed class ChainSource(PhaseProcess chain, Xoshiro random, double[] firstState)
+        : Source(random, firstState)
     {
         private readonly Choice[] moves =
-            [.. chain.Moves.Chunk(chain.Phases).Zip(chain.Events.Chunk(chain.Phases), (silent, ending) => new Choice(silent.Concat(ending)))];
+        [
+            .. chain
+                .Moves.Chunk(chain.Phases)
+                .Zip(chain.Events.Chunk(chain.Phases), (silent, ending) => new Choice(silent.Concat(ending))),
+        ];
 
         public override double Next()
         {
@@ -105,10 +125,16 @@ internal abstract class Source(Xoshiro random, double[] firstState)
     }
 
     /// <summary>A batch arrives at the end of its slot, with no time between its customers.</summary>
-    private sealed class BatchSource(double[][] batches, Xoshiro random, double[] firstState) : Source(random, firstState)
+    private sealed class BatchSource(double[][] batches, Xoshiro random, double[] firstState)
+        : Source(random, firstState)
     {
         private readonly Choice[] slots =
-            [.. firstState.Select((_, i) => new Choice(batches.SelectMany(batch => batch.Skip(i * firstState.Length).Take(firstState.Length))))];
+        [
+            .. firstState.Select(
+                (_, i) =>
+                    new Choice(batches.SelectMany(batch => batch.Skip(i * firstState.Length).Take(firstState.Length)))
+            ),
+        ];
 
         private int left;
 

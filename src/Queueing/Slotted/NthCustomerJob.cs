@@ -72,10 +72,7 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
             ? new WaitTable(Steps, previous.AsSpan(found.Length))
             : new WaitTable(
                 Steps,
-                Dense.Outer(
-                    queue.ArrivalStart,
-                    queue.Service.StartingIn(queue.Start.ServiceState)
-                ),
+                Dense.Outer(queue.ArrivalStart, queue.Service.StartingIn(queue.Start.ServiceState)),
                 RoundedVariable.Split(queue.Start.Wait, queue.Clock.Slot)
             );
         for (var (spent, last) = (0.0, Last); spent < CostOf(round) && table.Customer <= last;)
@@ -108,9 +105,19 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
         var services = table.Taken + (withService ? 1 : 0);
         var gaps = table.Taken * Steps.Gaps.Max(law => table.Longest > law.Last ? law.CutMoment(0) : 0);
         var drawn = Drawn(table.Customer + (withService ? 1 : 0));
-        return new(Steps, table.Within, withService, Problem.Queue.Clock.Slot, (order, value) =>
-            ((gaps + table.Dropped) * Math.Pow(2.0 * table.Longest, order))
-            + (services * Math.Pow(2, order) * drawn.Select(law => law.CutMoment(order) + (law.CutMoment(0) * value)).DefaultIfEmpty().Max()));
+        return new(
+            Steps,
+            table.Within,
+            withService,
+            Problem.Queue.Clock.Slot,
+            (order, value) =>
+                ((gaps + table.Dropped) * Math.Pow(2.0 * table.Longest, order))
+                + (
+                    services
+                    * Math.Pow(2, order)
+                    * drawn.Select(law => law.CutMoment(order) + (law.CutMoment(0) * value)).DefaultIfEmpty().Max()
+                )
+        );
     }
 
     /// <summary>The laws that any of the first so many services can be drawn from.</summary>

@@ -45,9 +45,14 @@ internal sealed class SlottedSteps
             8.0 * ((gaps.Length * (double)services.Length * (cells + all)) + (4.0 * all * all)),
             "the number of states"
         );
-        if (gaps.Sum(law => law.Mass.Count(p => p > 0) + 0.0) * services.Sum(law => law.Mass.Count(p => p > 0) + 0.0) > MostProducts)
+        if (
+            gaps.Sum(law => law.Mass.Count(p => p > 0) + 0.0) * services.Sum(law => law.Mass.Count(p => p > 0) + 0.0)
+            > MostProducts
+        )
         {
-            throw new LimitException("the slots of the gaps times those of the service are past the limit of 2e10; use a longer `slot`");
+            throw new LimitException(
+                "the slots of the gaps times those of the service are past the limit of 2e10; use a longer `slot`"
+            );
         }
 
         Transitions = Dense.Kronecker(arrivals.Transitions, service.Transitions);

@@ -38,7 +38,12 @@ internal sealed class StationarySteps
         var gaps = List(
             arrivals,
             gapFloor,
-            (int)Math.Clamp(512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot, service.Branches.Any(branch => branch.Law.IsHeavy) ? 1 << 12 : 1 << 15, 1 << 16)
+            (int)
+                Math.Clamp(
+                    512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot,
+                    service.Branches.Any(branch => branch.Law.IsHeavy) ? 1 << 12 : 1 << 15,
+                    1 << 16
+                )
         );
         var heavyCells = (int)Math.Clamp(heavyCost / (gaps.Max(law => law.Last + 1.0) * cube), 256, 1 << 19);
         var isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
@@ -48,7 +53,7 @@ internal sealed class StationarySteps
             var listed = List(service, floor, heavyCells);
             Steps = new(arrivals, gaps, service, listed, recurrent: true, problem);
             Decay = PerronRoot.LastBelowOne(Steps.Generating, FastestDecay, 14);
-            
+
             // Where waits fall faster still, the rarest services alone decide the tail, so all are kept.
             var isSteep = Decay == FastestDecay && !isHeavy;
             if (isSteep && floor > Dense.Negligible)
@@ -59,7 +64,8 @@ internal sealed class StationarySteps
 
             var kept = isSteep ? listed : Array.ConvertAll(listed, law => law.Shortened(Decay * 1.001, Share));
             isServiceCut =
-                isHeavy || listed.Zip(kept).Any(law => law.First.CutMoment(0) > 1e-303 && law.First.Last == law.Second.Last);
+                isHeavy
+                || listed.Zip(kept).Any(law => law.First.CutMoment(0) > 1e-303 && law.First.Last == law.Second.Last);
             if (!isServiceCut && listed.Zip(kept).Any(law => law.First.Last > law.Second.Last))
             {
                 Steps = new(arrivals, gaps, service, kept, recurrent: true, problem);
@@ -127,9 +133,7 @@ internal sealed class StationarySteps
 
         var bound = Enumerable
             .Range(0, order + 1)
-            .Sum(i =>
-                MomentAlgebra.Binomial(order, i) * delay.UnitMoment(i).Value * Cut(order - i + 1)
-            );
+            .Sum(i => MomentAlgebra.Binomial(order, i) * delay.UnitMoment(i).Value * Cut(order - i + 1));
         return 2 * ((bound / drift) + Cut(order));
 
         double Cut(int power) =>

@@ -27,7 +27,10 @@ internal sealed class BatchQueue
     {
         var (queue, service) = (problem.Queue, problem.Queue.Service.Recurrent());
         (batches, capacity) = (queue.Arrivals.BatchBlocks!, queue.Capacity!.Value);
-        var laws = Array.ConvertAll(service.Branches, branch => new RoundedVariable(branch.Law, queue.Clock.Slot).List(Floor, MostStages));
+        var laws = Array.ConvertAll(
+            service.Branches,
+            branch => new RoundedVariable(branch.Law, queue.Clock.Slot).List(Floor, MostStages)
+        );
         if (laws.Any(law => law.Mass[0] > 0 || law.CutMoment(0) > 1e6 * Floor))
         {
             throw new LimitException($"with batches, a service takes from 1 to the limit of {MostStages} slots");
@@ -37,7 +40,10 @@ internal sealed class BatchQueue
         var stages = hazards.Sum(list => list.Length);
         Phases = queue.Arrivals.States * stages;
         Error = laws.Max(law => law.RelativeError);
-        problem.Reserve(LevelElimination.Bytes(Phases, capacity, batches.Length + 1), "the capacity or the longest service time");
+        problem.Reserve(
+            LevelElimination.Bytes(Phases, capacity, batches.Length + 1),
+            "the capacity or the longest service time"
+        );
         (stays, ends) = (new double[stages * stages], new double[stages * stages]);
         var firsts = hazards.Select((_, b) => hazards.Take(b).Sum(list => list.Length)).ToArray();
         foreach (var (b, branch) in service.Branches.Index())
@@ -80,12 +86,16 @@ internal sealed class BatchQueue
         var (stages, arrivalPhases) = (Dense.Order(ends), Dense.Order(batches[0]));
         var (ending, staying) = (Dense.RowSums(ends, stages), Dense.RowSums(stays, stages));
         var sizes = Array.ConvertAll(batches, batch => Dense.RowSums(batch, arrivalPhases));
-        double lost = 0, lostError = 0, admitted = 0, admittedError = 0;
+        double lost = 0,
+            lostError = 0,
+            admitted = 0,
+            admittedError = 0;
         for (var state = 0; state < law.Length; state++)
         {
             var (level, phase) = Math.DivRem(state, Phases);
             var (leaves, remains) = level == 0 ? (0, 1) : (ending[phase % stages], staying[phase % stages]);
-            double over = 0, within = 0;
+            double over = 0,
+                within = 0;
             for (var k = 1; k < sizes.Length; k++)
             {
                 var (chance, room) = (law[state] * sizes[k][phase / stages], capacity - level);
@@ -112,12 +122,18 @@ internal sealed class BatchQueue
             left[k] = left[k + 1] + mass[k];
         }
 
-        var all = Enumerable.Range(1, mass.Length - 1).TakeWhile(k => left[k] > 0).Select(k => (End: mass[k] / left[k], Stay: left[k + 1] / left[k])).ToArray();
+        var all = Enumerable
+            .Range(1, mass.Length - 1)
+            .TakeWhile(k => left[k] > 0)
+            .Select(k => (End: mass[k] / left[k], Stay: left[k + 1] / left[k]))
+            .ToArray();
         var count = all.Length;
         if (mass[^1] < 1e-30)
         {
             var last = Array.FindLastIndex(left, rest => rest > 1e-25) - 1;
-            var from = Array.FindLastIndex(all, last, hazard => Math.Abs(hazard.End - all[last].End) > 1e-12 * all[last].End) + 1;
+            var from =
+                Array.FindLastIndex(all, last, hazard => Math.Abs(hazard.End - all[last].End) > 1e-12 * all[last].End)
+                + 1;
             count = from < last / 2 ? from + 1 : count;
         }
 

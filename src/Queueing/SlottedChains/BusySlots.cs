@@ -29,7 +29,14 @@ internal sealed class BusySlots : LatticeVariable
     private double[] shape = [];
     private bool isGeometric;
 
-    public BusySlots(LevelChain chain, LevelElimination elimination, double[] law, double slot, double blockError, Problem problem)
+    public BusySlots(
+        LevelChain chain,
+        LevelElimination elimination,
+        double[] law,
+        double slot,
+        double blockError,
+        Problem problem
+    )
         : base(slot)
     {
         (this.chain, this.problem) = (chain, problem);
@@ -64,9 +71,10 @@ internal sealed class BusySlots : LatticeVariable
     }
 
     /// <summary>The logarithm of the share that is still busy one cycle later.</summary>
-    private double LogKept => mass.TakeLast(Cycle).Sum() / tails[^(Cycle + 1)] is < 0.5 and var ended
-        ? Elementary.Log1P(-ended)
-        : Math.Log(tails[^1] / tails[^(Cycle + 1)]);
+    private double LogKept =>
+        mass.TakeLast(Cycle).Sum() / tails[^(Cycle + 1)] is < 0.5 and var ended
+            ? Elementary.Log1P(-ended)
+            : Math.Log(tails[^1] / tails[^(Cycle + 1)]);
 
     private Estimate Read(List<double> table, long k)
     {
@@ -79,7 +87,10 @@ internal sealed class BusySlots : LatticeVariable
 
         var cycles = (k - last + Cycle - 1) / Cycle;
         var exponent = cycles * LogKept;
-        return Estimate.Relative(table[(int)(k - (cycles * Cycle))] * Math.Exp(exponent), error * (1 + Math.Min(800, -exponent)));
+        return Estimate.Relative(
+            table[(int)(k - (cycles * Cycle))] * Math.Exp(exponent),
+            error * (1 + Math.Min(800, -exponent))
+        );
     }
 
     private int Reach(long k)

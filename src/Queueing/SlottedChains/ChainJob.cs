@@ -23,13 +23,18 @@ internal sealed class ChainJob(Problem problem) : Job(problem)
         var customers = new TabulatedVariable(mass, LevelErrors.Absolute(mass, errors, isTrapped));
         var queued = customers.LessOne();
         var busy = new Lazy<BusySlots>(() => new(chain, elimination, law, slot, blockError, Problem));
-        return AnswerEach(measure => measure.Quantity switch
-        {
-            Quantity.BusyPeriod when mass[0] < 1e-280 || customers.Above(0).Value == 0 =>
-                new(null, Method.Elimination, Note: "in the long run the chain is never, or always, empty, so it has no busy periods"),
-            Quantity.BusyPeriod => new(busy.Value.Read(measure), Method.Elimination),
-            _ => new(Read(measure), Method.Elimination, isTrapped ? 1e-270 : 1e-300),
-        });
+        return AnswerEach(measure =>
+            measure.Quantity switch
+            {
+                Quantity.BusyPeriod when mass[0] < 1e-280 || customers.Above(0).Value == 0 => new(
+                    null,
+                    Method.Elimination,
+                    Note: "in the long run the chain is never, or always, empty, so it has no busy periods"
+                ),
+                Quantity.BusyPeriod => new(busy.Value.Read(measure), Method.Elimination),
+                _ => new(Read(measure), Method.Elimination, isTrapped ? 1e-270 : 1e-300),
+            }
+        );
 
         Estimate Read(Measure measure)
         {

@@ -14,22 +14,44 @@ internal static class Families
     private static readonly Need Poisson = Queue("Poisson arrivals", queue => queue.Arrivals.PoissonRate is not null);
     private static readonly Need Fifo = Queue("`discipline: fifo`", queue => queue.Discipline == Discipline.Fifo);
 
-    private static readonly Need Gaps = Queue("arrivals other than `batches`", queue => queue.Arrivals.BatchBlocks is null);
+    private static readonly Need Gaps = Queue(
+        "arrivals other than `batches`",
+        queue => queue.Arrivals.BatchBlocks is null
+    );
     private static readonly Need Batches = Queue("`batches` arrivals", queue => queue.Arrivals.BatchBlocks is not null);
     private static readonly Need Renewal = Queue("independent service times", queue => queue.Service.IsRenewal);
-    private static readonly Need Exponential = Queue("exponential service", queue => queue.Service.PoissonRate is not null);
-    private static readonly Need Sharing = Queue("`discipline: ps`", queue => queue.Discipline == Discipline.ProcessorSharing);
-    private static readonly Need Random = Queue("`discipline: random`", queue => queue.Discipline == Discipline.RandomOrder);
-    private static readonly Need Unshared = Queue("`discipline: fifo` or `random`", queue => queue.Discipline != Discipline.ProcessorSharing);
+    private static readonly Need Exponential = Queue(
+        "exponential service",
+        queue => queue.Service.PoissonRate is not null
+    );
+    private static readonly Need Sharing = Queue(
+        "`discipline: ps`",
+        queue => queue.Discipline == Discipline.ProcessorSharing
+    );
+    private static readonly Need Random = Queue(
+        "`discipline: random`",
+        queue => queue.Discipline == Discipline.RandomOrder
+    );
+    private static readonly Need Unshared = Queue(
+        "`discipline: fifo` or `random`",
+        queue => queue.Discipline != Discipline.ProcessorSharing
+    );
 
     /// <summary>The order in which waiting customers are taken changes no count, nor does sharing exponential services.</summary>
-    private static readonly Need CountsAsFifo = (Unshared.Words, model => Unshared.Holds(model) || Exponential.Holds(model));
+    private static readonly Need CountsAsFifo = (
+        Unshared.Words,
+        model => Unshared.Holds(model) || Exponential.Holds(model)
+    );
 
     private static readonly Need FixedTimes = Queue(
-        "fixed service times", queue => queue.Service.Chain is null && !queue.Service.Branches.Any(branch => branch.Law.HasDensity));
+        "fixed service times",
+        queue => queue.Service.Chain is null && !queue.Service.Branches.Any(branch => branch.Law.HasDensity)
+    );
 
-    private static readonly Need PhaseArrivals =
-        Queue("arrivals of phase type", queue => PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates) is not null);
+    private static readonly Need PhaseArrivals = Queue(
+        "arrivals of phase type",
+        queue => PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates) is not null
+    );
 
     public static Family AnyQueue { get; } = new("any queue", Queue("a `queue`", _ => true));
 
@@ -45,13 +67,15 @@ internal static class Families
 
     public static Family FiniteBuffer { get; } = new("M/SM/1/b", Continuous, Poisson, Limited, CountsAsFifo);
 
-    public static Family FixedTimesBuffer { get; } = new("M/SM/1/b with fixed times", Continuous, Poisson, Limited, Unshared, FixedTimes);
+    public static Family FixedTimesBuffer { get; } =
+        new("M/SM/1/b with fixed times", Continuous, Poisson, Limited, Unshared, FixedTimes);
 
     public static Family Slotted { get; } = new("slotted SM/SM/1", Slots, NoLimit, Fifo, Gaps);
 
     public static Family PoissonFifo { get; } = new("M/G/1", Continuous, Poisson, NoLimit, Renewal, Fifo);
 
-    public static Family PoissonUnshared { get; } = new("M/G/1, fifo or random", Continuous, Poisson, NoLimit, Renewal, Unshared);
+    public static Family PoissonUnshared { get; } =
+        new("M/G/1, fifo or random", Continuous, Poisson, NoLimit, Renewal, Unshared);
 
     public static Family PoissonAnyOrder { get; } = new("M/G/1, any discipline", Continuous, Poisson, NoLimit, Renewal);
 
@@ -61,9 +85,11 @@ internal static class Families
 
     public static Family ExponentialRandom { get; } = new("SMP/M/1-RS", Continuous, NoLimit, Exponential, Random);
 
-    public static Family PhaseSharing { get; } = new("MAP/M/1-PS", Continuous, NoLimit, Exponential, Sharing, PhaseArrivals);
+    public static Family PhaseSharing { get; } =
+        new("MAP/M/1-PS", Continuous, NoLimit, Exponential, Sharing, PhaseArrivals);
 
-    public static Family PhaseRandom { get; } = new("MAP/M/1-RS", Continuous, NoLimit, Exponential, Random, PhaseArrivals);
+    public static Family PhaseRandom { get; } =
+        new("MAP/M/1-RS", Continuous, NoLimit, Exponential, Random, PhaseArrivals);
 
     public static Family BatchBuffer { get; } = new("slotted D-BMAP/SM/1/b", Batches, Limited, Unshared);
 

@@ -68,15 +68,21 @@ internal abstract class Job(Problem problem)
         throw new InvalidOperationException("This job has no sides.");
 
     /// <summary>Answers the measures one by one, so that one past a limit does not take the others with it.</summary>
-    protected Task<Answer[]> AnswerEach(Func<Measure, Answer> answer) => Task.FromResult(Array.ConvertAll(Problem.Measures, measure =>
-    {
-        try
-        {
-            return answer(measure);
-        }
-        catch (SolveException problem)
-        {
-            return new(null, default, Note: problem.Message);
-        }
-    }));
+    protected Task<Answer[]> AnswerEach(Func<Measure, Answer> answer) =>
+        Task.FromResult(
+            Array.ConvertAll(
+                Problem.Measures,
+                measure =>
+                {
+                    try
+                    {
+                        return answer(measure);
+                    }
+                    catch (SolveException problem)
+                    {
+                        return new(null, default, Note: problem.Message);
+                    }
+                }
+            )
+        );
 }

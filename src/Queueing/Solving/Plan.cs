@@ -59,7 +59,8 @@ internal sealed class Plan
         var results = new Result[measures.Count];
         foreach (var row in unstable)
         {
-            var note = $"unstable: the load is {Require.Show(((QueueModel)model).Load)}, and a steady state needs it below 1";
+            var note =
+                $"unstable: the load is {Require.Show(((QueueModel)model).Load)}, and a steady state needs it below 1";
             results[row] = new(Outcome.Unstable, null, null, note);
         }
 
@@ -102,7 +103,12 @@ internal sealed class Plan
     {
         if (answer.Estimate is not { } estimate)
         {
-            return new(Outcome.Failed, null, answer.Method == Method.Auto ? null : answer.Method, $"failed: {answer.Note}");
+            return new(
+                Outcome.Failed,
+                null,
+                answer.Method == Method.Auto ? null : answer.Method,
+                $"failed: {answer.Note}"
+            );
         }
 
         var cause = answer.Note == "" ? "" : $"; {answer.Note}";

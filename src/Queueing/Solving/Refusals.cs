@@ -30,18 +30,31 @@ internal static class Refusals
     /// <summary>Says why nothing gives a measure, and what is nearest to having it.</summary>
     public static ModelException NoMethod(Model model, Measure measure, Method method, int row)
     {
-        var what = measure.Label + (measure.Time is not null ? " at a time" : measure.Customer is not null ? " of the n-th customer" : "");
+        var what =
+            measure.Label
+            + (
+                measure.Time is not null ? " at a time"
+                : measure.Customer is not null ? " of the n-th customer"
+                : ""
+            );
         if (measure.Quantity == Quantity.Wait && model is QueueModel { Discipline: Discipline.ProcessorSharing })
         {
             return new("measures", "under `ps` service starts at once, so there is no wait; ask for the sojourn", row);
         }
 
         var giving = Routes.All.Where(route => route.Gives(measure)).ToArray();
-        var fitting = giving.Where(route => route.Family.Holds(model)).Select(route => route.Method).Distinct().ToArray();
+        var fitting = giving
+            .Where(route => route.Family.Holds(model))
+            .Select(route => route.Method)
+            .Distinct()
+            .ToArray();
         if (fitting.Any(other => other != Method.Simulation))
         {
             var allowed = string.Join(", ", fitting.Select(Names.Of));
-            return new("method", $"{Names.Of(method)} does not give {what} for {model.Notation}; allowed: auto, {allowed}");
+            return new(
+                "method",
+                $"{Names.Of(method)} does not give {what} for {model.Notation}; allowed: auto, {allowed}"
+            );
         }
 
         var nearest = giving
@@ -52,7 +65,8 @@ internal static class Refusals
             .Take(2)
             .Select(family => $"{family.Name}, which needs {string.Join(" and ", family.Unmet(model))}")
             .ToArray();
-        var advice = nearest.Length == 0 ? "no model has one" : $"the nearest with one: {string.Join("; or ", nearest)}";
+        var advice =
+            nearest.Length == 0 ? "no model has one" : $"the nearest with one: {string.Join("; or ", nearest)}";
         var offer = fitting.Length > 0 ? ". `method: simulation` can estimate it for this model" : "";
         return new("measures", $"no exact method gives {what} for {model.Notation}; {advice}{offer}", row);
     }

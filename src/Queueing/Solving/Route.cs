@@ -22,7 +22,13 @@ internal sealed record Family(string Name, params (string Words, Func<Model, boo
 /// The other values of <c>method</c> under which this route is taken. A study names one method, and its other measures
 /// go by the routes that belong with it.
 /// </param>
-internal sealed class Route(Family family, Method method, Func<Measure, bool> gives, Func<Problem, Job> create, params Method[] alsoUnder)
+internal sealed class Route(
+    Family family,
+    Method method,
+    Func<Measure, bool> gives,
+    Func<Problem, Job> create,
+    params Method[] alsoUnder
+)
 {
     public Family Family => family;
 

@@ -20,34 +20,47 @@ internal static class Routes
         new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Exact),
         new(Families.AnyQueue, Formula, m => m.IsInput && m.Quantity != Quantity.Interarrival, Inputs, Exact),
         new(Families.Unlimited, Formula, IsFlow, Inputs, Exact),
-
-        new(Families.FiniteBuffer, Elimination, m => IsFlow(m) || IsCount(m), Stationary, Auto, Method.Inversion, Steps),
+        new(
+            Families.FiniteBuffer,
+            Elimination,
+            m => IsFlow(m) || IsCount(m),
+            Stationary,
+            Auto,
+            Method.Inversion,
+            Steps
+        ),
         new(Families.FixedTimesBuffer, Steps, IsAtTime, Transient),
         new(Families.FiniteBuffer, Method.Inversion, IsAtTime, Transient, Auto, Elimination),
         new(Families.FiniteBuffer, Potential, m => IsFlow(m) || IsCount(m), Stationary),
         new(Families.FiniteBuffer, Potential, IsAtTime, Transient),
-
         new(Families.Slotted, Factorisation, IsDelay, p => new FactorisationJob(p), Auto),
         new(Families.Slotted, Lindley, IsDelay, p => new TwoSidedJob(p)),
         new(Families.Slotted, Lindley, m => m.Customer is not null, p => new NthCustomerJob(p), Auto, Factorisation),
-
         .. Exponential(Factorisation, Auto, Method.Inversion, Uniformization),
         .. Exponential(Spectral),
         new(Families.PhaseSharing, Uniformization, IsSojourn, Sharing),
         new(Families.PhaseRandom, Uniformization, IsDelay, Sharing),
         new(Families.ExponentialSharing, Method.Inversion, IsSojourn, Sharing, Auto, Factorisation, Elimination),
         new(Families.ExponentialRandom, Method.Inversion, IsDelay, Sharing, Auto, Factorisation, Elimination),
-
         new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
         new(Families.PoissonUnshared, Elimination, m => IsCount(m) && !m.IsMoment, Poisson, Auto, Collocation),
         new(Families.PoissonFifo, Formula, m => IsDelay(m) && m.IsMoment, Poisson, Auto, Collocation, Elimination),
-        new(Families.PoissonUnshared, Formula, m => IsMeanDelay(m) || (IsCount(m) && m.IsMoment), Poisson, Auto, Collocation, Elimination),
+        new(
+            Families.PoissonUnshared,
+            Formula,
+            m => IsMeanDelay(m) || (IsCount(m) && m.IsMoment),
+            Poisson,
+            Auto,
+            Collocation,
+            Elimination
+        ),
         new(Families.PoissonAnyOrder, Formula, m => IsBusyPeriod(m) && m.IsMoment, Poisson, Exact),
-
         new(Families.BatchBuffer, Elimination, m => IsFlow(m) || IsOfChain(m), Chain, Auto),
         new(Families.Chain, Elimination, IsOfChain, Chain, Auto),
-
-        .. Simulated(Families.AnyQueue, m => m.Quantity is not (Quantity.Wait or Quantity.TimeToFull) && m.Customer is null),
+        .. Simulated(
+            Families.AnyQueue,
+            m => m.Quantity is not (Quantity.Wait or Quantity.TimeToFull) && m.Customer is null
+        ),
         .. Simulated(Families.AnyUnshared, IsDelay),
         .. Simulated(Families.AnyFifo, m => m.Customer is not null),
         .. Simulated(Families.AnyLimited, m => m.Quantity == Quantity.TimeToFull),
@@ -58,11 +71,17 @@ internal static class Routes
         [.. All.Where(route => route.IsUnder(method) && route.Family.Holds(model))];
 
     private static Route[] Exponential(Method method, params Method[] alsoUnder) =>
-    [
-        new(Families.ExponentialFifo, method, m => IsCount(m) || IsDelay(m), Seen, alsoUnder),
-        new(Families.ExponentialRandom, method, m => IsCount(m) || IsMeanDelay(m), Seen, alsoUnder),
-        new(Families.ExponentialSharing, method, m => IsCount(m) || (IsMeanDelay(m) && IsSojourn(m)), Seen, alsoUnder),
-    ];
+        [
+            new(Families.ExponentialFifo, method, m => IsCount(m) || IsDelay(m), Seen, alsoUnder),
+            new(Families.ExponentialRandom, method, m => IsCount(m) || IsMeanDelay(m), Seen, alsoUnder),
+            new(
+                Families.ExponentialSharing,
+                method,
+                m => IsCount(m) || (IsMeanDelay(m) && IsSojourn(m)),
+                Seen,
+                alsoUnder
+            ),
+        ];
 
     /// <summary>A density cannot be estimated without a bias that no interval would show.</summary>
     private static Route[] Simulated(Family family, Func<Measure, bool> gives) =>
@@ -99,5 +118,6 @@ internal static class Routes
     private static bool IsBusyPeriod(Measure m) => m.Quantity == Quantity.BusyPeriod;
 
     private static bool IsOfChain(Measure m) =>
-        m.Quantity is Quantity.Customers or Quantity.Queued or Quantity.Utilization or Quantity.BusyPeriod && !m.IsTransient;
+        m.Quantity is Quantity.Customers or Quantity.Queued or Quantity.Utilization or Quantity.BusyPeriod
+        && !m.IsTransient;
 }

@@ -165,8 +165,11 @@ internal sealed class ReflectedWalk
 
         if (known > (2 * Cycle) + up)
         {
-            var ratios = Enumerable.Range(known - Cycle - up, Cycle + up).SelectMany(k => Enumerable.Range(k * m, m))
-                .Select(at => tails[at] / tails[at - (Cycle * m)]).ToArray();
+            var ratios = Enumerable
+                .Range(known - Cycle - up, Cycle + up)
+                .SelectMany(k => Enumerable.Range(k * m, m))
+                .Select(at => tails[at] / tails[at - (Cycle * m)])
+                .ToArray();
             logRatio = ratios.Max() - ratios.Min() <= Cycle * Dense.Epsilon * ratios[^1] ? Math.Log(ratios[^1]) : 0;
         }
 

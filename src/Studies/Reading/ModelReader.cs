@@ -33,13 +33,23 @@ internal static class ModelReader
     };
 
     public static AtPoint<Model> Read(Place study, Compiler compiler) =>
-        study.Either("queue", "chain") == "queue" ? Queue(study.Required("queue"), compiler) : Chain(study.Required("chain"), compiler);
+        study.Either("queue", "chain") == "queue"
+            ? Queue(study.Required("queue"), compiler)
+            : Chain(study.Required("chain"), compiler);
 
-    private static AtPoint<Model> Chain(Place place, Compiler compiler) => compiler.Build<Model>(place.Allow("rows"), () =>
-    {
-        var rows = compiler.List(place.Required("rows"), "a list with the blocks of each level", compiler.Matrices);
-        return scope => new ChainModel(rows(scope));
-    });
+    private static AtPoint<Model> Chain(Place place, Compiler compiler) =>
+        compiler.Build<Model>(
+            place.Allow("rows"),
+            () =>
+            {
+                var rows = compiler.List(
+                    place.Required("rows"),
+                    "a list with the blocks of each level",
+                    compiler.Matrices
+                );
+                return scope => new ChainModel(rows(scope));
+            }
+        );
 
     private static AtPoint<Model> Queue(Place place, Compiler compiler) =>
         compiler.Build<Model>(

@@ -13,9 +13,17 @@ internal static class ProcessReader
         {
             ["poisson"] = new(["rate"], Poisson),
             ["semi-markov"] = new(["transitions", "times"], SemiMarkov),
-        ["map"] = DistributionReader.Pair<double[][], double[][], Process>(("d0", c => c.Matrix), ("d1", c => c.Matrix), Process.Map),
-        ["mmpp"] = DistributionReader.Pair<double[], double[][], Process>(("rates", c => c.Vector), ("generator", c => c.Matrix), Process.Mmpp),
-        ["batches"] = new(["matrices"], Batches),
+            ["map"] = DistributionReader.Pair<double[][], double[][], Process>(
+                ("d0", c => c.Matrix),
+                ("d1", c => c.Matrix),
+                Process.Map
+            ),
+            ["mmpp"] = DistributionReader.Pair<double[], double[][], Process>(
+                ("rates", c => c.Vector),
+                ("generator", c => c.Matrix),
+                Process.Mmpp
+            ),
+            ["batches"] = new(["matrices"], Batches),
         };
 
     public static AtPoint<Process> Read(Place place, Compiler compiler) =>

@@ -16,9 +16,23 @@ public class PoissonTests
             var tail = Math.Exp(-(1 - load) * x);
             var results = Solver.Solve(
                 queue,
-                [new(Statistic.Tail, Quantity.Wait, x), new(Statistic.Pdf, Quantity.Wait, x), new(Statistic.Tail, Quantity.Sojourn, x), new(Statistic.Pdf, Quantity.Sojourn, x), new(Statistic.Cdf, Quantity.Sojourn, x)],
-                new() { Method = Method.Collocation });
-            double[] truths = [load * tail, load * (1 - load) * tail, tail, (1 - load) * tail, -Elementary.ExpM1(-(1 - load) * x)];
+                [
+                    new(Statistic.Tail, Quantity.Wait, x),
+                    new(Statistic.Pdf, Quantity.Wait, x),
+                    new(Statistic.Tail, Quantity.Sojourn, x),
+                    new(Statistic.Pdf, Quantity.Sojourn, x),
+                    new(Statistic.Cdf, Quantity.Sojourn, x),
+                ],
+                new() { Method = Method.Collocation }
+            );
+            double[] truths =
+            [
+                load * tail,
+                load * (1 - load) * tail,
+                tail,
+                (1 - load) * tail,
+                -Elementary.ExpM1(-(1 - load) * x),
+            ];
             Assert.All(truths.Zip(results), pair => Expect.Covers(pair.First, pair.Second, 1e-13 * pair.First));
         }
     }
@@ -31,7 +45,11 @@ public class PoissonTests
     public void Fixed_service_follows_Erlangs_sum_where_that_holds(double x)
     {
         var queue = new QueueModel(Process.Poisson(0.8), Process.Independent(Distribution.Deterministic(1)));
-        var cdf = 0.2 * Enumerable.Range(0, (int)x + 1).Sum(k => Math.Pow(0.8 * (k - x), k) / MomentAlgebra.Rising(0, k) * Math.Exp(0.8 * (x - k)));
+        var cdf =
+            0.2
+            * Enumerable
+                .Range(0, (int)x + 1)
+                .Sum(k => Math.Pow(0.8 * (k - x), k) / MomentAlgebra.Rising(0, k) * Math.Exp(0.8 * (x - k)));
         Expect.Covers(1 - cdf, Expect.One(queue, new(Statistic.Tail, Quantity.Wait, x)), 1e-14);
         Expect.Covers(1 - cdf, Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, x + 1)), 1e-14);
         Expect.Covers(x + 1, Expect.One(queue, new(Statistic.Quantile, Quantity.Sojourn, cdf)), 1e-13);
@@ -57,8 +75,17 @@ public class PoissonTests
         var service = Process.Independent(random.AnyLaw(random.Between(0.1, 10)));
         var arrivals = Process.Poisson(random.Between(0.1, 0.9) / service.Mean);
         Measure[] measures =
-            [new(Statistic.Pmf, Quantity.Customers, 7), new(Statistic.Tail, Quantity.Customers, 60), new(Statistic.Cdf, Quantity.Queued, 2), new(Statistic.Moment, Quantity.Queued, 4), new(Statistic.Quantile, Quantity.Seen, 0.9999)];
-        Expect.Agree(Solver.Solve(new QueueModel(arrivals, service), measures), Solver.Solve(new QueueModel(arrivals, service, 3000), measures));
+        [
+            new(Statistic.Pmf, Quantity.Customers, 7),
+            new(Statistic.Tail, Quantity.Customers, 60),
+            new(Statistic.Cdf, Quantity.Queued, 2),
+            new(Statistic.Moment, Quantity.Queued, 4),
+            new(Statistic.Quantile, Quantity.Seen, 0.9999),
+        ];
+        Expect.Agree(
+            Solver.Solve(new QueueModel(arrivals, service), measures),
+            Solver.Solve(new QueueModel(arrivals, service, 3000), measures)
+        );
     }
 
     [Theory]
@@ -66,15 +93,33 @@ public class PoissonTests
     public void The_laws_of_the_wait_and_the_sojourn_integrate_to_their_moments(int seed)
     {
         var random = new Random(seed);
-        var law = new[] { Distribution.Uniform(0.5, 1.5), Distribution.Discrete([0.25, 1.75], [0.5, 0.5]), Distribution.Erlang(3, 0.5).Shift(0.5) }[seed % 3];
+        var law = new[]
+        {
+            Distribution.Uniform(0.5, 1.5),
+            Distribution.Discrete([0.25, 1.75], [0.5, 0.5]),
+            Distribution.Erlang(3, 0.5).Shift(0.5),
+        }[seed % 3];
         var queue = new QueueModel(Process.Poisson(random.Between(0.1, 0.6)), Process.Independent(law));
         var rule = new MathNet.Numerics.Integration.GaussLegendreRule(0, 0.25, 6);
-        var times = Enumerable.Range(0, 6 * 160).Select(i => (X: (i / 6 * 0.25) + rule.GetAbscissa(i % 6), Weight: rule.GetWeight(i % 6))).ToArray();
-        var (statistic, quantity) = (seed % 2 == 0 ? Statistic.Tail : Statistic.Pdf, seed % 4 < 2 ? Quantity.Wait : Quantity.Sojourn);
+        var times = Enumerable
+            .Range(0, 6 * 160)
+            .Select(i => (X: (i / 6 * 0.25) + rule.GetAbscissa(i % 6), Weight: rule.GetWeight(i % 6)))
+            .ToArray();
+        var (statistic, quantity) = (
+            seed % 2 == 0 ? Statistic.Tail : Statistic.Pdf,
+            seed % 4 < 2 ? Quantity.Wait : Quantity.Sojourn
+        );
         var results = Solver.Solve(queue, [.. times.Select(time => new Measure(statistic, quantity, time.X))]);
         var atoms = statistic == Statistic.Pdf && quantity == Quantity.Sojourn && seed % 3 == 1 ? 1 - queue.Load : 0;
         Assert.All(results, result => Assert.Equal(Outcome.Accurate, result.Outcome));
-        var mean = atoms + times.Zip(results, (time, result) => time.Weight * result.Value() * (statistic == Statistic.Pdf ? time.X : 1)).Sum();
+        var mean =
+            atoms
+            + times
+                .Zip(
+                    results,
+                    (time, result) => time.Weight * result.Value() * (statistic == Statistic.Pdf ? time.X : 1)
+                )
+                .Sum();
         Expect.Covers(mean, Expect.One(queue, new(Statistic.Mean, quantity)), 1e-8);
     }
 }

@@ -206,19 +206,40 @@ public class SlottedTests
     }
 
     [Fact]
-    public void A_tail_that_only_the_rarest_service_causes_keeps_its_digits() => Assert.All([Method.Auto, Method.Lindley], method =>
-    {
-        var queue = Slots(Process.Independent(Distribution.Deterministic(31)), Process.Independent(Distribution.Binomial(32, 0.001)));
-        Expect.Covers(1e-96, Expect.One(queue, new(Statistic.Tail, Quantity.Wait, 0), method), 1e-109);
-    });
+    public void A_tail_that_only_the_rarest_service_causes_keeps_its_digits() =>
+        Assert.All(
+            [Method.Auto, Method.Lindley],
+            method =>
+            {
+                var queue = Slots(
+                    Process.Independent(Distribution.Deterministic(31)),
+                    Process.Independent(Distribution.Binomial(32, 0.001))
+                );
+                Expect.Covers(1e-96, Expect.One(queue, new(Statistic.Tail, Quantity.Wait, 0), method), 1e-109);
+            }
+        );
 
     [Fact]
     public void A_heavy_state_that_cannot_have_been_reached_leaves_moments_finite()
     {
-        var service = Process.SemiMarkov([[0.5, 0.5], [0.5, 0.5]], [Distribution.Deterministic(1), Distribution.Pareto(1.5, 1)]);
-        var queue = new QueueModel(Process.Independent(Distribution.Deterministic(2)), service, clock: Clock.Rounding(1), start: new() { ServiceState = 1 });
+        var service = Process.SemiMarkov(
+            [
+                [0.5, 0.5],
+                [0.5, 0.5],
+            ],
+            [Distribution.Deterministic(1), Distribution.Pareto(1.5, 1)]
+        );
+        var queue = new QueueModel(
+            Process.Independent(Distribution.Deterministic(2)),
+            service,
+            clock: Clock.Rounding(1),
+            start: new() { ServiceState = 1 }
+        );
         Expect.Covers(1, Expect.One(queue, new(Statistic.Moment, Quantity.Sojourn, 2, customer: 0)));
-        Assert.Equal(double.PositiveInfinity, Expect.One(queue, new(Statistic.Moment, Quantity.Sojourn, 2, customer: 1)).Value());
+        Assert.Equal(
+            double.PositiveInfinity,
+            Expect.One(queue, new(Statistic.Moment, Quantity.Sojourn, 2, customer: 1)).Value()
+        );
     }
 
     [Fact]
@@ -235,7 +256,11 @@ public class SlottedTests
     public void Heavy_tailed_gaps_with_geometric_service_leave_a_geometric_wait(double shape, double service)
     {
         // Given that it is positive, the wait is geometric, which ties its mean to the chance of waiting.
-        var queue = new QueueModel(Process.Independent(Distribution.Pareto(shape, 1)), Process.Independent(Distribution.Geometric(service)), clock: Clock.Rounding(1));
+        var queue = new QueueModel(
+            Process.Independent(Distribution.Pareto(shape, 1)),
+            Process.Independent(Distribution.Geometric(service)),
+            clock: Clock.Rounding(1)
+        );
         var results = Solver.Solve(queue, [MeanWait, new(Statistic.Tail, Quantity.Wait, 0)]);
         var waits = results[1].Value();
         Expect.Covers(waits * (1 + service) / (1 - waits), results[0], 1e-9 * results[0].Value());
