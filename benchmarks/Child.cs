@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 
 namespace QueueCluster.Benchmarks;
@@ -7,7 +8,7 @@ internal sealed class Child : IDisposable
 {
     private readonly Process process;
     private readonly Task<string> output;
-    private readonly Task<string> errors;
+    private readonly ConcurrentQueue<string?> errors = [];
     private readonly Task sampling;
 
     public Child(string program, params string[] arguments)
@@ -15,7 +16,9 @@ internal sealed class Child : IDisposable
         process = Process.Start(
             new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
         )!;
-        (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        output = process.StandardOutput.ReadToEndAsync();
+        process.ErrorDataReceived += (_, line) => errors.Enqueue(line.Data);
+        process.BeginErrorReadLine();
         sampling = SampleAsync();
     }
 
@@ -24,13 +27,15 @@ internal sealed class Child : IDisposable
         Environment.GetEnvironmentVariable("QUEUECLUSTER_COMMAND")
         ?? Path.Combine(AppContext.BaseDirectory, "queuecluster");
 
+    public string Errors => string.Join('\n', errors);
+
     public long PeakMegabytes { get; private set; }
 
     /// <summary>The standard output of a process that must succeed.</summary>
     public async Task<string> FinishAsync()
     {
         await process.WaitForExitAsync();
-        return process.ExitCode == 0 ? await output : throw new InvalidOperationException(await errors);
+        return process.ExitCode == 0 ? await output : throw new InvalidOperationException(Errors);
     }
 
     public void Dispose()

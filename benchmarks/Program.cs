@@ -10,6 +10,10 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["slotted-wait"] = () => SolverBenchmarks.AgainstBaselineAsync("slotted-wait", "lindley"),
     ["sharing"] = () => SolverBenchmarks.AloneAsync("sharing"),
     ["simulator"] = SimulatorBenchmark.RunAsync,
+    ["many-points"] = ManyPointsBenchmark.RunAsync,
+    ["two-silos"] = ClusterBenchmarks.TwoSilosAsync,
+    ["failover"] = ClusterBenchmarks.FailoverAsync,
+    ["coordinator"] = CoordinatorBenchmark.RunAsync,
 };
 
 if (args.Except(benchmarks.Keys).Any())

@@ -1,9 +1,5 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
-using QueueCluster.Client;
 using QueueCluster.Client.Commands;
-using QueueCluster.Grains.Coordination;
-using QueueCluster.Grains.Interfaces;
 
 var root = new RootCommand(
     """
@@ -12,61 +8,20 @@ var root = new RootCommand(
 
     Exit codes: 0 all computed; 1 some values failed or missed their accuracy; 2 input refused;
     3 store or cluster not reachable; 130 interrupted, with nothing finished lost.
-    """
-)
+    """)
 {
     RunCommand.Create(),
     CheckCommand.Create(),
     VerifyCommand.Create(),
+    ControlCommands.Submit(),
+    QueryCommands.List(),
+    QueryCommands.Status(),
+    QueryCommands.Watch(),
+    QueryCommands.Results(),
+    ControlCommands.Cancel(),
+    ControlCommands.Resume(),
+    ControlCommands.Delete(),
+    SiloCommand.AddTo(new("silo", SiloCommand.Description)),
+    CertificatesCommand.Create(),
 };
-
-var parsed = root.Parse(args is [] ? ["--help"] : args);
-if (parsed.Errors.Count > 0)
-{
-    var command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-    return Fail(
-        ExitCode.Refused,
-        $"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See `queuecluster {command}--help`."
-    );
-}
-
-// The first signal asks the command to stop; a second ends the process, which loses nothing stored either.
-using var interrupted = new CancellationTokenSource();
-using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-try
-{
-    return await parsed.InvokeAsync(
-        new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
-        interrupted.Token
-    );
-}
-catch (OperationCanceledException) when (interrupted.IsCancellationRequested)
-{
-    Console.Error.WriteLine("Interrupted. Nothing finished is lost; the same command continues.");
-    return (int)ExitCode.Interrupted;
-}
-catch (CommandException error)
-{
-    return Fail(error.Code, error.Message);
-}
-catch (RefusedException error)
-{
-    return Fail(ExitCode.Refused, error.Message);
-}
-catch (Exception error) when (StudyGrain.StoreFault(error) is { } fault)
-{
-    return Fail(ExitCode.Unreachable, fault.Message);
-}
-
-void Interrupt(PosixSignalContext signal)
-{
-    signal.Cancel = !interrupted.IsCancellationRequested;
-    interrupted.Cancel();
-}
-
-static int Fail(ExitCode code, string message)
-{
-    Console.Error.WriteLine($"error: {QueueCluster.Studies.Wording.Printable(message)}");
-    return (int)code;
-}
+return await CommandHost.RunAsync(root, args is [] ? ["--help"] : args);

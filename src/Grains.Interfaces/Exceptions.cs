@@ -7,6 +7,9 @@ internal sealed class StoreException(string message, bool isTransient = false) :
     /// <summary>Whether waiting may help, as while a database restarts.</summary>
     [Id(0)]
     public bool IsTransient { get; } = isTransient;
+
+    /// <summary>The store's own complaint, which Orleans wraps when it comes from grain storage.</summary>
+    public static StoreException? Within(Exception? error) => error is null ? null : error as StoreException ?? Within(error.InnerException);
 }
 
 /// <summary>A silo refuses what it was asked, for the reason in the message.</summary>

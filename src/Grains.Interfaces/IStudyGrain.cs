@@ -1,3 +1,5 @@
+using Orleans.Concurrency;
+
 namespace QueueCluster.Grains.Interfaces;
 
 /// <summary>The coordinator of one study, keyed by the study's id.</summary>
@@ -16,4 +18,16 @@ internal interface IStudyGrain : IGrainWithStringKey
     /// <summary>Stops the work, and keeps what is finished.</summary>
     [Alias("cancel")]
     Task<StudyStatus> Cancel();
+
+    /// <summary>Stops the work, and removes the study from the store.</summary>
+    [Alias("delete")]
+    Task<StudyStatus> Delete();
+
+    /// <summary>Continues the study if it should be running, and otherwise marks it as needing no more such calls.</summary>
+    [Alias("wake")]
+    Task Wake();
+
+    /// <summary>Returns at once, to show that the coordinator can be reached.</summary>
+    [Alias("ping"), AlwaysInterleave]
+    Task Ping();
 }

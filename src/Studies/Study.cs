@@ -40,6 +40,7 @@ internal sealed class Study
     /// <exception cref="StudyException">The study is refused, whatever its swept values.</exception>
     public Study(StudySource source)
     {
+        StudySource.CheckSize(source.Text.Length);
         root = new(YamlTree.Parse(source.Text), "", 1);
         if (!root.IsMap)
         {

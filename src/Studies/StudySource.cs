@@ -25,6 +25,14 @@ internal sealed record StudySource(string Text)
 
     public static StudySource FromJson(string json) => JsonSerializer.Deserialize<StudySource>(json)!;
 
+    public static void CheckSize(long length)
+    {
+        if (length > Limits.StudyBytes)
+        {
+            throw new StudyException(null, "", $"the file is past the limit of {Limits.StudyBytes >> 20} MB");
+        }
+    }
+
     public static StudySource Load(string path)
     {
         try
@@ -37,11 +45,7 @@ internal sealed record StudySource(string Text)
                 bytes.Write(buffer, 0, read);
             }
 
-            if (bytes.Length > Limits.StudyBytes)
-            {
-                throw new StudyException(null, "", $"the file is past the limit of {Limits.StudyBytes >> 20} MB");
-            }
-
+            CheckSize(bytes.Length);
             bytes.Position = 0;
             return new(new StreamReader(bytes).ReadToEnd().ReplaceLineEndings("\n"));
         }

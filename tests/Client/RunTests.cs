@@ -97,6 +97,25 @@ public sealed class RunTests : IDisposable
         Assert.Contains("bad.yaml, line 4: measures[1]: `los` is unknown; did you mean `loss`?", errors);
     }
 
+    [Fact]
+    public async Task An_embedded_store_lists_shows_and_deletes_its_studies()
+    {
+        string[] store = ["--store", scratch["store"]];
+        await Command.SucceedAsync([.. Run(Small), "--out", scratch["a.csv"], "--stats", scratch["a.json"]]);
+        await Command.SucceedAsync([.. Run(Small.Replace("[1, 2]", "[2, 3]")), "--stats", scratch["b.json"]]);
+        var (first, second) = (IdIn("a.json"), IdIn("b.json"));
+        Assert.Matches($"{first} +done", await Command.SucceedAsync(["list", .. store]));
+        Assert.Contains("done: 2 points", await Command.SucceedAsync(["watch", first, .. store]));
+
+        // The two share a point, which must outlive the one that is deleted.
+        await Command.SucceedAsync(["delete", second, .. store]);
+        await Command.SucceedAsync(["resume", first, .. store]);
+        Assert.Equal(File.ReadAllText(scratch["a.csv"]), await Command.SucceedAsync(["results", first, .. store]));
+        Assert.Equal(2, (await Command.RunAsync(["status", second, .. store])).Code);
+
+        string IdIn(string stats) => (string)JsonNode.Parse(File.ReadAllText(scratch[stats]))["id"];
+    }
+
     [SkippableFact]
     public async Task The_embedded_silo_listens_on_no_port()
     {

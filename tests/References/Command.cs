@@ -90,7 +90,7 @@ internal sealed class Command : IDisposable
     public async Task<(int Code, string Output, string Errors)> WaitAsync()
     {
         await process.WaitForExitAsync().WaitAsync(Patience);
-        Assert.DoesNotContain("   at ", Errors);
+        Assert.DoesNotMatch("(?m)^   at ", Errors);
         return (process.ExitCode, await output, Errors);
     }
 

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using QueueCluster.Client.Sessions;
+using QueueCluster.Grains.Storage;
 using QueueCluster.Studies;
 
 namespace QueueCluster.Client.Commands;
@@ -6,7 +8,7 @@ namespace QueueCluster.Client.Commands;
 /// <summary>The arguments and options that several commands take.</summary>
 internal static class Arguments
 {
-    private const int MostThreads = 4096;
+    private static readonly Argument<string> Id = new("ID") { Description = "The study's id, or enough of its beginning." };
 
     public static Argument<string> Study { get; } = new("STUDY") { Description = "The study file, in YAML or JSON." };
 
@@ -24,24 +26,25 @@ internal static class Arguments
             Description = "Where results and checkpoints are kept. Default: queuecluster in your data folder.",
         };
 
-    public static Option<int?> Threads { get; } =
-        new("--threads")
-        {
-            HelpName = "N",
-            Description = "The most computing threads. Default: all cores.",
-            CustomParser = result =>
-            {
-                if (int.TryParse(result.Tokens[0].Value, out var threads) && threads is >= 1 and <= MostThreads)
-                {
-                    return threads;
-                }
+    /// <summary>A command that works on a folder's store or on a cluster.</summary>
+    public static Command OnStore(string name, string description, params Argument[] arguments)
+    {
+        var command = new Command(name, description) { Store, ClusterArguments.Cluster, ClusterArguments.Tls, ClusterArguments.Insecure };
+        Array.ForEach(arguments, command.Add);
+        return command;
+    }
 
-                result.AddError(
-                    $"--threads is {Wording.Quote(result.Tokens[0].Value)}; it must be a whole number from 1 to {MostThreads}."
-                );
-                return null;
-            },
-        };
+    /// <summary>A command that works on one stored study.</summary>
+    public static Command OnStudy(string name, string description, Func<Session, StoredStudy, ParseResult, CancellationToken, Task<ExitCode>> run)
+    {
+        var command = OnStore(name, description, Id);
+        command.SetAction(async (parsed, interrupted) =>
+        {
+            await using var session = await Session.OpenAsync(parsed, interrupted);
+            return (int)await run(session, await session.FindAsync(parsed.GetRequiredValue(Id)), parsed, interrupted);
+        });
+        return command;
+    }
 
     public static string StoreFolder(ParseResult parsed) =>
         parsed.GetValue(Store) switch

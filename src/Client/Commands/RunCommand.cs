@@ -1,5 +1,6 @@
 using System.CommandLine;
 using QueueCluster.Client.Output;
+using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Coordination;
 
 namespace QueueCluster.Client.Commands;
@@ -15,20 +16,14 @@ internal static class RunCommand
 
     public static Command Create()
     {
-        var command = new Command(
+        var command = Arguments.OnStore(
             "run",
             """
             Solve a study, print a table and write the results. Run again, it continues where it stopped.
             Example: queuecluster run examples/router-buffer.yaml --out results.csv
-            """
-        )
-        {
-            Arguments.Study,
-            Arguments.Out,
-            Stats,
-            Arguments.Store,
-            Arguments.Threads,
-        };
+            """,
+            Arguments.Study);
+        Array.ForEach<Option>([Arguments.Out, Stats, ClusterArguments.Threads], command.Add);
         command.SetAction(RunAsync);
         return command;
     }

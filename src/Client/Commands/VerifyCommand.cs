@@ -1,6 +1,8 @@
 using System.CommandLine;
 using QueueCluster.Client.Output;
+using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Coordination;
+using QueueCluster.Grains.Interfaces;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies.Results;
 
@@ -14,15 +16,8 @@ internal static class VerifyCommand
 
     public static Command Create()
     {
-        var command = new Command(
-            "verify",
-            "Solve a study and simulate it; exit with 1 if they disagree beyond chance."
-        )
-        {
-            Arguments.Study,
-            Arguments.Store,
-            Arguments.Threads,
-        };
+        var command = Arguments.OnStore("verify", "Solve a study and simulate it; exit with 1 if they disagree beyond chance.", Arguments.Study);
+        command.Add(ClusterArguments.Threads);
         command.SetAction(RunAsync);
         return command;
     }
@@ -89,7 +84,7 @@ internal static class VerifyCommand
             $"{Count(Verdict.Agrees)} agree, {Count(Verdict.Disagrees)} disagree, {Count(Verdict.TooRare)} too rare to check, {Count(Verdict.Unchecked)} not checked. "
                 + $"For so many comparisons, intervals were widened {verification.Widening:0.0} times."
         );
-        var hasFailed = counts.ContainsKey(Verdict.Disagrees) || solved.Tally.Failed + solved.Tally.Refused > 0;
+        var hasFailed = counts.ContainsKey(Verdict.Disagrees) || solved.State != StudyState.Done || simulated.State != StudyState.Done || solved.Tally.Failed + solved.Tally.Refused > 0;
         return (int)(hasFailed ? ExitCode.Incomplete : ExitCode.Success);
 
         string Count(Verdict verdict) => $"{counts.GetValueOrDefault(verdict):N0}";

@@ -8,7 +8,7 @@ namespace QueueCluster.Client.Output;
 /// <summary>Streams a study's stored rows into files, in one pass.</summary>
 internal static class Export
 {
-    public static void Check(string[] outputs, string? stats, string study)
+    public static void Check(string[] outputs, string? stats, string? study)
     {
         foreach (
             var (option, path) in outputs
@@ -17,7 +17,7 @@ internal static class Export
         )
         {
             OutputFile.Check(option, path);
-            if (Path.GetFullPath(path) == Path.GetFullPath(study))
+            if (study is not null && Path.GetFullPath(path) == Path.GetFullPath(study))
             {
                 throw new CommandException(ExitCode.Refused, $"{option} {path} would overwrite the study itself");
             }
@@ -33,13 +33,14 @@ internal static class Export
         }
     }
 
-    public static async Task WriteAsync(
+    /// <summary>Returns the number of points written. Null for the outputs means CSV on standard output.</summary>
+    public static async Task<int> WriteAsync(
         SqlStore store,
         StudyStatus status,
         Study study,
         StudySource source,
-        string[] outputs,
-        Summary summary,
+        string[]? outputs,
+        Summary? summary,
         CancellationToken interrupted
     )
     {
@@ -47,8 +48,8 @@ internal static class Export
         try
         {
             var heading = new Heading(study.Name, study.SweptNames, source.Text);
-            var writers = new List<ResultWriter>();
-            foreach (var path in outputs.DistinctBy(Path.GetFullPath))
+            var writers = new List<ResultWriter>(outputs is null ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)] : []);
+            foreach (var path in outputs?.DistinctBy(Path.GetFullPath) ?? [])
             {
                 files.Add(new(path));
                 writers.Add(ResultWriter.Formats[Path.GetExtension(path)](files[^1].Stream, heading));
@@ -65,7 +66,7 @@ internal static class Export
                             ? (count + 1, index)
                             : throw store.Damaged("its points are out of order");
                     var (point, rows) = (study[index], RowFormat.Read(text));
-                    summary.Add(point, rows);
+                    summary?.Add(point, rows);
                     writers.ForEach(writer => writer.Write(point.Swept, rows));
                 }
             );
@@ -81,6 +82,7 @@ internal static class Export
             }
 
             files.ForEach(file => file.Commit());
+            return count;
         }
         catch (Exception error) when (OutputFile.IsFileFault(error))
         {

@@ -56,27 +56,25 @@ internal sealed class Summary(Study study, StudyStatus status)
             Console.Error.WriteLine(Wording.Printable($"{where}: {note}"));
         }
 
+        var written = outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}." : isListed ? "" : " Add --out results.csv for every value.";
+        Console.Error.WriteLine(Totals(status) + written);
+        return CodeOf(status);
+    }
+
+    public static ExitCode CodeOf(StudyStatus status) =>
+        status.State != StudyState.Done ? ExitCode.Incomplete
+        : status.Tally.Refused == status.Points ? ExitCode.Refused
+        : status.Tally.Inaccurate + status.Tally.Failed + status.Tally.Refused > 0 ? ExitCode.Incomplete
+        : ExitCode.Success;
+
+    public static string Totals(StudyStatus status)
+    {
         var tally = status.Tally;
         (int Count, string What)[] counts =
-        [
-            (tally.Reused, "reused"),
-            (tally.Inaccurate, "short of the accuracy"),
-            (tally.Failed, "failed"),
-            (tally.Refused, "refused"),
-        ];
-        var details = string.Concat(
-            counts.Where(entry => entry.Count > 0).Select(entry => $", {entry.Count:N0} {entry.What}")
-        );
-        var written =
-            outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}."
-            : isListed ? ""
-            : " Add --out results.csv for every value.";
-        Console.Error.WriteLine(
-            $"{tally.Finished:N0} point{(tally.Finished == 1 ? "" : "s")}{details}; {tally.SolveSeconds:0.##} s in solvers.{written}"
-        );
-        return tally.Refused == status.Points ? ExitCode.Refused
-            : tally.Inaccurate + tally.Failed + tally.Refused > 0 ? ExitCode.Incomplete
-            : ExitCode.Success;
+            [(tally.Reused, "reused"), (tally.Inaccurate, "short of the accuracy"), (tally.Failed, "failed"), (tally.Refused, "refused")];
+        var details = string.Concat(counts.Where(entry => entry.Count > 0).Select(entry => $", {entry.Count:N0} {entry.What}"));
+        var finished = tally.Finished == status.Points ? "" : $"{tally.Finished:N0} of ";
+        return $"{finished}{status.Points:N0} point{(status.Points == 1 ? "" : "s")}{details}; {tally.SolveSeconds:0.##} s in solvers.";
     }
 
     public static TextTable Ranges(Tally tally) =>

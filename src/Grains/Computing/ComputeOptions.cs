@@ -11,6 +11,9 @@ internal sealed record ComputeOptions
     /// <summary>Work below so many multiplications, some 50 ms, stays on its point's thread: it would not pay for messages.</summary>
     public double SplitCost { get; init; } = 6e8;
 
+    /// <summary>The most points in one task, which bounds its memory and its write.</summary>
+    public int MostBatch { get; init; } = 4096;
+
     /// <summary>The time between checkpoints of a long solve.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(1);
 

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Diagnostics;
 
 namespace QueueCluster.Grains.Computing;
@@ -9,39 +8,57 @@ namespace QueueCluster.Grains.Computing;
 /// </summary>
 internal sealed class ComputePool : IDisposable
 {
-    private readonly BlockingCollection<Action> waiting = [];
+    /// <summary>
+    /// A solver cannot be interrupted, so when long ones of other studies hold every thread, one spare thread serves a
+    /// study that has waited this long. Small studies then finish whatever else runs.
+    /// </summary>
+    private static readonly TimeSpan Starvation = TimeSpan.FromSeconds(0.5);
+
+    private readonly FairQueue waiting = new();
+    private volatile bool isStopped;
 
     public ComputePool(ComputeOptions options)
     {
-        for (var i = 0; i < options.Threads; i++)
+        for (var i = 0; i <= options.Threads; i++)
         {
-            new Thread(Work) { IsBackground = true, Name = "compute" }.Start();
+            new Thread(i < options.Threads ? Work : Relieve) { IsBackground = true, Name = "compute" }.Start();
         }
     }
 
     /// <summary>Runs work, and all that follows its awaits, on these threads; returns the time that it held one.</summary>
-    public async Task<(T Result, double Seconds)> RunAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
+    public async Task<(T Result, double Seconds)> RunAsync<T>(string study, Func<Task<T>> work, CancellationToken cancellation)
     {
-        var scheduler = new TimedScheduler(waiting);
+        var scheduler = new TimedScheduler(waiting, study);
         return await Task.Factory.StartNew(TimedAsync, cancellation, TaskCreationOptions.None, scheduler).Unwrap();
 
         async Task<(T, double)> TimedAsync() => (await work(), scheduler.Seconds);
     }
 
-    public Task<(T Result, double Seconds)> RunAsync<T>(Func<T> work, CancellationToken cancellation) =>
-        RunAsync(() => Task.FromResult(work()), cancellation);
+    public Task<(T Result, double Seconds)> RunAsync<T>(string study, Func<T> work, CancellationToken cancellation) =>
+        RunAsync(study, () => Task.FromResult(work()), cancellation);
 
-    public void Dispose() => waiting.CompleteAdding();
+    public void Dispose()
+    {
+        isStopped = true;
+        waiting.Close();
+    }
 
     private void Work()
     {
-        foreach (var work in waiting.GetConsumingEnumerable())
+        while (waiting.RunNext())
         {
-            work();
         }
     }
 
-    private sealed class TimedScheduler(BlockingCollection<Action> waiting) : TaskScheduler
+    private void Relieve()
+    {
+        while (!isStopped)
+        {
+            Thread.Sleep(waiting.RunStarved(Starvation) ? TimeSpan.Zero : Starvation / 2);
+        }
+    }
+
+    private sealed class TimedScheduler(FairQueue waiting, string study) : TaskScheduler
     {
         [ThreadStatic]
         private static long started;
@@ -54,11 +71,7 @@ internal sealed class ComputePool : IDisposable
 
         protected override void QueueTask(Task task)
         {
-            try
-            {
-                waiting.Add(() => Execute(task));
-            }
-            catch (InvalidOperationException)
+            if (!waiting.TryAdd(study, () => Execute(task)))
             {
                 // The silo has stopped. What is left is work on its way out through a cancellation.
                 ThreadPool.QueueUserWorkItem(Execute, task, preferLocal: false);
@@ -74,6 +87,7 @@ internal sealed class ComputePool : IDisposable
             started = Stopwatch.GetTimestamp();
             TryExecuteTask(task);
             Interlocked.Add(ref ticks, Stopwatch.GetTimestamp() - started);
+            Instruments.Busy.Add(Stopwatch.GetElapsedTime(started).TotalSeconds);
         }
     }
 }

@@ -70,11 +70,13 @@ internal sealed partial class Dispatcher(
             }
             catch (Exception error) when (MayPass(error) && !cancellation.IsCancellationRequested)
             {
+                Instruments.Retries.Add(1);
                 LogRetry(NameOf(silo), error.Message);
                 await Task.Delay(Pause, cancellation);
             }
         }
 
+        Instruments.Retries.Add(1);
         return (null, silo);
     }
 
@@ -83,7 +85,7 @@ internal sealed partial class Dispatcher(
         membership.CurrentSnapshot.GetSiloStatus(silo) is SiloStatus.Dead or SiloStatus.None;
 
     private static bool MayPass(Exception error) =>
-        error is not (SolverException or StoreException { IsTransient: false });
+        error is not SolverException && StoreException.Within(error) is not { IsTransient: false };
 
     /// <summary>A call to a silo that was killed hangs until it times out, so the membership is watched meanwhile.</summary>
     private async Task<T> WhileActiveAsync<T>(Task<T> call, SiloAddress silo, CancellationToken cancellation)

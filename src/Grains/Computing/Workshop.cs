@@ -24,8 +24,11 @@ internal sealed class Workshop(
 
     public Dispatcher Dispatcher => dispatcher;
 
-    /// <summary>The pieces and sides that this silo's points have out, by the silo that has them.</summary>
+    /// <summary>The pieces that this silo's points have out, by the silo that has them.</summary>
     public SiloLoad Pieces { get; } = new(dispatcher);
+
+    /// <summary>The same for sides, which keep their places for long and must not crowd pieces out.</summary>
+    public SiloLoad Sides { get; } = new(dispatcher);
 
     /// <summary>Runs part of a job on a computing thread. The job is rebuilt from its address, unless it is given.</summary>
     public async Task<(Job Job, double[] Values, double Seconds)> ComputeAsync(
@@ -38,7 +41,7 @@ internal sealed class Workshop(
         var study = await studies.GetAsync(address.Study);
         try
         {
-            var (values, seconds) = await pool.RunAsync(
+            var (values, seconds) = await pool.RunAsync(address.Study, 
                 () =>
                     compute(
                         job ??= study[address.Point].Plan(options.PointBudget, cancellation).CreateJob(address.Job)

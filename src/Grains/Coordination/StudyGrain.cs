@@ -21,10 +21,6 @@ internal sealed partial class StudyGrain(
 
     private string Id => this.GetPrimaryKeyString();
 
-    /// <summary>The store's own complaint, which Orleans wraps when it comes from grain storage.</summary>
-    public static StoreException? StoreFault(Exception? error) =>
-        error is null ? null : error as StoreException ?? StoreFault(error.InnerException);
-
     public async Task<StudyStatus> Submit(string source)
     {
         var study = await Task.Run(() => Check(source));
@@ -32,6 +28,7 @@ internal sealed partial class StudyGrain(
         {
             await workshop.Store.AddStudyAsync(new(Id, study.Name, source, study.Points, DateTimeOffset.UtcNow));
             workshop.Studies.Add(Id, study);
+            await stored.ReadStateAsync();
             stored.State.Begin(study.Points);
             await stored.WriteStateAsync();
             Continue();
@@ -50,6 +47,7 @@ internal sealed partial class StudyGrain(
     public async Task<StudyStatus> Cancel()
     {
         await StopAsync();
+        await stored.ReadStateAsync();
         if (stored.State.State == StudyState.Running)
         {
             stored.State.TakeBack();
@@ -59,6 +57,26 @@ internal sealed partial class StudyGrain(
 
         return stored.State.Status(Id);
     }
+
+    public async Task<StudyStatus> Delete()
+    {
+        await StopAsync();
+        await workshop.Store.DeleteStudyAsync(Id);
+        await stored.ReadStateAsync();
+        return stored.State.Status(Id);
+    }
+
+    public async Task Wake()
+    {
+        if (run.IsCompleted)
+        {
+            await stored.ReadStateAsync();
+            Continue();
+            await (stored.State.State == StudyState.Running ? Task.CompletedTask : workshop.Store.CloseStudyAsync(Id));
+        }
+    }
+
+    public Task Ping() => Task.CompletedTask;
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
         StopAsync();
@@ -75,7 +93,7 @@ internal sealed partial class StudyGrain(
             StudyCheck.Of(study, CheckedPoints);
             return study;
         }
-        catch (StudyException error)
+        catch (Exception error) when (error is StudyException or System.Text.Json.JsonException)
         {
             throw new RefusedException(error.Message);
         }
@@ -109,7 +127,7 @@ internal sealed partial class StudyGrain(
         {
             // The caller knows what becomes of the state.
         }
-        catch (Exception error) when (StoreFault(error) is { } fault)
+        catch (Exception error) when (StoreException.Within(error) is { } fault)
         {
             // It may not be possible to store this. The status says it while the grain lives, and a new run clears it.
             LogFailed(Id, fault.Message);
@@ -128,6 +146,7 @@ internal sealed partial class StudyGrain(
             DeactivateOnIdle();
         }
 
+        Instruments.Backlogs.TryRemove(Id, out _);
         await stop.CancelAsync();
         DelayDeactivation(TimeSpan.Zero);
     }

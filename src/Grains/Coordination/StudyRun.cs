@@ -14,8 +14,6 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
     /// <summary>The time that a batch should take: long beside its messages and writes, short beside a user's patience.</summary>
     private const double BatchSeconds = 0.1;
 
-    private const int MostBatch = 4096;
-
     private readonly SiloLoad load = new(workshop.Dispatcher);
     private readonly Dictionary<Task<(BatchReport? Report, SiloAddress Silo)>, Assignment> running = [];
     private int batchSize = 1;
@@ -33,6 +31,7 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         for (var hasChanged = false; Progress.Tally.Finished < Progress.Points;)
         {
             cancellation.ThrowIfCancellationRequested();
+            Instruments.Backlogs[id] = Progress.Points - Progress.Tally.Finished;
             var assignments = Assign();
             if (hasChanged || assignments.Count > 0)
             {
@@ -62,7 +61,7 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
             {
                 return await useStore();
             }
-            catch (Exception error) when (StudyGrain.StoreFault(error) is { IsTransient: true })
+            catch (Exception error) when (StoreException.Within(error) is { IsTransient: true })
             {
                 await Task.Delay(Dispatcher.PollTime / 2, cancellation);
             }
@@ -123,7 +122,7 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         if (outcome.Report is { } report)
         {
             batchSize = (int)
-                Math.Clamp(BatchSeconds * tally.Finished / report.Seconds, 1, Math.Min(MostBatch, 8 * batchSize));
+                Math.Clamp(BatchSeconds * tally.Finished / report.Seconds, 1, Math.Min(workshop.Options.MostBatch, 8 * batchSize));
         }
         else if (workshop.Dispatcher.HasDied(outcome.Silo))
         {

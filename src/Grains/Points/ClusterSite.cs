@@ -51,7 +51,7 @@ internal sealed class ClusterSite(
                 grain.Release().Ignore();
                 if (silo is not null)
                 {
-                    workshop.Pieces.Return(silo);
+                    workshop.Sides.Return(silo);
                 }
             }
 
@@ -111,7 +111,7 @@ internal sealed class ClusterSite(
         for (var losses = 0; ;)
         {
             // A side keeps its place from round to round, and never waits for one, as it could be waiting for its twin.
-            var silo = PlaceOf(key) ?? await workshop.Pieces.TakeAsync(_ => int.MaxValue, cancellation);
+            var silo = PlaceOf(key) ?? await workshop.Sides.TakeAsync(_ => int.MaxValue, cancellation);
             SetPlace(key, grain, silo);
             if (await AwaitAsync(grain, silo, at => grain.Advance(at, job, side, round)) is { } computed)
             {
@@ -119,7 +119,7 @@ internal sealed class ClusterSite(
             }
 
             SetPlace(key, grain, null);
-            workshop.Pieces.Return(silo);
+            workshop.Sides.Return(silo);
             CountLoss(silo, ref losses);
         }
     }

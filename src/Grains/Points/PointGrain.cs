@@ -24,10 +24,11 @@ internal sealed class PointGrain(Workshop workshop) : WorkGrain<BatchReport>(wor
         var points = Enumerable.Range(first, count).Select(index => study[index]).ToArray();
         var stored = await Workshop.Store.FindRowsAsync([.. points.Select(point => point.Key)]);
         var finished = new FinishedPoints(study);
-        var (elapsed, seconds) = await Workshop.Pool.RunAsync(SolveEachAsync, cancellation);
+        var (elapsed, seconds) = await Workshop.Pool.RunAsync(id, SolveEachAsync, cancellation);
         finished.Tally.SolveSeconds += finished.Tally.Reused == finished.Tally.Finished ? 0 : seconds;
         finished.Tally.AddTasks(Dispatcher.NameOf(Workshop.Dispatcher.Here), 1);
         await finished.SaveAsync(Workshop.Store, id, cancellation);
+        Instruments.Points.Add(finished.Tally.Finished);
         return new(finished.Tally, elapsed.TotalSeconds);
 
         async Task<TimeSpan> SolveEachAsync()

@@ -15,7 +15,15 @@ internal readonly record struct CheckpointId(string Study, int Point, string Nam
 /// </summary>
 internal interface IStudyStore
 {
+    /// <summary>Stores a study if it is new, and marks it as open: some silo should be running it.</summary>
     Task AddStudyAsync(StoredStudy study);
+
+    Task CloseStudyAsync(string id);
+
+    Task<List<string>> ListOpenAsync();
+
+    /// <summary>Removes a study with its checkpoints, and the rows that no other study has.</summary>
+    Task DeleteStudyAsync(string id);
 
     Task<StoredStudy?> FindStudyAsync(string id);
 

@@ -22,9 +22,7 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
 
     public static async Task<EmbeddedSilo> StartAsync(IStudyStore store, ComputeOptions options)
     {
-        // The empty builder reads no settings from the environment or the working folder, and logs nowhere.
-        var builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddSingleton<IHostLifetime, CallerLifetime>();
+        var builder = Hosts.CreateBuilder();
         builder.UseOrleans(silo =>
             silo.UseLocalhostClustering(Port, gatewayPort: 0)
                 .Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromMinutes(5))
@@ -49,14 +47,6 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
     {
         await host.StopAsync();
         host.Dispose();
-    }
-
-    /// <summary>Leaves Ctrl-C to the command that the silo runs in.</summary>
-    private sealed class CallerLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 
     private sealed class NoListener : IConnectionListenerFactory, IConnectionListener

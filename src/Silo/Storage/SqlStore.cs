@@ -9,6 +9,18 @@ namespace QueueCluster.Silo.Storage;
 /// <summary>The store, in the SQL that its dialects share. A dialect supplies connections, a schema and bulk access.</summary>
 internal abstract class SqlStore : IStudyStore, IAsyncDisposable
 {
+    protected const string DeleteStatements = """
+        delete from results where key in (select key from points where study = @p1 except select key from points where study <> @p1);
+        delete from points where study = @p1;
+        delete from checkpoints where study = @p1;
+        delete from studies where id = @p1
+        """;
+
+    private const int Page = 10_000;
+
+    /// <summary>The join from a point p to its rows r.</summary>
+    protected virtual string RowsOfPoint => "results r on r.key = p.key";
+
     /// <summary>The store in words, for messages: "the store in DIR".</summary>
     public abstract string Description { get; }
 
@@ -16,8 +28,8 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
         UseAsync(db =>
             db.ExecuteAsync(
                 """
-                insert into studies (id, name, source, points, submitted, checksum) values (@p1, @p2, @p3, @p4, @p5, @p6)
-                on conflict do nothing
+                insert into studies values (@p1, @p2, @p3, @p4, @p5, true, @p6)
+                on conflict (id) do update set is_open = true
                 """,
                 study.Id,
                 study.Name.Replace('\0', ' '),
@@ -27,6 +39,17 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
                 Checksum(Encoding.UTF8.GetBytes(study.Id), study.Source)
             )
         );
+
+    public Task CloseStudyAsync(string id) => UseAsync(db => db.ExecuteAsync("update studies set is_open = false where id = @p1", id));
+
+    public Task<List<string>> ListOpenAsync() => UseAsync(db => db.ListAsync("select id from studies where is_open", row => row.GetString(0)));
+
+    /// <summary>All studies, the oldest first, without their sources.</summary>
+    public Task<List<StoredStudy>> ListStudiesAsync() => UseAsync(db => db.ListAsync(
+        "select id, name, points, submitted from studies order by submitted, id",
+        row => new StoredStudy(row.GetString(0), row.GetString(1), "", row.GetInt32(2), DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3)))));
+
+    public abstract Task DeleteStudyAsync(string id);
 
     public Task<StoredStudy?> FindStudyAsync(string id) =>
         UseAsync(async db =>
@@ -49,28 +72,30 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
 
     public abstract Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points);
 
-    public Task ReadPointsAsync(string study, Action<int, string> take) =>
-        UseAsync(db =>
-            db.ForEachAsync(
-                """
-                select p.point, p.key, p.checksum, r.rows, r.checksum
-                from points p left join results r on r.key = p.key
-                where p.study = @p1 order by p.point
+    public async Task ReadPointsAsync(string study, Action<int, string> take)
+    {
+        // Page by page, so that no statement runs for long or has to sort.
+        var points = await UseAsync(db => db.ListAsync("select points from studies where id = @p1", row => row.GetInt32(0), study));
+        for (var first = 0; first < points.FirstOrDefault(); first += Page)
+        {
+            await UseAsync(db => db.ForEachAsync(
+                $"""
+                select p.point, p.key, p.checksum, r.rows, r.checksum from points p left join {RowsOfPoint}
+                where p.study = @p1 and p.point between @p2 and @p3 order by p.point
                 """,
-                row =>
-                {
-                    var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));
-                    var isWhole = row.GetInt64(2) == Checksum(key, index) && !row.IsDBNull(3);
-                    take(
-                        index,
-                        isWhole
-                            ? Checked(key, row.GetString(3), row.GetInt64(4))
-                            : throw Damaged("a point has lost its rows")
-                    );
-                },
-                study
-            )
-        );
+                Take,
+                study,
+                first,
+                first + Page - 1));
+        }
+
+        void Take(DbDataReader row)
+        {
+            var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));
+            var isWhole = row.GetInt64(2) == Checksum(key, index) && !row.IsDBNull(3);
+            take(index, isWhole ? Checked(key, row.GetString(3), row.GetInt64(4)) : throw Damaged("a point has lost its rows"));
+        }
+    }
 
     public Task<(long Version, byte[] Data)?> ReadCheckpointAsync(CheckpointId id) =>
         UseAsync(async db =>
@@ -137,23 +162,26 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
 
     /// <summary>Brings the schema up to date, inside the caller's transaction and lock.</summary>
     /// <param name="db">The connection.</param>
-    /// <param name="migrations">For each format version from 1, the statements that lead to it. Never edit a released one.</param>
-    protected async Task MigrateAsync(DbConnection db, IReadOnlyList<string> migrations)
+    /// <param name="dialect">Names the files in Migrations: one for each format version from 1. Never edit a released one.</param>
+    protected async Task MigrateAsync(DbConnection db, string dialect)
     {
+        var assembly = typeof(SqlStore).Assembly;
+        var latest = assembly.GetManifestResourceNames().Count(name => name.StartsWith(dialect, StringComparison.Ordinal));
         await db.ExecuteAsync("create table if not exists format_versions (version integer primary key)");
         var found = (
             await db.ListAsync("select coalesce(max(version), 0) from format_versions", row => row.GetInt32(0))
         )[0];
-        if (found > migrations.Count)
+        if (found > latest)
         {
             throw new StoreException(
-                $"{Description} has format version {found}, from a later release; this one reads up to {migrations.Count}"
+                $"{Description} has format version {found}, from a later release; this one reads up to {latest}"
             );
         }
 
-        for (var version = found + 1; version <= migrations.Count; version++)
+        for (var version = found + 1; version <= latest; version++)
         {
-            await db.ExecuteAsync(migrations[version - 1]);
+            using var script = new StreamReader(assembly.GetManifestResourceStream($"{dialect}-{version}")!);
+            await db.ExecuteAsync(await script.ReadToEndAsync());
             await db.ExecuteAsync("insert into format_versions values (@p1)", version);
         }
     }

@@ -13,22 +13,6 @@ internal sealed class SqliteStore : SqlStore
 {
     public const string FileName = "store.db";
 
-    private static readonly string[] Migrations =
-    [
-        """
-            create table studies (
-              id text primary key, name text not null, source text not null, points integer not null,
-              submitted integer not null, checksum integer not null);
-            create table results (key blob not null unique, rows text not null, checksum integer not null);
-            create table points (
-              study text not null, point integer not null, swept text not null, key blob not null, checksum integer not null,
-              primary key (study, point)) without rowid;
-            create table checkpoints (
-              study text not null, point integer not null, name text not null, version integer not null,
-              data blob not null, checksum integer not null, primary key (study, point, name));
-            """,
-    ];
-
     private readonly SemaphoreSlim gate = new(1);
     private readonly SqliteConnection connection;
 
@@ -121,6 +105,8 @@ internal sealed class SqliteStore : SqlStore
             }
         );
 
+    public override Task DeleteStudyAsync(string id) => InTransactionAsync("begin immediate", db => db.ExecuteAsync(DeleteStatements, id));
+
     public override async ValueTask DisposeAsync()
     {
         await gate.WaitAsync();
@@ -211,7 +197,7 @@ internal sealed class SqliteStore : SqlStore
             "begin immediate",
             async _ =>
             {
-                await MigrateAsync(db, Migrations);
+                await MigrateAsync(db, "sqlite");
                 return true;
             }
         );

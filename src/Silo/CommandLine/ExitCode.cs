@@ -1,4 +1,4 @@
-namespace QueueCluster.Client;
+namespace QueueCluster.Silo.CommandLine;
 
 internal enum ExitCode
 {

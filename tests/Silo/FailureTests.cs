@@ -1,0 +1,149 @@
+namespace QueueCluster.Tests.Silo;
+
+/// <summary>Whatever dies in mid-study, the CSV is byte for byte that of an undisturbed embedded run.</summary>
+[Collection(nameof(Cluster))]
+public class FailureTests
+{
+    private const string Points = "select count(*) from points";
+
+    private static readonly string Sweep = LongStudies.Sweep(4000);
+
+    [SkippableTheory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task One_silo_is_killed(bool isCoordinator)
+    {
+        await using var cluster = new Cluster();
+        var silos = await cluster.StartSilosAsync(2);
+        var id = await SubmitAndWaitAsync(cluster);
+        silos.Single(silo => Coordinates(silo) == isCoordinator).Kill();
+        await cluster.FinishAsync(id, Sweep);
+    }
+
+    [SkippableFact]
+    public async Task All_silos_are_killed_and_others_start_on_other_ports()
+    {
+        await using var cluster = new Cluster();
+        var silos = await cluster.StartSilosAsync(2);
+        var id = await SubmitAndWaitAsync(cluster);
+        Array.ForEach(silos, silo => silo.Kill());
+        Assert.InRange(await cluster.QueryAsync<long>(Points), 1, 3999);
+        await cluster.StartSilosAsync(2);
+        await cluster.UntilAsync(Points, 4000);
+        await cluster.FinishAsync(id, Sweep);
+    }
+
+    [SkippableFact]
+    public async Task The_database_is_restarted()
+    {
+        await using var cluster = new Cluster();
+        var restart = Environment.GetEnvironmentVariable("QUEUECLUSTER_TEST_RESTART");
+        Skip.If(restart is null && Environment.GetEnvironmentVariable("CI") is null, "Needs the command that restarts it in QUEUECLUSTER_TEST_RESTART.");
+        await cluster.StartSilosAsync(2);
+        var id = await SubmitAndWaitAsync(cluster);
+        var watching = cluster.Start(["watch", id]);
+        await Command.UntilAsync(() => Task.FromResult(watching.Errors.Contains("points")));
+        using var restarting = new Command("sh", ["-c", restart]);
+        Assert.Equal(0, (await restarting.WaitAsync()).Code);
+        Assert.Equal(0, (await watching.WaitAsync()).Code);
+        await cluster.FinishAsync(id, Sweep);
+    }
+
+    [SkippableFact]
+    public async Task A_frozen_coordinator_that_is_let_go_overwrites_nothing()
+    {
+        const string State = "select version || md5(data) from checkpoints where point = -1";
+        await using var cluster = new Cluster();
+        var silos = await cluster.StartSilosAsync(2);
+        var id = await SubmitAndWaitAsync(cluster);
+        var frozen = silos.Single(Coordinates);
+        await frozen.SignalAsync("STOP");
+        await cluster.SucceedAsync("watch", id);
+        Assert.Equal(1, await cluster.QueryAsync<long>("select count(*) from silos where status = 6"));
+        var newer = await cluster.QueryAsync<string>(State);
+
+        await frozen.SignalAsync("CONT");
+        await Command.UntilAsync(() => Task.FromResult(frozen.HasExited));
+        Assert.Contains("should be started again", frozen.Errors);
+        Assert.Equal(newer, await cluster.QueryAsync<string>(State));
+        await cluster.FinishAsync(id, Sweep);
+    }
+
+    [SkippableFact]
+    public async Task A_study_is_cancelled_and_resumed()
+    {
+        await using var cluster = new Cluster();
+        await cluster.StartSilosAsync(1);
+        var id = await SubmitAndWaitAsync(cluster);
+        Assert.InRange((await cluster.SucceedAsync("results", id)).Split('\n').Length, 3, 8000);
+        await cluster.SucceedAsync("cancel", id[..6]);
+        var status = await cluster.StatusAsync(id);
+        Assert.Equal("cancelled", (string)status["state"]);
+        Assert.InRange((int)status["finished"], 1, 3999);
+        await cluster.SucceedAsync("resume", id);
+        await cluster.FinishAsync(id, Sweep);
+        Assert.InRange((int)(await cluster.StatusAsync(id))["reused"], (int)status["finished"], 3999);
+    }
+
+    [SkippableTheory]
+    [InlineData("side")]
+    [InlineData("piece")]
+    public async Task A_long_solve_continues_from_its_checkpoints(string kind)
+    {
+        await using var cluster = new Cluster();
+        var study = kind == "side" ? LongStudies.Lindley(0.988) : LongStudies.Inversion(10_000);
+        var silo = (await cluster.StartSilosAsync(1))[0];
+        var id = await cluster.SubmitAsync(study);
+        await cluster.UntilAsync($"select coalesce(sum(version), 0)::bigint from checkpoints where name like '{kind}%'", 4);
+        silo.Kill();
+        var done = await cluster.QueryAsync<long>(kind == "side"
+            ? "select sum((convert_from(data, 'UTF8')::json ->> 'Round')::bigint)::bigint from checkpoints where name like 'side%'"
+            : "select count(*) from checkpoints where name like 'piece%'");
+        await cluster.StartSilosAsync(1);
+        await cluster.FinishAsync(id, study);
+        var resumed = await TasksAsync(cluster, id);
+
+        // Against the tasks of the same solve from nothing. The first rounds of a side are too cheap to be tasks.
+        await cluster.SucceedAsync("delete", id);
+        await cluster.SucceedAsync("watch", await cluster.SubmitAsync(study));
+        Assert.InRange(await TasksAsync(cluster, id) - resumed, kind == "side" ? done / 4 : done, done);
+    }
+
+    [SkippableFact]
+    public async Task A_point_under_which_silos_keep_dying_is_given_up_and_the_rest_go_on()
+    {
+        // The first point would take minutes and keeps no checkpoints, so to the cluster it is what kills each silo.
+        const string Study = """
+            sweep: {b: [400000, 5]}
+            queue: {arrivals: {type: poisson, rate: 0.1}, service: {type: semi-markov, transitions: [[0.5, 0.5], [0.4, 0.6]], times: [&heavy {type: pareto, shape: 1.5, min: 1}, *heavy]}, capacity: b}
+            measures: [loss]
+            """;
+        await using var cluster = new Cluster();
+        var silo = (await cluster.StartSilosAsync(1))[0];
+        var id = await cluster.SubmitAsync(Study);
+        for (var losses = 0; losses < 3; losses++)
+        {
+            await cluster.UntilAsync(
+                $"select count(*) from checkpoints where convert_from(data, 'UTF8')::jsonb @> '{{\"Out\": [{{\"Batch\": {{\"First\": 0, \"Losses\": {losses}}}}}]}}'", 1);
+            silo.Kill();
+            silo = (await cluster.StartSilosAsync(1))[0];
+        }
+
+        Assert.Equal(1, (await cluster.RunAsync("watch", id)).Code);
+        var lines = (await cluster.RunAsync("results", id)).Output.Split('\n');
+        Assert.Contains("given up, since 3 silos in a row died", lines[1]);
+        Assert.EndsWith("elimination,", lines[2]);
+    }
+
+    private static bool Coordinates(Command silo) => silo.Errors.Contains("runs here");
+
+    private static async Task<long> TasksAsync(Cluster cluster, string id) =>
+        (await cluster.StatusAsync(id))["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value);
+
+    private static async Task<string> SubmitAndWaitAsync(Cluster cluster)
+    {
+        var id = await cluster.SubmitAsync(Sweep);
+        await cluster.UntilAsync(Points, 100);
+        return id;
+    }
+}
