@@ -9,6 +9,8 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["lindley"] = () => SolverBenchmarks.AgainstBaselineAsync("lindley", "lindley"),
     ["slotted-wait"] = () => SolverBenchmarks.AgainstBaselineAsync("slotted-wait", "lindley"),
     ["sharing"] = () => SolverBenchmarks.AloneAsync("sharing"),
+    ["sixteen-phases"] = () => SolverBenchmarks.AloneAsync("sixteen-phases"),
+    ["bursty-loss"] = SolverBenchmarks.GrowingCapacityAsync,
     ["simulator"] = SimulatorBenchmark.RunAsync,
     ["many-points"] = ManyPointsBenchmark.RunAsync,
     ["two-silos"] = ClusterBenchmarks.TwoSilosAsync,

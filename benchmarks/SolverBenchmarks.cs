@@ -27,6 +27,26 @@ internal static class SolverBenchmarks
         Console.WriteLine($"  baseline {theirs[0]:G3} s, last value {theirs[1]:G8}; ratio {theirs[0] / seconds:F1}");
     }
 
+    /// <summary>How time and memory grow with the capacity. The bytes allocated bound the memory from above.</summary>
+    public static Task GrowingCapacityAsync()
+    {
+        var text = StudySource.Load(Timing.StudyPath("bursty-loss")).Text;
+        var (seconds, bytes) = (0.0, 0.0);
+        foreach (var capacity in new[] { 100, 1000, 10_000 })
+        {
+            var source = new StudySource(text.Replace("capacity: 1000", $"capacity: {capacity}"));
+            var time = Timing.Warm(() => Timing.Solve(source));
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            var loss = Timing.Solve(source)[0].Value;
+            var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            var growth = seconds > 0 ? $"; {time / seconds:F1} times the time and {allocated / bytes:F1} times the bytes" : "";
+            Console.WriteLine($"  capacity {capacity}: loss {loss:G4}, {time:G3} s, {allocated >> 10} kB{growth}");
+            (seconds, bytes) = (time, allocated);
+        }
+
+        return Task.CompletedTask;
+    }
+
     /// <summary>Prints and returns the warm time of a study, with the peak memory of the whole command on it.</summary>
     public static async Task<double> AloneAsync(string study)
     {

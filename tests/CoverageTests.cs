@@ -54,6 +54,7 @@ public class CoverageTests
         ("M/G/1, `ps`", new QueueModel(Poisson, Renewal, discipline: Discipline.ProcessorSharing)),
         ("M/G/1, `random`", new QueueModel(Poisson, Renewal, discipline: Discipline.RandomOrder)),
         ("slotted SM/SM/1", new QueueModel(Slow, General, clock: Clock.Rounding(0.5))),
+        ("slotted, `max-wait`", new QueueModel(Slow, General, clock: Clock.Rounding(0.5), maxWait: 2)),
         ("slotted SM/SM/1/b", new QueueModel(Slow, General, 4, clock: Clock.Rounding(0.5))),
         ("`batches`, capacity", new QueueModel(Batches, OneSlot, 4, clock: Clock.Slots)),
         ("`batches`, none", new QueueModel(Batches, OneSlot, clock: Clock.Slots)),
@@ -136,7 +137,7 @@ public class CoverageTests
                     [measure],
                     new()
                     {
-                        Method = method,
+                        Method = method, Accuracy = method == Method.Auto ? 1e-4 : 0.1,
                         Simulation = new() { Customers = 2000 },
                     }
                 )[0];

@@ -23,14 +23,12 @@ internal readonly record struct Stages(int Branch, int Part, int Left)
     }
 
     /// <summary>The chain of a finite queue with such arrivals and service.</summary>
-    public static WholeChain<(int Present, Stages Gap, Stages Service)> Chain(QueueModel queue) =>
+    public static WholeChain<(int Present, Stages Gap, Stages Service)> Chain(QueueModel queue, bool stopsWhenFull = false) =>
         new(
             from gap in Begin(queue.Arrivals, queue.Arrivals.StartingIn(queue.Start.ArrivalState))
             from service in Begin(queue.Service, queue.Service.StartingIn(queue.Start.ServiceState))
             select ((queue.Start.Customers, gap.Item1, service.Item1), gap.Item2 * service.Item2),
-            state =>
-                state
-                    .Gap.Moves(queue.Arrivals)
+            state => stopsWhenFull && state.Present == queue.Capacity ? [] : state.Gap.Moves(queue.Arrivals)
                     .Select(move =>
                         (
                             (

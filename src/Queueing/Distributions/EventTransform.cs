@@ -15,12 +15,12 @@ internal static class EventTransforms
     public const double Floor = 1e-20;
 
     /// <summary>Prepares the transform of a law for counts below <paramref name="count"/>.</summary>
-    public static EventTransform Of(Distribution law, double rate, int count, double damping)
+    public static EventTransform Of(Distribution law, double rate, int count, double damping, double floor = Floor)
     {
         var parts = law
-            .Parts.Where(part => part.Weight > Floor * Floor)
+            .Parts.Where(part => part.Weight > floor * floor || damping < 0)
             .Select(part =>
-                (part, Delay: Delay(rate * part.Offset, count), part.Spread?.Transform(rate, count, damping))
+                (part, Delay: Delay(rate * part.Offset, count, floor), part.Spread?.Transform(rate, count, damping, floor))
             )
             .ToArray();
         var inner = new Complex[count];
@@ -42,8 +42,8 @@ internal static class EventTransforms
     }
 
     /// <summary>The Poisson probabilities that matter to a transform.</summary>
-    public static CountWindow Delay(double mean, int count) =>
-        mean > CountWindow.SurelyAtLeast(count) ? new(0, []) : CountWindow.Poisson(mean, Floor);
+    public static CountWindow Delay(double mean, int count, double floor) =>
+        mean > CountWindow.SurelyAtLeast(count) ? new(0, []) : CountWindow.Poisson(mean, floor);
 
     private static void Convolve(Complex factor, CountWindow delay, ReadOnlySpan<Complex> inner, Span<Complex> sum)
     {

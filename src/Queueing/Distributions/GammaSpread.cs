@@ -15,6 +15,8 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
 
     public override double Width => shape <= 1 ? shape * scale : 1 / Density((shape - 1) * scale);
 
+    public override double Abscissa => 1 / scale;
+
     public override double Moment(int order)
     {
         var moment = 1.0;
@@ -77,7 +79,7 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
         return counts;
     }
 
-    public override EventTransform Transform(double rate, int count, double damping) =>
+    public override EventTransform Transform(double rate, int count, double damping, double floor) =>
         (frequency, counts) =>
         {
             var s = new Complex(damping, frequency);

@@ -45,7 +45,7 @@ internal sealed class Panel
             for (var j = 0; j < Order; j++)
             {
                 var change = Weights[j] * Elementary.ExpM1(-s * Node(j));
-                discounted[j] = Weights[j] + change;
+                discounted[j] = s.Real * Node(j) < 1 ? Weights[j] + change : Weights[j] * Complex.Exp(-s * Node(j));
                 ended -= change;
             }
 

@@ -22,6 +22,8 @@ internal sealed class PhaseTypeSpread(double[] initial, double[] moves, double[]
     /// <summary>That of the Erlang law of as many phases, which is the narrowest.</summary>
     public override double Width => new GammaSpread(Phases, Moment(1) / Phases).Width;
 
+    public override double Abscissa => 1 / PerronRoot.Of(Times);
+
     /// <summary>The expected time in each phase, from each phase.</summary>
     private double[] Times => times ??= StateReduction.Visits(moves, exits);
 
@@ -62,7 +64,7 @@ internal sealed class PhaseTypeSpread(double[] initial, double[] moves, double[]
         return counts;
     }
 
-    public override EventTransform Transform(double rate, int count, double damping)
+    public override EventTransform Transform(double rate, int count, double damping, double floor)
     {
         var leaving = Dense.RowSums(moves, Phases);
         var start = CreateVector.Dense(Phases, i => new Complex(initial[i], 0));

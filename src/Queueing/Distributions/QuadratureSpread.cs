@@ -19,6 +19,8 @@ internal abstract class QuadratureSpread : Spread
     /// <summary>Where it ends.</summary>
     protected abstract double End { get; }
 
+    public override double Abscissa => IsHeavy ? 0 : 690 / End;
+
     public override EventCounts Counts(double rate, int count)
     {
         var counts = new EventCounts(count) { RelativeError = 24 * Dense.Epsilon };
@@ -38,14 +40,14 @@ internal abstract class QuadratureSpread : Spread
         return counts;
     }
 
-    public override EventTransform Transform(double rate, int count, double damping)
+    public override EventTransform Transform(double rate, int count, double damping, double floor)
     {
-        var end = damping > 0 ? Math.Min(End, -Math.Log(EventTransforms.Floor) / damping) : End;
+        var end = damping > 0 ? Math.Min(End, -Math.Log(floor) / damping) : End;
         var (nearZero, all) = Cover(end, rate, count, damping);
-        var panels = all.Where(panel => panel.Weights.Sum() > EventTransforms.Floor * EventTransforms.Floor).ToArray();
+        var panels = all.Where(panel => panel.Weights.Sum() > floor * floor || damping < 0).ToArray();
         var windows = panels
             .Select(panel =>
-                Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count)).ToArray()
+                Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count, floor)).ToArray()
             )
             .ToArray();
         var (real, imaginary) = (new double[count], new double[count]);
@@ -80,9 +82,9 @@ internal abstract class QuadratureSpread : Spread
     /// <summary>The longest panel from x that the density allows.</summary>
     protected abstract double LongestPanel(double x);
 
-    private static CountWindow Window(double mean, int count)
+    private static CountWindow Window(double mean, int count, double floor)
     {
-        var (first, weights) = EventTransforms.Delay(mean, count);
+        var (first, weights) = EventTransforms.Delay(mean, count, floor);
         return first >= count ? new(0, []) : new(first, weights[..Math.Min(weights.Length, count - first)]);
     }
 
@@ -90,12 +92,12 @@ internal abstract class QuadratureSpread : Spread
     private (double NearZero, List<Panel> Panels) Cover(double end, double rate, int count, double damping)
     {
         // Inversion reaches frequencies of about a million times the damping.
-        var start = Math.Max(Start, 1e-18 * Math.Min(Width, 1 / (rate + (1e6 * damping))));
+        var start = Math.Max(Start, 1e-18 * Math.Min(Width, 1 / (rate + (1e6 * Math.Abs(damping)))));
         var countsEnd = CountWindow.SurelyAtLeast(count) / rate;
         var panels = new List<Panel>();
         for (var x = start; x < end;)
         {
-            var length = Math.Min(LongestPanel(x), MostChange / damping);
+            var length = Math.Min(LongestPanel(x), MostChange / Math.Abs(damping));
             if (x < countsEnd)
             {
                 // Two standard deviations of a Poisson weight, and less beside an end, where a far count is steep.

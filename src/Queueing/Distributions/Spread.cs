@@ -14,6 +14,9 @@ internal abstract class Spread
     /// <summary>Whether the tail falls more slowly than any exponential.</summary>
     public virtual bool IsHeavy => false;
 
+    /// <summary>How far left of 0 the transform converges, and fits in a double.</summary>
+    public abstract double Abscissa { get; }
+
     public abstract double Moment(int order);
 
     /// <summary>E[X^order; X &gt; x], for x ≥ 0.</summary>
@@ -31,7 +34,7 @@ internal abstract class Spread
 
     public abstract EventCounts Counts(double rate, int count);
 
-    public abstract EventTransform Transform(double rate, int count, double damping);
+    public abstract EventTransform Transform(double rate, int count, double damping, double floor);
 
     /// <summary>The same law as a Markov chain of at most so many phases, if it is one.</summary>
     public virtual PhaseTypeSpread? AsPhaseType(int mostPhases) => null;

@@ -1,6 +1,7 @@
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Processes;
 using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.ExponentialService;
@@ -29,8 +30,9 @@ internal sealed class SharedTime(SeenChain seen, bool isRandom, bool addsService
 
     public override Estimate AtZero => addsService ? default : Unhindered;
 
-    public override IEnumerable<double> Breakpoints =>
-        seen.Arrivals.Branches.SelectMany(branch => DelaySums.Breakpoints(branch.Law));
+    public override Process Summed => seen.Arrivals;
+
+    public override double RippleRate => seen.Rate;
 
     public override double Scale => (1 + seen.Seen.UnitMoment(1).Value) / seen.Rate;
 

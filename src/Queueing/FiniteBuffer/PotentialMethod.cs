@@ -77,14 +77,14 @@ internal sealed class PotentialMethod
     /// <summary>The transform of the probability of each level, written into one lane.</summary>
     public static void Transform(
         Problem problem,
-        EmbeddedKernel kernel,
+        
         TransformBlocks blocks,
         Complex s,
         int lane,
         Span<ComplexLanes> levels
     )
     {
-        var (m, count, b) = (blocks.Phases, blocks.Count, kernel.Capacity);
+        var (m, count, b) = (blocks.Phases, blocks.Count, problem.Queue.Capacity!.Value);
         var method = new PotentialMethod(
             b,
             problem.Queue.Arrivals.PoissonRate!.Value,
@@ -93,7 +93,7 @@ internal sealed class PotentialMethod
             Series(b, m, 1, (k, i, _) => k < count ? blocks.Occupancy[(i * count) + k].Get(lane) : 0)
         );
         var room = b - problem.Queue.Start.Customers;
-        var entry = kernel.Entry();
+        var entry = problem.Queue.Service.StartingIn(problem.Queue.Start.ServiceState);
         var phi = (method.Homogeneous(room) * method.WhenFull()) + method.Particular(room);
         var weighted = new Block(1, m, (_, i) => entry[i]) * phi;
         for (var level = 0; level <= b; level++)

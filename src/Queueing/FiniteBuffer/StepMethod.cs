@@ -7,10 +7,10 @@ using QueueCluster.Queueing.Solving;
 namespace QueueCluster.Queueing.FiniteBuffer;
 
 /// <summary>
-/// M/SM/1/b with fixed service times, followed exactly in time. The sums of the service times cut time into cells. On
+/// MAP/SM/1/b with fixed service times, followed exactly in time. The sums of the service times cut time into cells. On
 /// each, the rate at which services start is Σ c_r e^(−λx) (λx)^r / r!, plus a lump at the cell's start while the first
 /// busy period lasts. A cell moved back by a service time lies within one earlier cell, so its coefficients follow from
-/// that cell's, and an arrival only raises r. The service times need no common divisor.
+/// that cell's, and a tick of the arrivals' clock only raises r. The service times need no common divisor.
 /// </summary>
 internal sealed class StepMethod
 {
@@ -21,15 +21,16 @@ internal sealed class StepMethod
     private readonly double rate;
     private readonly int levels;
     private readonly int size;
+    private readonly int width;
     private readonly List<double> sums;
 
     /// <summary>Prepares to follow the queue up to a time, or as far towards it as the cost allows.</summary>
-    public StepMethod(Problem problem, int capacity, double latest, double mostCost)
+    public StepMethod(Problem problem, ArrivalTicks arrivals, int capacity, double latest, double mostCost)
     {
-        (this.problem, rate, levels) = (problem, problem.Queue.Arrivals.PoissonRate!.Value, capacity + 1);
+        (this.problem, rate, levels) = (problem, arrivals.Rate, capacity + 1);
         var horizon = latest * (1 + Require.Slack);
-        services = new(problem.Queue, capacity, horizon);
-        size = services.States * levels;
+        services = new(arrivals, problem.Queue.Service, capacity, horizon);
+        (size, width) = (services.States * services.Width, services.Width);
         var longest = Math.Min(horizon, services.Delays.FirstOrDefault(horizon));
         var terms = CountWindow.RarelyAbove(rate * longest) - 20;
         var most = (int)Math.Min(MostCells, mostCost / (terms * services.Cost));
@@ -49,9 +50,8 @@ internal sealed class StepMethod
         // For each cell: the lump at its start, then the coefficients of its flow.
         var cells = new double[]?[sums.Count];
         var sources = Enumerable.Repeat(-1, services.Delays.Length).ToArray();
-        var present = new double[levels];
-        var idle = new double[services.States];
-        present[problem.Queue.Start.Customers] = 1;
+        var present = services.StartOf(problem.Queue.Start.Customers, services.Arrivals.Start)[..width];
+        var idle = new double[size / levels];
         var (next, work, released, highest) = (0, 0.0, 0, 0);
         var longest = problem.Queue.Service.Branches.Max(branch => branch.Law.Parts.Max(part => part.Offset));
         for (var cell = 0; next < times.Count; cell++)
@@ -66,21 +66,15 @@ internal sealed class StepMethod
             work += 4 + Math.Sqrt(across.End);
             for (; next < times.Count && times[next] * (1 + Require.Slack) < end; next++)
             {
-                var mass = Evaluate(occupancy, levels, Poisson(Math.Max(0, times[next] - sums[cell])));
+                var mass = services.ByLevel(Evaluate(occupancy, width, Poisson(Math.Max(0, times[next] - sums[cell]))));
 
                 // Rounding drifts upward, but the flows, which are sums of positive terms, show how far probability does.
-                mass = mass[
-                    ..Math.Min(
-                        levels,
-                        highest
-                            + 1
-                            + (int)Math.Min(levels, CountWindow.RarelyAbove(rate * Math.Min(times[next], longest)))
-                    )
-                ];
+                var arriving = CountWindow.RarelyAbove(rate * Math.Min(times[next], longest));
+                mass = mass[..(int)Math.Min(levels, highest + 1 + arriving)];
                 yield return new(mass, new double[mass.Length], Dense.Epsilon * (work + (rate * times[next])));
             }
 
-            present = Evaluate(occupancy, levels, across);
+            present = Evaluate(occupancy, width, across);
             for (; sources.Length > 0 && released < sources[^1]; released++)
             {
                 cells[released] = null;
@@ -118,10 +112,10 @@ internal sealed class StepMethod
     /// <summary>The flows and departures on a cell that come from services begun on earlier cells.</summary>
     private (double[] Flows, double[] Departures) Departures(double[]?[] cells, int[] sources, int cell, int terms)
     {
-        var (flows, departures) = (new double[(terms + 1) * size], new double[(terms + 1) * levels]);
+        var (flows, departures) = (new double[(terms + 1) * size], new double[(terms + 1) * width]);
         if (cell == 0)
         {
-            services.StartOf(problem.Queue).CopyTo(flows, 0);
+            services.StartOf(problem.Queue.Start.Customers, TransientJob.Entry(problem, services.Arrivals)).CopyTo(flows, 0);
         }
 
         for (var d = 0; d < sources.Length; d++)
@@ -145,7 +139,7 @@ internal sealed class StepMethod
                 var starts = shift is { } weights
                     ? Evaluate(earlier[(r * size)..], size, weights)
                     : earlier[(r * size)..];
-                services.Complete(d, starts, flows.AsSpan(r * size), departures.AsSpan(r * levels, levels));
+                services.Complete(d, starts, flows.AsSpan(r * size), departures.AsSpan(r * width, width));
             }
         }
 
@@ -158,40 +152,53 @@ internal sealed class StepMethod
     /// </summary>
     private double[] Follow(double[] flows, double[] departures, double[] present, double[] idle, CountWindow across)
     {
-        var occupancy = new double[across.End * levels];
+        var arrivals = services.Arrivals;
+        var occupancy = new double[across.End * width];
         var waiting = idle.ToArray();
         Array.Clear(idle);
         present.CopyTo(occupancy, 0);
         for (var r = 0; r <= across.End; r++)
         {
             var flow = flows.AsSpan(r * size, size);
-            var leaving = departures.AsSpan(r * levels, levels);
-            for (var state = 0; state < idle.Length && r > 0; state++)
+            var leaving = departures.AsSpan(r * width, width);
+            if (r > 0)
             {
-                idle[state] += across[r - 1] * waiting[state];
-                flow[(state * levels) + 1] += waiting[state];
-                waiting[state] = 0;
+                Dense.AddScaled(across[r - 1], waiting, idle);
+                var starting = Dense.Multiply(waiting, arrivals.Arriving);
+                waiting = Dense.Multiply(waiting, arrivals.Silent);
+                for (var i = 0; i < idle.Length; i++)
+                {
+                    flow[(i * levels) + 1] += starting[i];
+                }
             }
 
             services.CompleteInstant(flow, leaving);
-            for (var state = 0; state < idle.Length; state++)
+            for (var i = 0; i < idle.Length; i++)
             {
-                waiting[state] += flow[state * levels];
+                waiting[i] += flow[i * levels];
             }
 
             if (r < across.End)
             {
-                var after = occupancy.AsSpan(r * levels, levels);
-                if (r > 0)
-                {
-                    occupancy.AsSpan((r - 1) * levels, levels - 1).CopyTo(after[1..]);
-                    after[^1] += occupancy[(r * levels) - 1];
-                }
-
-                FixedServices.Depart(leaving, after);
+                Tick(r > 0 ? occupancy.AsSpan((r - 1) * width, width) : [], occupancy.AsSpan(r * width, width));
+                FixedServices.Depart(leaving, occupancy.AsSpan(r * width, width));
             }
         }
 
         return occupancy;
+    }
+
+    /// <summary>Adds a law of the arrival phase and the number present, one tick later.</summary>
+    private void Tick(ReadOnlySpan<double> before, Span<double> after)
+    {
+        var (arrivals, n) = (services.Arrivals, services.Arrivals.Phases);
+        for (var pair = 0; pair < n * n && !before.IsEmpty; pair++)
+        {
+            var from = before.Slice(pair / n * levels, levels);
+            var into = after.Slice(pair % n * levels, levels);
+            Dense.AddScaled(arrivals.Silent[pair], from, into);
+            Dense.AddScaled(arrivals.Arriving[pair], from[..^1], into[1..]);
+            into[^1] += arrivals.Arriving[pair] * from[^1];
+        }
     }
 }

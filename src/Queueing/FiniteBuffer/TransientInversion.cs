@@ -31,7 +31,7 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
     private (double Time, double[] Change)[]? jumps;
     private Dictionary<double, double>? coherent;
 
-    private double Rate => problem.Queue.Arrivals.PoissonRate!.Value;
+    private double Rate => job.Arrivals.PeakRate;
 
     /// <summary>For each time, what reads its measures.</summary>
     public async Task<IEnumerable<(double Time, Func<Measure, Answer> Read)>> SolveAsync()
@@ -135,8 +135,7 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
     /// <summary>The jumps of the functions that a window about any of the times can see; null if there are too many.</summary>
     private (double, double[])[]? NearbyJumps()
     {
-        var nearby = Jumps
-            .Upto(problem, counts.Kernel.Capacity, 1.5 * times[0])
+        var nearby = job.JumpsUpto( counts.Kernel.Capacity, 1.5 * times[0])
             ?.FindAll(jump => jump.Time > times[^1] / 2);
         return nearby is null || (long)nearby.Count * counts.Outputs > MostJumpTerms
             ? null

@@ -6,7 +6,7 @@ using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.FiniteBuffer;
 
-/// <summary>The number present in M/SM/1/b at given times: chooses, time by time, between steps and inversion.</summary>
+/// <summary>The number present in MAP/SM/1 at given times: chooses, time by time, between steps and inversion.</summary>
 internal sealed class TransientJob(Problem problem) : Job(problem)
 {
     /// <summary>Steps are exact, so they are taken up to about a tenth of a second in any case.</summary>
@@ -14,6 +14,8 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
 
     /// <summary>Where inversion would miss a ripple, they are taken up to about half a minute.</summary>
     private const double CostlySteps = 2e11;
+
+    private const int MostReach = 4_000_000;
 
     private readonly ILookup<double, int> rows = Enumerable
         .Range(0, problem.Measures.Length)
@@ -29,15 +31,34 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
     public double Floor { get; } =
         problem.Accuracy * (problem.Queue.Service.Branches.Any(branch => branch.Law.HasAtoms) ? 1 : 0.01);
 
+    public ArrivalTicks Arrivals { get; } = ArrivalTicks.FromStart(problem.Queue);
+
+    /// <summary>The law of the service state and the arrival phase at time 0.</summary>
+    public static double[] Entry(Problem problem, ArrivalTicks arrivals) =>
+        Dense.Outer(problem.Queue.Service.StartingIn(problem.Queue.Start.ServiceState), arrivals.Start);
+
     /// <summary>The capacity, or a level that the queue is all but sure not to reach by a time, if that is lower.</summary>
     public int Reach(double time)
     {
         var queue = Problem.Queue;
-        var arrivals = CountWindow.RarelyAbove(queue.Arrivals.PoissonRate!.Value * time);
-        return Problem.Options.Method == Method.Potential
-            ? queue.Capacity!.Value
-            : (int)Math.Min(queue.Capacity!.Value, queue.Start.Customers + arrivals + spare);
+        var reach = queue.Start.Customers + CountWindow.RarelyAbove(Arrivals.PeakRate * time) + spare;
+        if (queue.Capacity is { } capacity)
+        {
+            return Problem.Options.Method == Method.Potential ? capacity : (int)Math.Min(capacity, reach);
+        }
+
+        // A stable queue stays within its stationary reach of its start, however late the time.
+        if (reach > 1e4 && queue is { HasLoad: true, IsStable: true } && !queue.Service.Branches.Any(branch => branch.Law.IsHeavy))
+        {
+            var counts = Array.ConvertAll(queue.Service.Branches, branch => EventCounts.During(branch.Law, Arrivals.Rate, ArrivalTicks.MostTicks));
+            reach = Math.Min(reach, queue.Start.Customers + 1e3 + ((60 + spare) / new QueueDecay(Arrivals, queue.Service, counts).PerLevel));
+        }
+
+        return reach <= MostReach ? (int)reach : throw new LimitException($"by this time the queue may be past the limit of {MostReach:N0} customers");
     }
+
+    public List<(double Time, double[] Change)>? JumpsUpto(int capacity, double horizon) =>
+        Jumps.Upto(new(Arrivals, Problem.Queue.Service, capacity, horizon), Problem.Queue.Start.Customers, Entry(Problem, Arrivals), horizon);
 
     /// <summary>The measures at the times that a series up to the given time serves.</summary>
     public IEnumerable<Measure> MeasuresUpto(double latest) =>
@@ -138,7 +159,7 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
         {
             var start = Problem.Queue.Start.Customers;
             var mass = new double[Math.Max(start, 1) + 1];
-            var jumps = Jumps.Upto(Problem, mass.Length - 1, 0)!;
+            var jumps = JumpsUpto(mass.Length - 1, 0)!;
             mass[start] = 1;
             jumps.ForEach(jump => Dense.AddScaled(1, jump.Change, mass));
             Set(0, new(mass, new double[mass.Length], jumps.Count * (4 + start) * Dense.Epsilon * 8), Method.Formula);
@@ -154,7 +175,7 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
         }
 
         last = Math.Min(last, times[^1]);
-        var steps = new StepMethod(Problem, Reach(last), last, mostCost);
+        var steps = new StepMethod(Problem, Arrivals, Reach(last), last, mostCost);
         var reached = times.FindAll(time => time <= Math.Min(last, steps.Horizon));
 
         // A fixed bound, not the budget, so that the choice of method is the same on every machine.

@@ -28,8 +28,8 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
 
     public ServiceKernel Kernel { get; } =
         kind == Kind.Potential
-            ? new EmbeddedKernel(job.Problem.Queue, job.Reach(0), damping)
-            : ServiceKernel.Cheapest(job.Problem.Queue, job.Reach(1.5 * Latest(damping)), damping);
+            ? new EmbeddedKernel(job.Arrivals, job.Problem.Queue.Service, job.Reach(0), damping)
+            : ServiceKernel.Cheapest(job.Arrivals, job.Problem.Queue.Service, job.Reach(1.5 * Latest(damping)), damping);
 
     public CountFunctions Functions =>
         field ??= new(job.MeasuresUpto(Latest(damping)), Kernel.Capacity, job.Problem.Queue.Start.Customers);
@@ -45,7 +45,8 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
 
     public double Evaluate(ReadOnlySpan<Complex> nodes, Span<ComplexLanes> outputs)
     {
-        var (blocks, elimination) = workspace ??= Prepare();
+        var (blocks, elimination) = workspace ??= Kernel.Workspace(job.Problem);
+        var entry = Kernel.Entry(TransientJob.Entry(job.Problem, job.Arrivals));
         var queue = job.Problem.Queue;
         var rounding = Kernel.Fill(nodes, blocks);
         if (kind == Kind.Potential)
@@ -53,7 +54,7 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
             var levels = new ComplexLanes[Kernel.Capacity + 1];
             for (var lane = 0; lane < nodes.Length; lane++)
             {
-                PotentialMethod.Transform(job.Problem, (EmbeddedKernel)Kernel, blocks, nodes[lane], lane, levels);
+                PotentialMethod.Transform(job.Problem, blocks, nodes[lane], lane, levels);
             }
 
             Functions.Apply(levels, outputs);
@@ -62,28 +63,19 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
 
         if (kind == Kind.Coherence)
         {
-            var passed = Passed(queue.Arrivals.PoissonRate!.Value, new Ripple(queue.Service).LowestFrequency);
+            var passed = Passed(job.Arrivals.PeakRate, new Ripple(queue.Service).LowestFrequency);
             blocks.SetIdle(ComplexLanes.Broadcast(passed), ComplexLanes.Broadcast(1 - passed), default);
-            var busy = elimination.Solve(Math.Max(1, queue.Start.Customers), Kernel.Entry(), 1e-18);
-            outputs[0] = Kernels.Kernel.Widest.WeightedSum([.. Enumerable.Repeat(1.0, busy.Length)], busy);
+            var busy = elimination.Solve(Math.Max(1, queue.Start.Customers), entry, 1e-18);
+            outputs[0] = ComplexLanes.Sum(busy);
             return rounding;
         }
 
         var floor = 1e-19 / Math.Pow(Kernel.Capacity, Functions.HighestOrder);
-        var occupancy = elimination.Solve(queue.Start.Customers, Kernel.Entry(), floor);
+        var occupancy = elimination.Solve(queue.Start.Customers, entry, floor);
         Functions.Apply(occupancy, outputs);
-        return rounding + (Dense.Epsilon * ((2 * Math.Sqrt(occupancy.Length)) + (elimination.Depth / 16.0)));
+        return rounding + elimination.Rounding;
     }
 
     private static double Latest(double damping) => FourierSeries.Exponent / damping;
 
-    private (TransformBlocks, TransformElimination) Prepare()
-    {
-        job.Problem.Reserve(
-            4.0 * Kernel.Count * Kernel.Phases * Kernel.Phases * ComplexLanes.Bytes,
-            "the number of states"
-        );
-        var blocks = new TransformBlocks(Kernel.Phases, Kernel.Count);
-        return (blocks, new(blocks, Kernel.Capacity, Kernel.Ceiling, job.Problem));
     }
-}

@@ -124,15 +124,15 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     }
 
     /// <summary>The same by the better window, for a time on a kink that lies so far from the one before; else 0.</summary>
-    public (Inverted[] Values, Window Window) Best(double time, double gapBefore, bool derivative = false)
+    public (Inverted[] Values, Window Window) Best(double time, double gapBefore)
     {
-        var centred = At(time, Window.Centred, derivative);
+        var centred = At(time, Window.Centred);
         if (gapBefore * HighestFrequency < Window.LeftReach)
         {
             return (centred, Window.Centred);
         }
 
-        var left = At(time, Window.FromLeft, derivative);
+        var left = At(time, Window.FromLeft);
         return Worst(left) < Worst(centred) ? (left, Window.FromLeft) : (centred, Window.Centred);
 
         static double Worst(Inverted[] values) =>

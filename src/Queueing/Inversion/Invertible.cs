@@ -1,4 +1,5 @@
 using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Inversion;
 
@@ -11,8 +12,17 @@ internal abstract class Invertible
     /// <summary>The other atoms.</summary>
     public virtual IReadOnlyList<(double Time, double Probability)> Atoms => [];
 
-    /// <summary>The delays at whose sums the tail may jump or kink.</summary>
-    public virtual IEnumerable<double> Breakpoints => [];
+    /// <summary>Up to this time, <see cref="Atoms"/> lists them all.</summary>
+    public virtual double AtomsKnownUpto => double.PositiveInfinity;
+
+    /// <summary>The process whose times add up to this one, so that its fixed times make kinks and its regular ones ripples.</summary>
+    public abstract Process Summed { get; }
+
+    /// <summary>A bound on the rate at which the time ends, and so on the jumps of its density, relative to the tail.</summary>
+    public virtual double RippleRate => double.PositiveInfinity;
+
+    /// <summary>The relative error of what the transform is made from.</summary>
+    public virtual double RelativeError => 0;
 
     /// <summary>How far left of 0 the tail's transform may be taken.</summary>
     public virtual double Decay => 0;
@@ -34,6 +44,4 @@ internal abstract class Invertible
     /// <summary>The transform of P(X &gt; t), or of P(X ≤ t), on the line of the given real part.</summary>
     public abstract LaneTransform Transform(double damping, bool ofCdf);
 
-    /// <summary>A bound on a ripple in the tail at a time, above a frequency, that a settled series would not show.</summary>
-    public virtual double Ripple(double frequency, double time) => 0;
-}
+    }

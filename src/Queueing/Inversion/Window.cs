@@ -37,6 +37,9 @@ internal sealed class Window(Func<double, Complex> weight)
             return polynomial * Complex.Exp(-lag - (x * x / 2));
         });
 
+    /// <summary>The mirror image, for the value just after a jump.</summary>
+    public static Window FromRight { get; } = new(position => Complex.Conjugate(FromLeft.Weight(position)));
+
     /// <summary>The weight of a term, by its position from 0 at the first node to 1 at the last.</summary>
     public Complex Weight(double position) => weight(position);
 }

@@ -24,12 +24,38 @@ internal struct ComplexLanes
         return lanes;
     }
 
+    public static ComplexLanes Of(ReadOnlySpan<Complex> values)
+    {
+        ComplexLanes lanes = default;
+        for (var lane = 0; lane < values.Length; lane++)
+        {
+            lanes.Set(lane, values[lane]);
+        }
+
+        return lanes;
+    }
+
+    public static ComplexLanes Sum(ReadOnlySpan<ComplexLanes> x)
+    {
+        ComplexLanes sum = default;
+        for (var i = 0; i < x.Length; i++)
+        {
+            Add(x.Slice(i, 1), new Span<ComplexLanes>(ref sum));
+        }
+
+        return sum;
+    }
+
+    /// <summary>y += factor × x.</summary>
+    public static void AddScaled(double factor, ReadOnlySpan<ComplexLanes> x, Span<ComplexLanes> y) =>
+        Kernel.Widest.AddScaled(factor, MemoryMarshal.Cast<ComplexLanes, double>(x), AsDoubles(y));
+
     /// <summary>Views lanes as plain doubles, for sums and real multiples.</summary>
     public static Span<double> AsDoubles(Span<ComplexLanes> lanes) => MemoryMarshal.Cast<ComplexLanes, double>(lanes);
 
     /// <summary>y += x.</summary>
     public static void Add(ReadOnlySpan<ComplexLanes> x, Span<ComplexLanes> y) =>
-        Kernel.Widest.AddScaled(1, MemoryMarshal.Cast<ComplexLanes, double>(x), AsDoubles(y));
+        AddScaled(1, x, y);
 
     /// <summary>The largest real or imaginary part, in magnitude.</summary>
     public static double Largest(ReadOnlySpan<ComplexLanes> lanes)

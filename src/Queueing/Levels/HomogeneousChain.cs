@@ -9,7 +9,7 @@ namespace QueueCluster.Queueing.Levels;
 internal sealed class HomogeneousChain : LevelChain
 {
     private readonly int size;
-    private readonly int count;
+    
     private readonly double[] blocks;
     private readonly double[] fromEmpty;
     private readonly double[] blockTails;
@@ -21,11 +21,11 @@ internal sealed class HomogeneousChain : LevelChain
         : base(phases, top, (blocks.Length / (phases * phases)) - 1)
     {
         size = phases * phases;
-        count = blocks.Length / size;
+        
         this.blocks = [.. blocks, .. new double[size]];
         this.fromEmpty = fromEmpty;
-        blockTails = Tails(this.blocks);
-        fromEmptyTails = Tails(fromEmpty);
+        blockTails = Dense.SumsFromEnd(this.blocks, size);
+        fromEmptyTails = Dense.SumsFromEnd(fromEmpty, size);
 
         // The rising blocks side by side, so that one product gives the flow to every level above.
         rises = new double[size * Reach];
@@ -72,14 +72,4 @@ internal sealed class HomogeneousChain : LevelChain
         }
     }
 
-    private double[] Tails(double[] stacked)
-    {
-        var tails = stacked.ToArray();
-        for (var i = ((count - 1) * size) - 1; i >= 0; i--)
-        {
-            tails[i] += tails[i + size];
-        }
-
-        return tails;
     }
-}

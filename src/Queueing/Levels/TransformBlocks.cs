@@ -38,6 +38,14 @@ internal sealed class TransformBlocks(int phases, int count)
 
     public Span<ComplexLanes> Block(int k) => Moves.Slice(k * phases * phases, phases * phases);
 
+    public void Clear()
+    {
+        foreach (var buffer in new[] { moves, occupancy, idle, columns })
+        {
+            buffer.Span.Clear();
+        }
+    }
+
     /// <summary>Makes the idle step keep the phase and pass the given weight on.</summary>
     public void SetIdle(in ComplexLanes weight, in ComplexLanes discounted, in ComplexLanes time)
     {

@@ -31,8 +31,17 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
     private readonly LaneBuffer flows = new(2 * blocks.Count * blocks.Phases);
     private readonly LaneBuffer scratch = new(blocks.Phases * (blocks.Phases + 3));
 
+    /// <summary>Whether a step that ends on the ceiling ends the chain instead.</summary>
+    public bool EndsAtCeiling { get; init; }
+
+    /// <summary>The transform of the flow that ended so in the last solve.</summary>
+    public ComplexLanes Ended { get; private set; }
+
+    /// <summary>The relative rounding error of the last solve.</summary>
+    public double Rounding { get; private set; }
+
     /// <summary>The number of levels, from the top, whose factors were computed; lower ones share the last.</summary>
-    public int Depth { get; private set; }
+    private int Depth { get; set; }
 
     /// <summary>Per level: the visits before falling, the passage down, and the weight discounted on that passage.</summary>
     private int FactorSize => (2 * size) + phases;
@@ -45,7 +54,9 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
     {
         Eliminate();
         var lowest = Descend(start, entry, floor);
-        return Ascend(lowest, start, floor);
+        var levels = Ascend(lowest, start, floor);
+        Rounding = Dense.Epsilon * ((2 * Math.Sqrt(levels.Length)) + (Depth / 16.0));
+        return levels;
     }
 
     private Span<ComplexLanes> Visits(int level) => Factor(level)[..size];
@@ -76,6 +87,12 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
             into[..size].CopyTo(whole);
             ComplexLanes.Add(blocks.Block(0), whole);
             AddFactor(into[^size..], whole, lost);
+        }
+
+        for (var row = 0; row < lost.Length && EndsAtCeiling; row++)
+        {
+            lost[row] = ComplexLanes.Sum(into.Slice(row * phases, phases));
+            into.Slice(row * phases, phases).Clear();
         }
 
         for (int level = ceiling, settled = 0; level > 0 && settled < count; level--)
@@ -167,6 +184,7 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
         var pending = flows.Span[..(width + phases)];
         var inflow = flows.Span.Slice(count * phases, width);
         var visits = flows.Span[^phases..];
+        Ended = default;
         flows.Span.Clear();
         occupancy.Span.Clear();
         for (var i = 0; i < width * phases; i += phases)
@@ -201,6 +219,15 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
             var spent = occupancy.Span.Slice(level, count);
             Kernel.MultiplyAdd(visits, blocks.Occupancy, spent, spent, count);
             Kernel.MultiplyAdd(visits, rises.Span[..(width * phases)], pending[phases..], pending[..width], width);
+            if (EndsAtCeiling)
+            {
+                // On the ceiling itself, so does a step that stays there.
+                var ending = pending[Math.Min(width, Math.Max(0, ceiling - level - 1) * phases)..width];
+                Kernel.MultiplyAdd(visits, blocks.Block(1), [], level == ceiling ? inflow[..phases] : [], phases);
+                Ended = ComplexLanes.Sum([Ended, ComplexLanes.Sum(ending), ComplexLanes.Sum(level == ceiling ? inflow[..phases] : [])]);
+                ending.Clear();
+            }
+
             Fold(pending[..width], ceiling - level - 1, phases);
         }
 

@@ -94,6 +94,18 @@ internal static class Dense
         return sums;
     }
 
+    /// <summary>For blocks of a size laid end to end: in each place, the sum of that block and all later ones.</summary>
+    public static double[] SumsFromEnd(ReadOnlySpan<double> blocks, int size)
+    {
+        var sums = blocks.ToArray();
+        for (var i = sums.Length - size - 1; i >= 0; i--)
+        {
+            sums[i] += sums[i + size];
+        }
+
+        return sums;
+    }
+
     public static double[] Transpose(ReadOnlySpan<double> matrix, int columns)
     {
         var rows = matrix.Length / columns;

@@ -13,6 +13,20 @@ internal static class PerronRoot
         return Eliminate(matrix, order, inverse) ? inverse : null;
     }
 
+    /// <summary>The root itself, from above, by bisection between the least and the greatest row sum.</summary>
+    public static double Of(double[] matrix)
+    {
+        var sums = Dense.RowSums(matrix, Dense.Order(matrix));
+        var (low, high) = (Math.Max(sums.Min(), 1e-300), sums.Max());
+        while (high - low > 1e-14 * high)
+        {
+            var middle = Math.Sqrt(low) * Math.Sqrt(high);
+            (low, high) = IsBelowOne(Dense.Scaled(matrix, 1 / middle)) ? (low, middle) : (middle, high);
+        }
+
+        return high;
+    }
+
     public static bool IsBelowOne(ReadOnlySpan<double> matrix) => Eliminate(matrix, Dense.Order(matrix), []);
 
     /// <summary>

@@ -30,13 +30,15 @@ public sealed class QueueModel : Model
     /// <param name="discipline">The order of service.</param>
     /// <param name="clock">Continuous time, which is the default, or slots.</param>
     /// <param name="start">The state at time 0; by default empty.</param>
+    /// <param name="maxWait">Under first come, first served: a customer who would wait longer than this is turned away.</param>
     public QueueModel(
         Process arrivals,
         Process service,
         int? capacity = null,
         Discipline discipline = Discipline.Fifo,
         Clock? clock = null,
-        Start? start = null
+        Start? start = null,
+        double? maxWait = null
     )
     {
         Arrivals = arrivals;
@@ -45,6 +47,9 @@ public sealed class QueueModel : Model
         Discipline = discipline;
         Clock = clock ?? Clock.Continuous;
         Start = start ?? new();
+        MaxWait = maxWait is null ? null
+            : discipline == Discipline.Fifo ? Require.NotNegative(maxWait.Value, "max-wait")
+            : throw new ModelException("max-wait", "needs `discipline: fifo`, under which a wait is known on arrival");
         Check(arrivals, nameof(arrivals));
         Check(service, nameof(service));
         Require.Whole(Start.Customers, 0, capacity ?? MostCapacity, "customers");
@@ -63,6 +68,9 @@ public sealed class QueueModel : Model
     /// <summary>Most customers in the system, the one in service included; null for no limit.</summary>
     public int? Capacity { get; }
 
+    /// <summary>A customer who would wait longer than this is turned away; null for no limit.</summary>
+    public double? MaxWait { get; }
+
     /// <summary>The order of service.</summary>
     public Discipline Discipline { get; }
 
@@ -80,6 +88,7 @@ public sealed class QueueModel : Model
         (Clock.IsSlotted ? "slotted " : "")
         + $"{Letter(Arrivals, "GI")}/{Letter(Service, "G")}/1"
         + (Capacity is { } capacity ? "/" + capacity.ToString(CultureInfo.InvariantCulture) : "")
+        + (MaxWait is null ? "" : " with max-wait")
         + Discipline switch
         {
             Discipline.ProcessorSharing => "-PS",
@@ -98,7 +107,7 @@ public sealed class QueueModel : Model
     internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
 
     /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
-    internal bool IsStable => Capacity is not null || Load < 1 - 1e-13;
+    internal bool IsStable => Capacity is not null || MaxWait is not null || Load < 1 - 1e-13;
 
     private static string Letter(Process process, string general) =>
         process switch

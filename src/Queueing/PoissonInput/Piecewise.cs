@@ -57,7 +57,7 @@ internal sealed class Piecewise(int order)
             if (
                 to - from > Math.Max(shortest, 1e-13 * to)
                 && coefficients[0] > 1e-60
-                && Roughness(coefficients) > tolerance((from + to) / 2)
+                && Roughness(coefficients) > tolerance((from + to) / 2) + (1e-14 * to / (to - from))
             )
             {
                 Cover(from, (from + to) / 2);

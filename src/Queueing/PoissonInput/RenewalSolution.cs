@@ -22,6 +22,8 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
 
     private double length = equation.Shortest;
 
+    public delegate void Visitor(double y, double z, double weight, int outer, int inner);
+
     public Piecewise Tail { get; } = new(order);
 
     public Piecewise Density { get; } = new(order);
@@ -31,7 +33,7 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
     /// <summary>Solves past x, or until the tail is far below any floor.</summary>
     public void Reach(double x)
     {
-        while (End <= x && (End == 0 || Tail.At(End) > 1e-24))
+        while (End <= x && (End == 0 || Tail.At(End) > equation.Least))
         {
             problem.Cancellation.ThrowIfCancellationRequested();
             if (Tail.Ends.Count > MostPanels)
@@ -64,28 +66,26 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
     }
 
     /// <summary>
-    /// Visits a Gauss rule for y from one value to another, on stretches where both a function's panels and, at x − y,
-    /// the solution's are smooth. The visitor gets y, its weight, and the two panels.
+    /// Visits a Gauss rule for y + z = x, on stretches where a function's panels at y and the solution's at z are both
+    /// smooth. Each stretch is measured in the smaller of the two, which keeps its digits however far out x is. The panel
+    /// after the solution's last stands for one that is being added, unless <paramref name="from"/> starts y past it.
     /// </summary>
-    public void Integrate(Piecewise function, double x, double from, double to, Action<double, double, int, int> visit)
+    public void Integrate(Piecewise function, double x, double from, Visitor visit)
     {
-        to = Math.Min(to, function.Ends[^1]);
-        var (outer, inner, rule) = (function.PanelOf(from), End == 0 ? -1 : Tail.PanelOf(x - from), function.Rule);
-        inner = x - from > End * (1 + 1e-12) ? Tail.Ends.Count - 1 : Math.Max(0, inner);
-        for (var y = from; y < to && inner >= 0;)
+        var (outer, rule) = (function.PanelOf(from), function.Rule);
+        var inner = x - from > End * (1 + 1e-12) ? Tail.Ends.Count - 1 : End == 0 ? -1 : Tail.PanelOf(x - from);
+        for (var (y, z) = (from, x - from); inner >= 0 && outer + 1 < function.Ends.Count && y < function.Ends[^1];)
         {
-            var (outerEnd, innerEnd) = (function.Ends[outer + 1], x - Tail.Ends[inner]);
-            var next = Math.Min(to, Math.Min(outerEnd, innerEnd));
-            for (var j = 0; j < rule.Order && next > y; j++)
+            var (outerEnd, innerEnd) = (function.Ends[outer + 1], Tail.Ends[inner]);
+            var isOuter = y < z ? outerEnd <= x - innerEnd : x - outerEnd >= innerEnd;
+            var (nextY, nextZ) = isOuter ? (outerEnd, x - outerEnd) : (x - innerEnd, innerEnd);
+            var length = y < z ? nextY - y : z - nextZ;
+            for (var j = 0; j < rule.Order && length > 0; j++)
             {
-                visit(y + ((next - y) * rule.GetAbscissa(j)), (next - y) * rule.GetWeight(j), outer, inner);
+                visit(y + (length * rule.GetAbscissa(j)), z - (length * rule.GetAbscissa(j)), length * rule.GetWeight(j), outer, inner);
             }
 
-            (y, outer, inner) = (
-                Math.Max(y, next),
-                outerEnd <= next ? outer + 1 : outer,
-                innerEnd <= next ? inner - 1 : inner
-            );
+            (y, z, outer, inner) = (Math.Max(y, nextY), Math.Min(z, nextZ), isOuter ? outer + 1 : outer, isOuter ? inner : inner - 1);
         }
     }
 
@@ -102,16 +102,13 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
             Piecewise.Basis(nodes[i], row);
             Integrate(
                 kernel,
-                start + into,
-                0,
-                start + into,
-                (y, weight, outer, inner) =>
+                start + into, 0, (y, z, weight, outer, inner) =>
                 {
                     weight *= kernel.At(outer, y);
                     if (inner < Tail.Ends.Count - 1)
                     {
-                        tail += weight * Tail.At(inner, start + into - y);
-                        density += weight * Density.At(inner, start + into - y);
+                        tail += weight * Tail.At(inner, z);
+                        density += weight * Density.At(inner, z);
                         return;
                     }
 

@@ -65,7 +65,8 @@ internal sealed class TakacsMoments(Distribution law, double rate)
             busy.Add(sum.Over(Idle));
         }
 
-        return Checked(busy[order], order);
+        // A lone service that takes no time is no busy period.
+        return Checked(busy[order].Over(service.Tail(0)), order);
     }
 
     /// <summary>A moment is infinite only if one of the service's is; otherwise it has overflowed.</summary>

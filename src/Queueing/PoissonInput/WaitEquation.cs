@@ -39,10 +39,10 @@ internal sealed class WaitEquation
 
         kinks = [.. sums.Order()];
         Scale = law
-            .Parts.Where(part => part.Weight > 1e-6)
+            .Parts.Where(part => part.Weight > 1e-14)
             .Min(part => part.Spread?.Width ?? (part.Offset > 0 ? part.Offset : law.Mean));
         Shortest = 1e-12 * Scale;
-        tolerance = Math.Max(2e-14 / idle, Math.Min(1e-8, problem.Accuracy * 1e-2));
+        tolerance = Math.Max(2e-14 / idle, Math.Min(1e-8, problem.Accuracy * 1e-2) * Math.Min(1, 20 * idle));
         solutions = [new(this, 14, tolerance, problem), new(this, 12, 4 * tolerance, problem)];
         kernel = Fit(x => rate * law.Tail(x), 64 * law.Mean);
     }
@@ -63,10 +63,15 @@ internal sealed class WaitEquation
 
     public (double Tail, double Density) Sources(double x) => (rate * law.StopLoss(x), rate * idle * law.Tail(x));
 
-    public Estimate Tail(double x) => Both(x, solution => solution.Tail.At(x));
+    /// <summary>Tails are followed down to here, so that the sojourn's, which divides a density by λ, is far below any floor.</summary>
+    public double Least => 1e-24 * rate * law.Mean;
 
-    /// <summary>At a jump of the density, the value just after it.</summary>
-    public Estimate Density(double x) => Both(x, solution => solution.Density.At(x * (1 + 1e-12)));
+    public Estimate Tail(double x) => Both(x, solution => solution.Tail.At(x), 1);
+
+    /// <summary>At a jump of the density, the value just after it. Within the first panel, nobody else has arrived.</summary>
+    public Estimate Density(double x) => x < 1e3 * Shortest
+        ? Estimate.Relative(Sources(x).Density, (2 * rate * x) + law.RelativeErrorAt(x) + (4 * Dense.Epsilon / idle))
+        : Both(x, solution => solution.Density.At(x * (1 + 1e-12)), 100 / law.Mean);
 
     /// <summary>∫ h(y) × the wait's density at x − y, for an h that is smooth between the service law's breakpoints.</summary>
     public Estimate Convolve(Func<double, double> h, double x, double[]? breaks = null)
@@ -80,12 +85,11 @@ internal sealed class WaitEquation
                 solution.Integrate(
                     fitted,
                     x,
-                    Math.Max(0, x - solution.End),
-                    x,
-                    (y, weight, outer, inner) => sum += weight * fitted.At(outer, y) * solution.Density.At(inner, x - y)
+                    Math.Max(0, x - solution.End), (y, z, weight, outer, inner) => sum += weight * fitted.At(outer, y) * solution.Density.At(inner, z)
                 );
                 return sum;
             },
+            1,
             reachesBeyond: true
         );
     }
@@ -107,12 +111,12 @@ internal sealed class WaitEquation
         );
     }
 
-    private Estimate Both(double x, Func<RenewalSolution, double> read, bool reachesBeyond = false)
+    private Estimate Both(double x, Func<RenewalSolution, double> read, double scale, bool reachesBeyond = false)
     {
         Array.ForEach(solutions, solution => solution.Reach(x));
         if (!reachesBeyond && solutions.Any(solution => solution.End <= x))
         {
-            return new(0, 1e-23 * Math.Max(1, rate));
+            return new(0, 10 * Least * scale);
         }
 
         // An error in the load, or in the kernel's integral, is magnified by the number of terms in the renewal sum.
@@ -122,7 +126,7 @@ internal sealed class WaitEquation
         var rounding = renewals * ((16 * Dense.Epsilon) + law.RelativeErrorAt(law.Mean));
         return new(
             fine,
-            (4 * Math.Abs(fine - coarse)) + (Math.Abs(fine) * (tolerance + rounding)) + (reachesBeyond ? 1e-23 : 0)
+            (4 * Math.Abs(fine - coarse)) + (Math.Abs(fine) * ((scale == 1 && !reachesBeyond ? tolerance : 8 * tolerance) + rounding)) + (reachesBeyond ? 10 * Least : 0)
         );
     }
 }

@@ -66,6 +66,13 @@ internal sealed class PhaseProcess(double[] moves, double[] events, double[] ent
         return new(moves, events, entries);
     }
 
+    /// <summary>The chain on its one closed class of phases. It has no entries.</summary>
+    public PhaseProcess Recurrent()
+    {
+        var kept = MarkovChain.ClosedClasses([.. moves.Zip(events, (silent, ending) => silent + ending)])[0];
+        return new(Dense.Restrict(moves, kept), Dense.Restrict(events, kept), []);
+    }
+
     /// <summary>The law of the first phase of a time, from the law of the state in which it is drawn.</summary>
     public double[] Enter(double[] stateLaw)
     {

@@ -13,6 +13,7 @@ internal sealed class QueueRun
     private readonly Record? record;
     private readonly (Sample? Customers, Sample? Queued, Sample? Seen, Sample? BusyPeriods) samples;
     private readonly int capacity;
+    private readonly double maxWait;
     private double now;
     private double busy;
     private (double Time, double Busy, double Area, double Arrived, double Lost, double Left) totals;
@@ -28,6 +29,7 @@ internal sealed class QueueRun
             record?[Quantity.Seen],
             record?[Quantity.BusyPeriod]
         );
+        maxWait = (queue.MaxWait ?? double.PositiveInfinity) * (1 + 1e-9) / (queue.Clock.IsSlotted ? queue.Clock.Slot : 1);
         var isSteady = record is not null;
         Gaps = Source.Of(
             queue.Arrivals,
@@ -80,7 +82,7 @@ internal sealed class QueueRun
             now = 0;
         }
 
-        var isAdmitted = Server.Present < capacity;
+        var isAdmitted = Server.Present < capacity && !(Server is FirstCome line && line.WaitAt(now) > maxWait);
         samples.Seen?.Add(Server.Present);
         if (isAdmitted)
         {

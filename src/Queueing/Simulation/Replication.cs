@@ -29,7 +29,7 @@ internal sealed class Replication(Problem problem, int index, long length)
             var onlyDelays = steady.All(measure => measure.Quantity is Quantity.Wait or Quantity.Sojourn);
             var batch =
                 problem.Model is ChainModel chain ? new ChainRun(chain, random, record).RunBatch
-                : onlyDelays && Queue is { Discipline: Discipline.Fifo, Capacity: null } ? Lindley()
+                : onlyDelays && Queue is { Discipline: Discipline.Fifo, Capacity: null, MaxWait: null } ? Lindley()
                 : new QueueRun(problem, random, record).RunBatch;
             batch(WarmUp * length / Record.Batches);
             record.Clear();

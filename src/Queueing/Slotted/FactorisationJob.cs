@@ -18,12 +18,12 @@ internal sealed class FactorisationJob(Problem problem) : Job(problem)
         var cut = new StationarySteps(Problem, Problem.Queue.Clock.Slot, GapFloor, HeavyCost);
         var walk = new ReflectedWalk(cut.Steps.AsWalk(Problem), cut.Steps.RelativeError, Problem);
         var (wait, sojourn) = (cut.Delay(Quantity.Wait, walk.Within), cut.Delay(Quantity.Sojourn, walk.Within));
-        return AnswerEach(measure =>
-            new(
-                (measure.Quantity == Quantity.Wait ? wait : sojourn).Read(measure),
-                Method.Factorisation,
-                Note: cut.Cause
-            )
-        );
+        var rate = Estimate.Relative(1 / Problem.Queue.MeanGap, Problem.Queue.Arrivals.Rounding);
+        return AnswerEach(measure => new(Read(measure), Method.Factorisation, Note: cut.Cause));
+
+        // The mean numbers follow by Little's law.
+        Estimate Read(Measure measure) => (measure.Quantity is Quantity.Wait or Quantity.Queued ? wait : sojourn) is var delay && measure.IsCount
+            ? delay.Moment(1).Times(rate)
+            : delay.Read(measure);
     }
 }

@@ -18,7 +18,7 @@ internal sealed class StationarySteps
     /// <summary>If waits are bounded, any decay rate holds; this one reaches 1e-300 within 140 slots.</summary>
     private const double FastestDecay = 5;
 
-    private const double Share = 1e-20;
+    private const double AllDigits = 1e-20;
 
     private readonly Process arrivals;
     private readonly Process service;
@@ -30,7 +30,8 @@ internal sealed class StationarySteps
     /// <param name="slot">The length of a slot.</param>
     /// <param name="gapFloor">The tail at which gaps are cut.</param>
     /// <param name="heavyCost">For heavy-tailed service, the most slots of it times slots of gap times states cubed.</param>
-    public StationarySteps(Problem problem, double slot, double gapFloor, double heavyCost)
+    /// <param name="share">The weight of a light tail that may be dropped.</param>
+    public StationarySteps(Problem problem, double slot, double gapFloor, double heavyCost, double share = AllDigits)
     {
         (arrivals, service, this.slot) = (problem.Queue.Arrivals.Recurrent(), problem.Queue.Service.Recurrent(), slot);
         this.gapFloor = gapFloor;
@@ -47,7 +48,7 @@ internal sealed class StationarySteps
         );
         var heavyCells = (int)Math.Clamp(heavyCost / (gaps.Max(law => law.Last + 1.0) * cube), 256, 1 << 19);
         var isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
-        var floor = isHeavy ? 1e-60 : 1e-32;
+        var floor = isHeavy ? Math.Pow(share, 3) : share * 1e-12;
         while (true)
         {
             var listed = List(service, floor, heavyCells);
@@ -55,14 +56,14 @@ internal sealed class StationarySteps
             Decay = PerronRoot.LastBelowOne(Steps.Generating, FastestDecay, 14);
 
             // Where waits fall faster still, the rarest services alone decide the tail, so all are kept.
-            var isSteep = Decay == FastestDecay && !isHeavy;
+            var isSteep = Decay == FastestDecay && !isHeavy && share == AllDigits;
             if (isSteep && floor > Dense.Negligible)
             {
                 floor = Dense.Negligible;
                 continue;
             }
 
-            var kept = isSteep ? listed : Array.ConvertAll(listed, law => law.Shortened(Decay * 1.001, Share));
+            var kept = isSteep ? listed : Array.ConvertAll(listed, law => law.Shortened(Decay * 1.001, share));
             isServiceCut =
                 isHeavy
                 || listed.Zip(kept).Any(law => law.First.CutMoment(0) > 1e-303 && law.First.Last == law.Second.Last);
@@ -94,7 +95,7 @@ internal sealed class StationarySteps
             .Sum() - (service.Mean / slot);
 
     /// <summary>The wait or the sojourn, from the wait's part in each service state, with the cuts in its error.</summary>
-    public RandomVariable Delay(Quantity quantity, Func<double[], LatticeVariable> within)
+    public LatticeVariable Delay(Quantity quantity, Func<double[], LatticeVariable> within)
     {
         var whole = new SlottedDelay(Steps, within, withService: true, 1, (_, _) => 0);
         var gapCut = Steps.Gaps.Where(law => law.CutMoment(0) > 1e5 * gapFloor).ToArray();

@@ -13,8 +13,8 @@ namespace QueueCluster.Queueing.SlottedChains;
 /// </summary>
 internal sealed class BusySlots : LatticeVariable
 {
-    /// <summary>The shape is compared this many slots apart: a multiple of every period up to 6.</summary>
-    private const int Cycle = 60;
+    /// <summary>The shape is compared this many slots apart: a multiple of every period up to 8.</summary>
+    private const int Cycle = 840;
 
     private const double MostCost = 1e11;
 

@@ -1,5 +1,6 @@
 using QueueCluster.Queueing.ExponentialService;
 using QueueCluster.Queueing.FiniteBuffer;
+using QueueCluster.Queueing.Lattice;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.PoissonInput;
@@ -15,28 +16,26 @@ internal static class Routes
 {
     private static readonly Method[] Exact = [.. Enum.GetValues<Method>().Where(method => method != Method.Simulation)];
 
+    /// <summary>The names under which the methods of the finite buffer serve each other's measures.</summary>
+    private static readonly Method[] Eliminating = [Auto, Elimination, Method.Inversion, Steps];
+
     public static IReadOnlyList<Route> All { get; } =
     [
         new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Exact),
         new(Families.AnyQueue, Formula, m => m.IsInput && m.Quantity != Quantity.Interarrival, Inputs, Exact),
         new(Families.Unlimited, Formula, IsFlow, Inputs, Exact),
-        new(
-            Families.FiniteBuffer,
-            Elimination,
-            m => IsFlow(m) || IsCount(m),
-            Stationary,
-            Auto,
-            Method.Inversion,
-            Steps
-        ),
-        new(Families.FixedTimesBuffer, Steps, IsAtTime, Transient),
-        new(Families.FiniteBuffer, Method.Inversion, IsAtTime, Transient, Auto, Elimination),
-        new(Families.FiniteBuffer, Potential, m => IsFlow(m) || IsCount(m), Stationary),
-        new(Families.FiniteBuffer, Potential, IsAtTime, Transient),
-        new(Families.Slotted, Factorisation, IsDelay, p => new FactorisationJob(p), Auto),
+        new(Families.PoissonBuffer, Potential, m => IsFlow(m) || IsCount(m), Stationary),
+        new(Families.PoissonBuffer, Potential, IsAtTime, Transient),
+        new(Families.FiniteBuffer, Elimination, m => IsFlow(m) || IsCount(m), Stationary, Eliminating),
+        new(Families.MarkovianFixed, Steps, IsAtTime, Transient),
+        new(Families.Markovian, Method.Inversion, IsAtTime, Transient, Auto, Elimination, Factorisation, Collocation, Method.Lattice),
+        new(Families.FiniteBuffer, Elimination, m => IsTimeToFull(m) && m.IsMoment, TimeToFull, [.. Eliminating, Potential]),
+        new(Families.FiniteBuffer, Method.Inversion, IsTimeToFull, TimeToFull, [.. Eliminating, Potential]),
+        new(Families.SlottedLoss, Elimination, m => IsFlow(m) || IsDelay(m) || IsMeanCount(m), p => new MaxWaitJob(p), Auto, Factorisation, Lindley),
+        new(Families.Slotted, Factorisation, m => IsDelay(m) || IsMeanCount(m), p => new FactorisationJob(p), Auto),
         new(Families.Slotted, Lindley, IsDelay, p => new TwoSidedJob(p)),
         new(Families.Slotted, Lindley, m => m.Customer is not null, p => new NthCustomerJob(p), Auto, Factorisation),
-        .. Exponential(Factorisation, Auto, Method.Inversion, Uniformization),
+        .. Exponential(Factorisation, Auto, Uniformization),
         .. Exponential(Spectral),
         new(Families.PhaseSharing, Uniformization, IsSojourn, Sharing),
         new(Families.PhaseRandom, Uniformization, IsDelay, Sharing),
@@ -55,6 +54,13 @@ internal static class Routes
             Elimination
         ),
         new(Families.PoissonAnyOrder, Formula, m => IsBusyPeriod(m) && m.IsMoment, Poisson, Exact),
+        new(Families.Markovian, Elimination, m => IsCount(m) || (IsBusyPeriod(m) && m.IsMoment), Stationary, Eliminating),
+        new(Families.Markovian, Method.Inversion, IsBusyPeriod, Stationary, [.. Eliminating, Collocation, Factorisation]),
+        new(Families.MarkovianFifo, Elimination, m => IsDelay(m) && m.IsMoment, Stationary, Eliminating),
+        new(Families.MarkovianUnshared, Elimination, IsMeanDelay, Stationary, Eliminating),
+        new(Families.MarkovianFifo, Method.Inversion, IsDelay, Stationary, Eliminating),
+        .. Exponential(Factorisation, Method.Inversion, Elimination),
+        new(Families.General, Method.Lattice, m => IsDelay(m) || IsMeanCount(m), p => new LatticeJob(p), Auto),
         new(Families.BatchBuffer, Elimination, m => IsFlow(m) || IsOfChain(m), Chain, Auto),
         new(Families.Chain, Elimination, IsOfChain, Chain, Auto),
         .. Simulated(
@@ -63,7 +69,7 @@ internal static class Routes
         ),
         .. Simulated(Families.AnyUnshared, IsDelay),
         .. Simulated(Families.AnyFifo, m => m.Customer is not null),
-        .. Simulated(Families.AnyLimited, m => m.Quantity == Quantity.TimeToFull),
+        .. Simulated(Families.AnyLimited, IsTimeToFull),
         .. Simulated(Families.Chain, IsOfChain),
     ];
 
@@ -93,6 +99,8 @@ internal static class Routes
 
     private static TransientJob Transient(Problem problem) => new(problem);
 
+    private static TimeToFullJob TimeToFull(Problem problem) => new(problem);
+
     private static ExponentialJob Seen(Problem problem) => new(problem);
 
     private static SharingJob Sharing(Problem problem) => new(problem);
@@ -114,6 +122,10 @@ internal static class Routes
     private static bool IsSojourn(Measure m) => IsDelay(m) && m.Quantity == Quantity.Sojourn;
 
     private static bool IsMeanDelay(Measure m) => IsDelay(m) && m.IsMoment && m.Order == 1;
+
+    private static bool IsMeanCount(Measure m) => IsCount(m) && m.Quantity != Quantity.Seen && m.IsMoment && m.Order == 1;
+
+    private static bool IsTimeToFull(Measure m) => m.Quantity == Quantity.TimeToFull;
 
     private static bool IsBusyPeriod(Measure m) => m.Quantity == Quantity.BusyPeriod;
 

@@ -38,6 +38,9 @@ public enum Method
     /// <summary>Wu and Takagi's roots and eigenvectors. It says so when their assumption fails.</summary>
     Spectral,
 
+    /// <summary>The factorisation on finer and finer slots, extrapolated to continuous time.</summary>
+    Lattice,
+
     /// <summary>Seeded simulation. Its error is the half-width of a 99% interval. <see cref="Auto"/> never chooses it.</summary>
     Simulation,
 }

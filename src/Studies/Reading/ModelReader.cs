@@ -10,8 +10,7 @@ internal static class ModelReader
     [
         "arrivals",
         "service",
-        "capacity",
-        "discipline",
+        "capacity", "max-wait", "discipline",
         "clock",
         "slot",
         "start",
@@ -61,15 +60,15 @@ internal static class ModelReader
                 var service = ProcessReader.Read(place.Required("service"), compiler);
                 var capacity = compiler.OptionalInteger(place["capacity"]);
                 var discipline = place["discipline"] is { } order ? compiler.Word(order, Disciplines) : Discipline.Fifo;
-                var clock = ReadClock(place, compiler);
+                var maxWait = place["max-wait"] is { } limit ? compiler.Number(limit) : null;
+        var clock = ReadClock(place, compiler);
                 var start = place["start"] is { } given ? ReadStart(given, compiler) : _ => new Start();
                 return scope => new QueueModel(
                     arrivals(scope),
                     service(scope),
                     capacity(scope),
                     discipline,
-                    clock(scope),
-                    start(scope)
+                    clock(scope), start(scope), maxWait?.Invoke(scope)
                 );
             }
         );

@@ -105,6 +105,36 @@ public class ExponentialServiceTests
     }
 
     [Theory]
+    [InlineData(1.5)]
+    [InlineData(7.2)]
+    [InlineData(50)]
+    public void Fixed_gaps_leave_a_ripple_that_is_followed_far_out(double x)
+    {
+        // Gap by gap, the law of the number of others while the tagged customer stays.
+        var root = Brent.FindRoot(z => z - Math.Exp(-1.5 * (1 - z)), 0, 0.9, 1e-16);
+        var others = Enumerable.Range(0, 90).Select(k => (1 - root) * Math.Pow(root, k)).ToArray();
+        for (var gaps = 0; gaps < (int)(x / 1.5); gaps++)
+        {
+            others = [0, .. After(1.5)[..^1]];
+        }
+
+        var last = x % 1.5 == 0 ? others : After(x % 1.5);
+        var queue = Queue(Process.Independent(Distribution.Deterministic(1.5)), Discipline.ProcessorSharing);
+        Expect.Covers(last.Sum(), Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, x)), 1e-14);
+        Expect.Encloses(last.Select((p, k) => p / (k + 1)).Sum(), Expect.One(queue, new(Statistic.Pdf, Quantity.Sojourn, x)), 1e-14);
+
+        double[] After(double time) =>
+            [.. others.Select((_, left) => others.Skip(left).Select((p, j) => p * MathNet.Numerics.Distributions.Poisson.PMF(time, j) * (left + 1) / (left + j + 1)).Sum())];
+    }
+
+    [Fact]
+    public void Narrow_gaps_leave_one_too()
+    {
+        var queue = Queue(Process.Independent(Distribution.Erlang(250, 1.5)), Discipline.ProcessorSharing);
+        Expect.Agree(Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, 50), Method.Uniformization), Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, 50), Method.Inversion));
+    }
+
+    [Theory]
     [MemberData(nameof(Seeds))]
     public void The_spectral_method_meets_its_accuracy_where_its_assumption_holds(int seed)
     {

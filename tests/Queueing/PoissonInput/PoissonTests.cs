@@ -57,6 +57,16 @@ public class PoissonTests
     }
 
     [Fact]
+    public void Services_of_no_length_begin_no_busy_period_and_singular_densities_hold_near_0()
+    {
+        var lumpy = new QueueModel(Process.Poisson(1), Process.Independent(Distribution.Discrete([0, 1], [0.5, 0.5])));
+        Expect.Covers(2, Expect.One(lumpy, new(Statistic.Mean, Quantity.BusyPeriod)));
+        Expect.Covers(2, Expect.One(lumpy, new(Statistic.Mean, Quantity.BusyPeriod), Method.Steps));
+        var steep = Distribution.Gamma(0.2, 1);
+        Expect.Covers(1 - (0.5 * steep.Cdf(1e-20)), Expect.One(new QueueModel(Process.Poisson(0.5), Process.Independent(steep)), new(Statistic.Tail, Quantity.Sojourn, 1e-20)));
+    }
+
+    [Fact]
     public void A_Pareto_tail_reaches_its_asymptote_with_relative_accuracy()
     {
         // P(W > x) tends to λ E[(S − x)+] / (1 − ρ), with a relative correction of about 10 / x.

@@ -3,7 +3,7 @@ using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Processes;
 
-namespace QueueCluster.Queueing.FiniteBuffer;
+namespace QueueCluster.Queueing.Inversion;
 
 /// <summary>
 /// Regular service makes an answer ripple at the rate of departures, long after the start. A Fourier series that ends
@@ -77,6 +77,10 @@ internal sealed class Ripple(Process service)
         var decay = PerronRoot.LastBelowOne(theta => Dense.Scaled(damped, Math.Exp(theta)), 8, 6);
         return Math.Exp(-decay * time / Longest);
     }
+
+    /// <summary>Whether all that may still ripple above a frequency has fixed times, and not merely narrow peaks.</summary>
+    public bool IsOnlyKinked(double frequency) =>
+        Array.TrueForAll(parts, part => !IsRegular(part) || part.Offset > 0 || part.Spread!.Breakpoints.Count > 0 || frequency * part.Spread.Width >= 20);
 
     private static bool IsRegular(Part part) =>
         part.Spread is null
