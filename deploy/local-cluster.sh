@@ -60,6 +60,8 @@ is_silo() {
 start_silos() {
   for n in $(seq 1 "$1"); do
     is_silo "$folder/silo-$n.pid" && continue
+    # Emptied before the silo starts, or the wait below could find the last start's "is ready".
+    : >"$folder/silo-$n.log"
     QUEUECLUSTER_CLUSTER=$connection nohup "$command" silo --port $((port + 3 * n)) --gateway-port $((port + 3 * n + 1)) \
       --health-port $((port + 3 * n + 2)) --threads "${QUEUECLUSTER_THREADS:-1}" >"$folder/silo-$n.log" 2>&1 </dev/null &
     echo $! >"$folder/silo-$n.pid"
