@@ -48,7 +48,9 @@ internal static class ClusterBenchmarks
         foreach (var isCoordinator in new[] { true, false })
         {
             await using var cluster = await LocalCluster.StartAsync(2);
-            var id = (await cluster.CommandAsync("submit", cluster.Write("study.yaml", ManyPointsBenchmark.Million))).Output;
+            var id = (
+                await cluster.CommandAsync("submit", cluster.Write("study.yaml", ManyPointsBenchmark.Million))
+            ).Output;
             await Task.Delay(4000);
             var victim = cluster.Silos.Single(silo => silo.Errors.Contains("runs here") == isCoordinator);
             var before = await cluster.ProgressAsync(id);
@@ -57,12 +59,20 @@ internal static class ClusterBenchmarks
             victim.Dispose();
 
             // Work flows again once all that was out at the death, on either silo, has been finished.
-            for (var now = before; now.Tally.Finished < before.Next + 20_000 || now.Returned.Count > 0 || now.Out.DistinctBy(batch => batch.Silo).Count() > 1; now = await cluster.ProgressAsync(id))
+            for (
+                var now = before;
+                now.Tally.Finished < before.Next + 20_000
+                    || now.Returned.Count > 0
+                    || now.Out.DistinctBy(batch => batch.Silo).Count() > 1;
+                now = await cluster.ProgressAsync(id)
+            )
             {
                 await Task.Delay(50);
             }
 
-            Console.WriteLine($"  {(isCoordinator ? "the coordinator's" : "the other")} silo killed: its work redone, and more, after {clock.Elapsed.TotalSeconds:F1} s");
+            Console.WriteLine(
+                $"  {(isCoordinator ? "the coordinator's" : "the other")} silo killed: its work redone, and more, after {clock.Elapsed.TotalSeconds:F1} s"
+            );
         }
     }
 }

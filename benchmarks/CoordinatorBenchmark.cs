@@ -25,16 +25,20 @@ internal static class CoordinatorBenchmark
         var rate = 0.0;
         foreach (var mean in new[] { 1, 2 })
         {
-            var source = new StudySource($$"""
+            var source = new StudySource(
+                $$"""
                 sweep: {i: {from: 1, to: {{Tasks}}} }
                 queue: {arrivals: {type: poisson, rate: i}, service: {type: exponential, mean: {{mean}}}, capacity: 1}
                 measures: [load]
-                """);
+                """
+            );
             var coordinator = silo.Grains.GetGrain<IStudyGrain>(source.Id());
             var clock = Stopwatch.StartNew();
-            for (var status = await coordinator.Submit(source.ToJson()); status.State == StudyState.Running; status = await coordinator.Watch())
-            {
-            }
+            for (
+                var status = await coordinator.Submit(source.ToJson());
+                status.State == StudyState.Running;
+                status = await coordinator.Watch()
+            ) { }
 
             rate = Tasks / clock.Elapsed.TotalSeconds;
         }
@@ -42,16 +46,22 @@ internal static class CoordinatorBenchmark
         Console.WriteLine($"  {rate:N0} tasks a second, each handed out, solved and stored");
 
         await cluster.Store.AddStudyAsync(new("bulk", "", "", 0, default));
-        var batches = Enumerable.Range(0, 200_000)
+        var batches = Enumerable
+            .Range(0, 200_000)
             .Select(i => new StoredPoint(i, """{"rate":0.501}""", Guid.NewGuid().ToByteArray(), new string('0', 200)))
             .Chunk(2000)
             .ToArray();
         var writing = Stopwatch.StartNew();
-        await Parallel.ForEachAsync(batches, async (batch, _) =>
-        {
-            await cluster.Store.FindRowsAsync([.. batch.Select(point => point.Key)]);
-            await cluster.Store.SavePointsAsync("bulk", batch);
-        });
-        Console.WriteLine($"  {200_000 / writing.Elapsed.TotalSeconds:N0} points a second looked up and stored, in batches of 2,000");
+        await Parallel.ForEachAsync(
+            batches,
+            async (batch, _) =>
+            {
+                await cluster.Store.FindRowsAsync([.. batch.Select(point => point.Key)]);
+                await cluster.Store.SavePointsAsync("bulk", batch);
+            }
+        );
+        Console.WriteLine(
+            $"  {200_000 / writing.Elapsed.TotalSeconds:N0} points a second looked up and stored, in batches of 2,000"
+        );
     }
 }

@@ -27,8 +27,22 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
         var schema = $"benchmark_{Guid.NewGuid():N}";
         var connection = $"{Environment.GetEnvironmentVariable("QUEUECLUSTER_CLUSTER")};Search Path={schema}";
         var cluster = new LocalCluster(connection, schema, await PostgresStore.OpenAsync(connection));
-        cluster.Silos.AddRange(Enumerable.Range(0, silos).Select(_ =>
-            new Child(Child.Command, "silo", "--cluster", connection, "--port", $"{port++}", "--gateway-port", $"{port++}", "--threads", "1")));
+        cluster.Silos.AddRange(
+            Enumerable
+                .Range(0, silos)
+                .Select(_ => new Child(
+                    Child.Command,
+                    "silo",
+                    "--cluster",
+                    connection,
+                    "--port",
+                    $"{port++}",
+                    "--gateway-port",
+                    $"{port++}",
+                    "--threads",
+                    "1"
+                ))
+        );
         while ((await cluster.Store.LiveSilosAsync()).Count(silo => silo.IsActive) < silos)
         {
             await Task.Delay(100);
@@ -51,7 +65,9 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
     }
 
     public async Task<StudyProgress> ProgressAsync(string id) =>
-        CheckpointStorage.Decode<StudyProgress>((await store.ReadCheckpointAsync(CheckpointStorage.IdOf(id)))!.Value.Data);
+        CheckpointStorage.Decode<StudyProgress>(
+            (await store.ReadCheckpointAsync(CheckpointStorage.IdOf(id)))!.Value.Data
+        );
 
     /// <summary>The seconds from when a study is stored until it is done.</summary>
     public async Task<(string Id, double Seconds)> RunAsync(string text)

@@ -14,7 +14,8 @@ internal static class ManyPointsBenchmark
 {
     private static string HundredThousand => File.ReadAllText(Timing.StudyPath("many-points"));
 
-    public static string Million => HundredThousand.Replace("from: 0.501, to: 1, step: 0.001", "from: 0.5001, to: 1, step: 0.0001");
+    public static string Million =>
+        HundredThousand.Replace("from: 0.501, to: 1, step: 0.001", "from: 0.5001, to: 1, step: 0.0001");
 
     public static async Task RunAsync()
     {
@@ -22,29 +23,53 @@ internal static class ManyPointsBenchmark
         var plain = Timing.Warm(() => PlainLoop(Path.Combine(folder, "plain.csv")), runs: 3);
         var (startUp, _) = await EmbeddedAsync(folder, File.ReadAllText(Timing.StudyPath("slotted-wait")));
         var small = await EmbeddedAsync(folder, HundredThousand);
-        var isSame = File.ReadAllBytes(Path.Combine(folder, "plain.csv")).SequenceEqual(File.ReadAllBytes(Path.Combine(folder, "out.csv")));
+        var isSame = File.ReadAllBytes(Path.Combine(folder, "plain.csv"))
+            .SequenceEqual(File.ReadAllBytes(Path.Combine(folder, "out.csv")));
         var large = await EmbeddedAsync(folder, Million);
         Console.WriteLine($"  plain loop {plain:G3} s; the same CSV: {isSame}; start-up {startUp:G3} s");
-        Print("embedded", plain, (small.Seconds - startUp, small.Megabytes), (large.Seconds - startUp, large.Megabytes));
+        Print(
+            "embedded",
+            plain,
+            (small.Seconds - startUp, small.Megabytes),
+            (large.Seconds - startUp, large.Megabytes)
+        );
         if (LocalCluster.IsPossible)
         {
-            Print("PostgreSQL", plain, await OnClusterAsync(folder, HundredThousand), await OnClusterAsync(folder, Million));
+            Print(
+                "PostgreSQL",
+                plain,
+                await OnClusterAsync(folder, HundredThousand),
+                await OnClusterAsync(folder, Million)
+            );
         }
 
         Directory.Delete(folder, recursive: true);
     }
 
-    private static void Print(string where, double plain, (double Seconds, long Megabytes) small, (double Seconds, long Megabytes) large) =>
+    private static void Print(
+        string where,
+        double plain,
+        (double Seconds, long Megabytes) small,
+        (double Seconds, long Megabytes) large
+    ) =>
         Console.WriteLine(
             $"  {where}: {small.Seconds:G3} s, ratio {small.Seconds / plain:F2}, {small.Megabytes} MB; "
-            + $"a million points {large.Seconds / small.Seconds:F1} times as long, {large.Megabytes} MB");
+                + $"a million points {large.Seconds / small.Seconds:F1} times as long, {large.Megabytes} MB"
+        );
 
     private static async Task<(double Seconds, long Megabytes)> EmbeddedAsync(string folder, string study)
     {
         File.WriteAllText(Path.Combine(folder, "study.yaml"), study);
         var clock = Stopwatch.StartNew();
         using var run = new Child(
-            Child.Command, "run", Path.Combine(folder, "study.yaml"), "--store", Path.Combine(folder, $"{Guid.NewGuid()}"), "--out", Path.Combine(folder, "out.csv"));
+            Child.Command,
+            "run",
+            Path.Combine(folder, "study.yaml"),
+            "--store",
+            Path.Combine(folder, $"{Guid.NewGuid()}"),
+            "--out",
+            Path.Combine(folder, "out.csv")
+        );
         await run.FinishAsync();
         return (clock.Elapsed.TotalSeconds, run.PeakMegabytes);
     }
@@ -54,7 +79,12 @@ internal static class ManyPointsBenchmark
     {
         await using var cluster = await LocalCluster.StartAsync(Environment.ProcessorCount);
         var clock = Stopwatch.StartNew();
-        var (_, client) = await cluster.CommandAsync("run", cluster.Write("study.yaml", study), "--out", Path.Combine(folder, "out.csv"));
+        var (_, client) = await cluster.CommandAsync(
+            "run",
+            cluster.Write("study.yaml", study),
+            "--out",
+            Path.Combine(folder, "out.csv")
+        );
         return (clock.Elapsed.TotalSeconds, Math.Max(client, cluster.Silos.Max(silo => silo.PeakMegabytes)));
     }
 
@@ -62,14 +92,37 @@ internal static class ManyPointsBenchmark
     {
         Measure[] measures = [new(Quantity.Loss), new(Statistic.Mean, Quantity.Customers)];
         var lines = new string[100_000];
-        Parallel.For(0, lines.Length, i =>
-        {
-            var (rate, stay, capacity) = ((501 + (i / 200)) / 1000.0, (50 + (5 * (i / 20 % 10))) / 100.0, 5 * (1 + (i % 20)));
-            var service = Process.SemiMarkov([[stay, 1 - stay], [1 - stay, stay]], [Distribution.Deterministic(0.4), Distribution.Deterministic(1.6)]);
-            var results = Solver.Solve(new QueueModel(Process.Poisson(rate), service, capacity), measures);
-            lines[i] = string.Concat(results.Select((result, row) =>
-                $"{rate},{stay},{capacity},{measures[row].Label},,,,{Numbers.Text(result.Estimate!.Value.Value)},{Numbers.Text(result.Estimate.Value.Error)},elimination,\n"));
-        });
-        File.WriteAllBytes(path, Encoding.UTF8.GetBytes("rate,stay,b,measure,time,customer,at,value,error,method,note\n" + string.Concat(lines)));
+        Parallel.For(
+            0,
+            lines.Length,
+            i =>
+            {
+                var (rate, stay, capacity) = (
+                    (501 + (i / 200)) / 1000.0,
+                    (50 + (5 * (i / 20 % 10))) / 100.0,
+                    5 * (1 + (i % 20))
+                );
+                var service = Process.SemiMarkov(
+                    [
+                        [stay, 1 - stay],
+                        [1 - stay, stay],
+                    ],
+                    [Distribution.Deterministic(0.4), Distribution.Deterministic(1.6)]
+                );
+                var results = Solver.Solve(new QueueModel(Process.Poisson(rate), service, capacity), measures);
+                lines[i] = string.Concat(
+                    results.Select(
+                        (result, row) =>
+                            $"{rate},{stay},{capacity},{measures[row].Label},,,,{Numbers.Text(result.Estimate!.Value.Value)},{Numbers.Text(result.Estimate.Value.Error)},elimination,\n"
+                    )
+                );
+            }
+        );
+        File.WriteAllBytes(
+            path,
+            Encoding.UTF8.GetBytes(
+                "rate,stay,b,measure,time,customer,at,value,error,method,note\n" + string.Concat(lines)
+            )
+        );
     }
 }

@@ -39,7 +39,8 @@ internal static class SolverBenchmarks
             var before = GC.GetAllocatedBytesForCurrentThread();
             var loss = Timing.Solve(source)[0].Value;
             var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-            var growth = seconds > 0 ? $"; {time / seconds:F1} times the time and {allocated / bytes:F1} times the bytes" : "";
+            var growth =
+                seconds > 0 ? $"; {time / seconds:F1} times the time and {allocated / bytes:F1} times the bytes" : "";
             Console.WriteLine($"  capacity {capacity}: loss {loss:G4}, {time:G3} s, {allocated >> 10} kB{growth}");
             (seconds, bytes) = (time, allocated);
         }

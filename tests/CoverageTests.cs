@@ -137,7 +137,8 @@ public class CoverageTests
                     [measure],
                     new()
                     {
-                        Method = method, Accuracy = method == Method.Auto ? 1e-4 : 0.1,
+                        Method = method,
+                        Accuracy = method == Method.Auto ? 1e-4 : 0.1,
                         Simulation = new() { Customers = 2000 },
                     }
                 )[0];

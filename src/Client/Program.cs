@@ -8,7 +8,8 @@ var root = new RootCommand(
 
     Exit codes: 0 all computed; 1 some values failed or missed their accuracy; 2 input refused;
     3 store or cluster not reachable; 130 interrupted, with nothing finished lost.
-    """)
+    """
+)
 {
     RunCommand.Create(),
     CheckCommand.Create(),

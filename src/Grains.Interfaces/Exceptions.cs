@@ -9,7 +9,8 @@ internal sealed class StoreException(string message, bool isTransient = false) :
     public bool IsTransient { get; } = isTransient;
 
     /// <summary>The store's own complaint, which Orleans wraps when it comes from grain storage.</summary>
-    public static StoreException? Within(Exception? error) => error is null ? null : error as StoreException ?? Within(error.InnerException);
+    public static StoreException? Within(Exception? error) =>
+        error is null ? null : error as StoreException ?? Within(error.InnerException);
 }
 
 /// <summary>A silo refuses what it was asked, for the reason in the message.</summary>

@@ -58,7 +58,9 @@ internal sealed class Point(Study study, double[] scope)
                 or ArithmeticException
                 or IndexOutOfRangeException
                 or ArgumentException
-                or KeyNotFoundException or NullReferenceException or InvalidCastException
+                or KeyNotFoundException
+                or NullReferenceException
+                or InvalidCastException
                 or MathNet.Numerics.NonConvergenceException
         || error.GetType() == typeof(InvalidOperationException);
 

@@ -17,7 +17,10 @@ internal sealed class Cluster : IAsyncDisposable
     public Cluster()
     {
         var server = Environment.GetEnvironmentVariable("QUEUECLUSTER_TEST_POSTGRES");
-        Skip.If(server is null && Environment.GetEnvironmentVariable("CI") is null, "Needs PostgreSQL: set QUEUECLUSTER_TEST_POSTGRES, or use .ci/run.");
+        Skip.If(
+            server is null && Environment.GetEnvironmentVariable("CI") is null,
+            "Needs PostgreSQL: set QUEUECLUSTER_TEST_POSTGRES, or use .ci/run."
+        );
         Assert.NotNull(server);
         Connection = $"{server};Search Path={schema}";
         Scratch = new();
@@ -38,17 +41,19 @@ internal sealed class Cluster : IAsyncDisposable
                 probe.Start();
                 return ((IPEndPoint)probe.LocalEndpoint).Port;
             }
-            catch (SocketException)
-            {
-            }
+            catch (SocketException) { }
         }
     }
 
-    public Task<Command[]> StartSilosAsync(int count) => Task.WhenAll(Enumerable.Range(0, count).Select(_ => StartSiloAsync([])));
+    public Task<Command[]> StartSilosAsync(int count) =>
+        Task.WhenAll(Enumerable.Range(0, count).Select(_ => StartSiloAsync([])));
 
     public async Task<Command> StartSiloAsync(string[] options, Dictionary<string, string> environment = null)
     {
-        var silo = Start(["silo", "--port", $"{FreePort()}", "--gateway-port", $"{FreePort()}", "--threads", "1", .. options], environment);
+        var silo = Start(
+            ["silo", "--port", $"{FreePort()}", "--gateway-port", $"{FreePort()}", "--threads", "1", .. options],
+            environment
+        );
         await Command.UntilAsync(() => Task.FromResult(silo.Errors.Contains("is ready") || silo.HasExited));
         Assert.False(silo.HasExited, silo.Errors);
         return silo;
@@ -60,7 +65,8 @@ internal sealed class Cluster : IAsyncDisposable
         return started[^1];
     }
 
-    public Task<(int Code, string Output, string Errors)> RunAsync(params string[] arguments) => Start(arguments).WaitAsync();
+    public Task<(int Code, string Output, string Errors)> RunAsync(params string[] arguments) =>
+        Start(arguments).WaitAsync();
 
     public async Task<string> SucceedAsync(params string[] arguments)
     {
@@ -69,7 +75,8 @@ internal sealed class Cluster : IAsyncDisposable
         return output;
     }
 
-    public async Task<string> SubmitAsync(string study) => (await SucceedAsync("submit", Scratch.Write("study.yaml", study))).TrimEnd();
+    public async Task<string> SubmitAsync(string study) =>
+        (await SucceedAsync("submit", Scratch.Write("study.yaml", study))).TrimEnd();
 
     public async Task<JsonNode> StatusAsync(string id) => JsonNode.Parse(await SucceedAsync("status", id, "--json"));
 
@@ -81,7 +88,8 @@ internal sealed class Cluster : IAsyncDisposable
         Assert.Equal(await Undisturbed.GetOrAdd(study, RunEmbeddedAsync), File.ReadAllBytes(Scratch["out.csv"]));
     }
 
-    public Task UntilAsync(string count, long least) => Command.UntilAsync(async () => await QueryAsync<long>(count) >= least);
+    public Task UntilAsync(string count, long least) =>
+        Command.UntilAsync(async () => await QueryAsync<long>(count) >= least);
 
     public async Task<T> QueryAsync<T>(string sql)
     {
@@ -106,7 +114,14 @@ internal sealed class Cluster : IAsyncDisposable
     private static async Task<byte[]> RunEmbeddedAsync(string study)
     {
         using var scratch = new Scratch();
-        await Command.SucceedAsync("run", scratch.Write("study.yaml", study), "--store", scratch["store"], "--out", scratch["out.csv"]);
+        await Command.SucceedAsync(
+            "run",
+            scratch.Write("study.yaml", study),
+            "--store",
+            scratch["store"],
+            "--out",
+            scratch["out.csv"]
+        );
         return File.ReadAllBytes(scratch["out.csv"]);
     }
 }

@@ -23,27 +23,34 @@ internal readonly record struct Stages(int Branch, int Part, int Left)
     }
 
     /// <summary>The chain of a finite queue with such arrivals and service.</summary>
-    public static WholeChain<(int Present, Stages Gap, Stages Service)> Chain(QueueModel queue, bool stopsWhenFull = false) =>
+    public static WholeChain<(int Present, Stages Gap, Stages Service)> Chain(
+        QueueModel queue,
+        bool stopsWhenFull = false
+    ) =>
         new(
             from gap in Begin(queue.Arrivals, queue.Arrivals.StartingIn(queue.Start.ArrivalState))
             from service in Begin(queue.Service, queue.Service.StartingIn(queue.Start.ServiceState))
             select ((queue.Start.Customers, gap.Item1, service.Item1), gap.Item2 * service.Item2),
-            state => stopsWhenFull && state.Present == queue.Capacity ? [] : state.Gap.Moves(queue.Arrivals)
-                    .Select(move =>
-                        (
+            state =>
+                stopsWhenFull && state.Present == queue.Capacity
+                    ? []
+                    : state
+                        .Gap.Moves(queue.Arrivals)
+                        .Select(move =>
                             (
-                                Math.Min(queue.Capacity.Value, state.Present + (move.Ends ? 1 : 0)),
-                                move.To,
-                                state.Service
-                            ),
-                            move.Rate
+                                (
+                                    Math.Min(queue.Capacity.Value, state.Present + (move.Ends ? 1 : 0)),
+                                    move.To,
+                                    state.Service
+                                ),
+                                move.Rate
+                            )
                         )
-                    )
-                    .Concat(
-                        state
-                            .Service.Moves(queue.Service)
-                            .Where(_ => state.Present > 0)
-                            .Select(move => ((state.Present - (move.Ends ? 1 : 0), state.Gap, move.To), move.Rate))
-                    )
+                        .Concat(
+                            state
+                                .Service.Moves(queue.Service)
+                                .Where(_ => state.Present > 0)
+                                .Select(move => ((state.Present - (move.Ends ? 1 : 0), state.Gap, move.To), move.Rate))
+                        )
         );
 }

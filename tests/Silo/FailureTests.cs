@@ -38,7 +38,10 @@ public class FailureTests
     {
         await using var cluster = new Cluster();
         var restart = Environment.GetEnvironmentVariable("QUEUECLUSTER_TEST_RESTART");
-        Skip.If(restart is null && Environment.GetEnvironmentVariable("CI") is null, "Needs the command that restarts it in QUEUECLUSTER_TEST_RESTART.");
+        Skip.If(
+            restart is null && Environment.GetEnvironmentVariable("CI") is null,
+            "Needs the command that restarts it in QUEUECLUSTER_TEST_RESTART."
+        );
         await cluster.StartSilosAsync(2);
         var id = await SubmitAndWaitAsync(cluster);
         var watching = cluster.Start(["watch", id]);
@@ -94,11 +97,16 @@ public class FailureTests
         var study = kind == "side" ? LongStudies.Lindley(0.988) : LongStudies.Inversion(10_000);
         var silo = (await cluster.StartSilosAsync(1))[0];
         var id = await cluster.SubmitAsync(study);
-        await cluster.UntilAsync($"select coalesce(sum(version), 0)::bigint from checkpoints where name like '{kind}%'", 4);
+        await cluster.UntilAsync(
+            $"select coalesce(sum(version), 0)::bigint from checkpoints where name like '{kind}%'",
+            4
+        );
         silo.Kill();
-        var done = await cluster.QueryAsync<long>(kind == "side"
-            ? "select sum((convert_from(data, 'UTF8')::json ->> 'Round')::bigint)::bigint from checkpoints where name like 'side%'"
-            : "select count(*) from checkpoints where name like 'piece%'");
+        var done = await cluster.QueryAsync<long>(
+            kind == "side"
+                ? "select sum((convert_from(data, 'UTF8')::json ->> 'Round')::bigint)::bigint from checkpoints where name like 'side%'"
+                : "select count(*) from checkpoints where name like 'piece%'"
+        );
         await cluster.StartSilosAsync(1);
         await cluster.FinishAsync(id, study);
         var resumed = await TasksAsync(cluster, id);
@@ -124,7 +132,9 @@ public class FailureTests
         for (var losses = 0; losses < 3; losses++)
         {
             await cluster.UntilAsync(
-                $"select count(*) from checkpoints where convert_from(data, 'UTF8')::jsonb @> '{{\"Out\": [{{\"Batch\": {{\"First\": 0, \"Losses\": {losses}}}}}]}}'", 1);
+                $"select count(*) from checkpoints where convert_from(data, 'UTF8')::jsonb @> '{{\"Out\": [{{\"Batch\": {{\"First\": 0, \"Losses\": {losses}}}}}]}}'",
+                1
+            );
             silo.Kill();
             silo = (await cluster.StartSilosAsync(1))[0];
         }

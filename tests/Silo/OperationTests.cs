@@ -18,7 +18,10 @@ public class OperationTests
         await first.SignalAsync("TERM");
         var (code, _, log) = await first.WaitAsync();
         Assert.Equal(0, code);
-        Assert.All(log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => Assert.NotNull(JsonNode.Parse(line)["LogLevel"]));
+        Assert.All(
+            log.Split('\n', StringSplitOptions.RemoveEmptyEntries),
+            line => Assert.NotNull(JsonNode.Parse(line)["LogLevel"])
+        );
         await cluster.FinishAsync(id, study);
         Assert.Equal(2, (await cluster.StatusAsync(id))["tasksBySilo"].AsObject().Count);
     }
@@ -29,12 +32,20 @@ public class OperationTests
         await using var cluster = new Cluster();
         await cluster.StartSilosAsync(1);
         var large = await cluster.SubmitAsync(
-            "queue: {arrivals: {type: poisson, rate: 0.1}, service: {type: pareto, shape: 1.5, min: 1}, capacity: 1e6}\nmeasures: [loss]");
-        await cluster.SucceedAsync("run", cluster.Scratch.Write("small.yaml", LongStudies.Sweep(3)), "--out", cluster.Scratch["small.csv"]);
+            "queue: {arrivals: {type: poisson, rate: 0.1}, service: {type: pareto, shape: 1.5, min: 1}, capacity: 1e6}\nmeasures: [loss]"
+        );
+        await cluster.SucceedAsync(
+            "run",
+            cluster.Scratch.Write("small.yaml", LongStudies.Sweep(3)),
+            "--out",
+            cluster.Scratch["small.csv"]
+        );
         Assert.Equal("running", (string)(await cluster.StatusAsync(large))["state"]);
         Assert.Matches(@"running[\s\S]*done", await cluster.SucceedAsync("list"));
 
-        var loss = await cluster.QueryAsync<double>("select value from result_rows where measure = 'loss' and (swept ->> 'i')::int = 2");
+        var loss = await cluster.QueryAsync<double>(
+            "select value from result_rows where measure = 'loss' and (swept ->> 'i')::int = 2"
+        );
         Assert.Equal(double.Parse(File.ReadAllLines(cluster.Scratch["small.csv"])[3].Split(',')[5], null), loss);
         await cluster.SucceedAsync("delete", large);
         Assert.Equal(2, (await cluster.RunAsync("status", large)).Code);
@@ -50,8 +61,18 @@ public class OperationTests
         listener.Start();
         await cluster.StartSiloAsync(
             ["--health-port", $"{health}"],
-            new() { ["OTEL_EXPORTER_OTLP_ENDPOINT"] = collector, ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf", ["OTEL_METRIC_EXPORT_INTERVAL"] = "200", ["no_proxy"] = "127.0.0.1" });
-        using var http = new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{health}") };
+            new()
+            {
+                ["OTEL_EXPORTER_OTLP_ENDPOINT"] = collector,
+                ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf",
+                ["OTEL_METRIC_EXPORT_INTERVAL"] = "200",
+                ["no_proxy"] = "127.0.0.1",
+            }
+        );
+        using var http = new HttpClient(new HttpClientHandler { UseProxy = false })
+        {
+            BaseAddress = new($"http://127.0.0.1:{health}"),
+        };
         Assert.Equal("200 OK", await http.GetStringAsync("/healthz"));
         Assert.Equal("200 OK", await http.GetStringAsync("/readyz"));
         Assert.Equal(HttpStatusCode.NotFound, (await http.GetAsync("/other")).StatusCode);
@@ -101,20 +122,43 @@ public class OperationTests
         var study = cluster.Scratch.Write("study.yaml", LongStudies.Sweep(3));
         await FailsAsync(3, "no silo is running", "submit", study);
         await FailsAsync(3, "refused the login", "list", "--cluster", cluster.Connection + ";Password=hunter2");
-        await FailsAsync(3, "cannot be reached", "list", "--cluster", $"Host=127.0.0.1;Port={Cluster.FreePort()};Password=hunter2");
+        await FailsAsync(
+            3,
+            "cannot be reached",
+            "list",
+            "--cluster",
+            $"Host=127.0.0.1;Port={Cluster.FreePort()};Password=hunter2"
+        );
         await FailsAsync(2, "not valid", "list", "--cluster", "postgres://me:hunter2@127.0.0.1/db");
         await FailsAsync(2, "--help", "list", "Host=127.0.0.1;Password=hunter2");
 
         await cluster.StartSilosAsync(1);
-        await FailsAsync(2, "is in use", "silo", "--port", $"{await cluster.QueryAsync<int>("select port from silos")}");
+        await FailsAsync(
+            2,
+            "is in use",
+            "silo",
+            "--port",
+            $"{await cluster.QueryAsync<int>("select port from silos")}"
+        );
         await cluster.QueryAsync<long>("update silos set name = '9.9.9+9/plain'");
         await FailsAsync(3, "is version 9.9.9+9", "submit", study);
-        await FailsAsync(3, "the versions must match", "silo", "--port", $"{Cluster.FreePort()}", "--gateway-port", $"{Cluster.FreePort()}");
+        await FailsAsync(
+            3,
+            "the versions must match",
+            "silo",
+            "--port",
+            $"{Cluster.FreePort()}",
+            "--gateway-port",
+            $"{Cluster.FreePort()}"
+        );
 
         async Task FailsAsync(int expected, string cause, params string[] arguments)
         {
             var (code, _, errors) = await cluster.RunAsync(arguments);
-            Assert.True(code == expected && errors.Contains(cause) && !errors.Contains("hunter2"), $"exit {code}: {errors}");
+            Assert.True(
+                code == expected && errors.Contains(cause) && !errors.Contains("hunter2"),
+                $"exit {code}: {errors}"
+            );
         }
     }
 
@@ -122,7 +166,13 @@ public class OperationTests
     public async Task An_address_other_than_loopback_needs_TLS_or_the_flag()
     {
         // An address reserved for documentation. The refusal comes before anything is bound or reached.
-        var (code, _, errors) = await Command.RunAsync("silo", "--cluster", "Host=127.0.0.1;Port=1", "--advertise", "192.0.2.1");
+        var (code, _, errors) = await Command.RunAsync(
+            "silo",
+            "--cluster",
+            "Host=127.0.0.1;Port=1",
+            "--advertise",
+            "192.0.2.1"
+        );
         Assert.Equal(2, code);
         Assert.Contains("needs --tls DIR, or else --insecure", errors);
     }

@@ -8,7 +8,10 @@ namespace QueueCluster.Client.Commands;
 /// <summary>The arguments and options that several commands take.</summary>
 internal static class Arguments
 {
-    private static readonly Argument<string> Id = new("ID") { Description = "The study's id, or enough of its beginning." };
+    private static readonly Argument<string> Id = new("ID")
+    {
+        Description = "The study's id, or enough of its beginning.",
+    };
 
     public static Argument<string> Study { get; } = new("STUDY") { Description = "The study file, in YAML or JSON." };
 
@@ -29,20 +32,33 @@ internal static class Arguments
     /// <summary>A command that works on a folder's store or on a cluster.</summary>
     public static Command OnStore(string name, string description, params Argument[] arguments)
     {
-        var command = new Command(name, description) { Store, ClusterArguments.Cluster, ClusterArguments.Tls, ClusterArguments.Insecure };
+        var command = new Command(name, description)
+        {
+            Store,
+            ClusterArguments.Cluster,
+            ClusterArguments.Tls,
+            ClusterArguments.Insecure,
+        };
         Array.ForEach(arguments, command.Add);
         return command;
     }
 
     /// <summary>A command that works on one stored study.</summary>
-    public static Command OnStudy(string name, string description, Func<Session, StoredStudy, ParseResult, CancellationToken, Task<ExitCode>> run)
+    public static Command OnStudy(
+        string name,
+        string description,
+        Func<Session, StoredStudy, ParseResult, CancellationToken, Task<ExitCode>> run
+    )
     {
         var command = OnStore(name, description, Id);
-        command.SetAction(async (parsed, interrupted) =>
-        {
-            await using var session = await Session.OpenAsync(parsed, interrupted);
-            return (int)await run(session, await session.FindAsync(parsed.GetRequiredValue(Id)), parsed, interrupted);
-        });
+        command.SetAction(
+            async (parsed, interrupted) =>
+            {
+                await using var session = await Session.OpenAsync(parsed, interrupted);
+                return (int)
+                    await run(session, await session.FindAsync(parsed.GetRequiredValue(Id)), parsed, interrupted);
+            }
+        );
         return command;
     }
 

@@ -21,7 +21,9 @@ internal static class CertificatesCommand
                 throw new CommandException(ExitCode.Refused, $"the certificates cannot be written: {error.Message}");
             }
 
-            Console.Error.WriteLine("Give silos authority.crt and silo.*, give clients authority.crt and client.*, and start each with --tls DIR.");
+            Console.Error.WriteLine(
+                "Give silos authority.crt and silo.*, give clients authority.crt and client.*, and start each with --tls DIR."
+            );
         });
         return command;
     }

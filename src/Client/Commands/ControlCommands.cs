@@ -12,52 +12,80 @@ internal static class ControlCommands
 {
     public static Command Submit()
     {
-        var command = Arguments.OnStore("submit", "Hand a study to a cluster, and print its id. It goes on without this command.", Arguments.Study);
-        command.SetAction(async (parsed, interrupted) =>
-        {
-            var (source, _, _) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints);
-            if (ClusterArguments.Connection(parsed) is null || parsed.GetValue(Arguments.Store) is not null)
+        var command = Arguments.OnStore(
+            "submit",
+            "Hand a study to a cluster, and print its id. It goes on without this command.",
+            Arguments.Study
+        );
+        command.SetAction(
+            async (parsed, interrupted) =>
             {
-                throw new CommandException(ExitCode.Refused, $"submit needs --cluster or {ClusterArguments.ClusterVariable}; without a cluster, use `run`");
-            }
+                var (source, _, _) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints);
+                if (ClusterArguments.Connection(parsed) is null || parsed.GetValue(Arguments.Store) is not null)
+                {
+                    throw new CommandException(
+                        ExitCode.Refused,
+                        $"submit needs --cluster or {ClusterArguments.ClusterVariable}; without a cluster, use `run`"
+                    );
+                }
 
-            await using var session = await Session.OpenAsync(parsed, interrupted);
-            Console.WriteLine((await session.SubmitAsync(source)).Id);
-        });
+                await using var session = await Session.OpenAsync(parsed, interrupted);
+                Console.WriteLine((await session.SubmitAsync(source)).Id);
+            }
+        );
         return command;
     }
 
-    public static Command Cancel() => Arguments.OnStudy("cancel", "Stop a study, and keep its results so far.", async (session, study, _, _) =>
-        Report(await session.CancelAsync(study.Id)));
+    public static Command Cancel() =>
+        Arguments.OnStudy(
+            "cancel",
+            "Stop a study, and keep its results so far.",
+            async (session, study, _, _) => Report(await session.CancelAsync(study.Id))
+        );
 
     public static Command Resume()
     {
-        var command = Arguments.OnStudy("resume", "Continue a study. Without a cluster, this runs it to its end.", async (session, study, _, _) =>
-        {
-            var source = StudySource.FromJson(study.Source);
-            if (source.Id() != study.Id)
+        var command = Arguments.OnStudy(
+            "resume",
+            "Continue a study. Without a cluster, this runs it to its end.",
+            async (session, study, _, _) =>
             {
-                Console.Error.WriteLine($"The solvers have changed since this study began, so it starts again as {source.Id()}.");
-            }
+                var source = StudySource.FromJson(study.Source);
+                if (source.Id() != study.Id)
+                {
+                    Console.Error.WriteLine(
+                        $"The solvers have changed since this study began, so it starts again as {source.Id()}."
+                    );
+                }
 
-            var status = await (session is EmbeddedSession ? session.RunAsync(source) : session.SubmitAsync(source));
-            Report(status);
-            return session is EmbeddedSession ? Output.Summary.CodeOf(status) : ExitCode.Success;
-        });
+                var status = await (
+                    session is EmbeddedSession ? session.RunAsync(source) : session.SubmitAsync(source)
+                );
+                Report(status);
+                return session is EmbeddedSession ? Output.Summary.CodeOf(status) : ExitCode.Success;
+            }
+        );
         command.Add(ClusterArguments.Threads);
         return command;
     }
 
-    public static Command Delete() => Arguments.OnStudy("delete", "Remove a study, and the results that no other study has.", async (session, study, _, _) =>
-    {
-        await session.DeleteAsync(study.Id);
-        Console.Error.WriteLine($"{study.Id} is deleted.");
-        return ExitCode.Success;
-    });
+    public static Command Delete() =>
+        Arguments.OnStudy(
+            "delete",
+            "Remove a study, and the results that no other study has.",
+            async (session, study, _, _) =>
+            {
+                await session.DeleteAsync(study.Id);
+                Console.Error.WriteLine($"{study.Id} is deleted.");
+                return ExitCode.Success;
+            }
+        );
 
     private static ExitCode Report(StudyStatus status)
     {
-        Console.Error.WriteLine($"{status.Id} is {Names.Of(status.State)}, with {status.Tally.Finished:N0} of {status.Points:N0} points finished.");
+        Console.Error.WriteLine(
+            $"{status.Id} is {Names.Of(status.State)}, with {status.Tally.Finished:N0} of {status.Points:N0} points finished."
+        );
         return ExitCode.Success;
     }
 }

@@ -15,70 +15,104 @@ internal static class QueryCommands
     public static Command List()
     {
         var command = Arguments.OnStore("list", "List the studies in a store or a cluster.");
-        command.SetAction(async (parsed, interrupted) =>
-        {
-            await using var session = await Session.OpenAsync(parsed, interrupted);
-            var lines = new List<string[]>();
-            foreach (var study in await session.Store.ListStudiesAsync())
+        command.SetAction(
+            async (parsed, interrupted) =>
             {
-                var status = await session.StatusAsync(study.Id);
-                lines.Add([study.Id, Names.Of(status.State), $"{status.Tally.Finished:N0}", $"{study.Points:N0}", $"{study.Submitted:u}", study.Name]);
-            }
+                await using var session = await Session.OpenAsync(parsed, interrupted);
+                var lines = new List<string[]>();
+                foreach (var study in await session.Store.ListStudiesAsync())
+                {
+                    var status = await session.StatusAsync(study.Id);
+                    lines.Add([
+                        study.Id,
+                        Names.Of(status.State),
+                        $"{status.Tally.Finished:N0}",
+                        $"{study.Points:N0}",
+                        $"{study.Submitted:u}",
+                        study.Name,
+                    ]);
+                }
 
-            new TextTable(["id", "state", "finished", "points", "submitted", "name"], [.. lines]).Print();
-        });
+                new TextTable(["id", "state", "finished", "points", "submitted", "name"], [.. lines]).Print();
+            }
+        );
         return command;
     }
 
     public static Command Status()
     {
-        var command = Arguments.OnStudy("status", "Show how far a study has come, and the range of each measure.", async (session, study, parsed, _) =>
-        {
-            var status = await session.StatusAsync(study.Id);
-            if (parsed.GetValue(Json))
+        var command = Arguments.OnStudy(
+            "status",
+            "Show how far a study has come, and the range of each measure.",
+            async (session, study, parsed, _) =>
             {
-                Console.WriteLine(StatusJson.Of(status));
-            }
-            else
-            {
-                Print(status, study.Name);
-            }
+                var status = await session.StatusAsync(study.Id);
+                if (parsed.GetValue(Json))
+                {
+                    Console.WriteLine(StatusJson.Of(status));
+                }
+                else
+                {
+                    Print(status, study.Name);
+                }
 
-            return ExitCode.Success;
-        });
+                return ExitCode.Success;
+            }
+        );
         command.Add(Json);
         return command;
     }
 
-    public static Command Watch() => Arguments.OnStudy("watch", "Show a study's progress until it ends.", async (session, study, _, _) =>
-    {
-        var status = await session.FollowAsync(await session.StatusAsync(study.Id));
-        Print(status, study.Name);
-        return Summary.CodeOf(status);
-    });
+    public static Command Watch() =>
+        Arguments.OnStudy(
+            "watch",
+            "Show a study's progress until it ends.",
+            async (session, study, _, _) =>
+            {
+                var status = await session.FollowAsync(await session.StatusAsync(study.Id));
+                Print(status, study.Name);
+                return Summary.CodeOf(status);
+            }
+        );
 
     public static Command Results()
     {
-        var command = Arguments.OnStudy("results", "Write a study's finished points: to --out, or as CSV to standard output.", async (session, study, parsed, interrupted) =>
-        {
-            var outputs = parsed.GetValue(Arguments.Out) is { Length: > 0 } given ? given : null;
-            Export.Check(outputs ?? [], null, null);
-            var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
-            var written = await Export.WriteAsync(session.Store, status, new(source), source, outputs, null, interrupted);
-            if (written < study.Points)
+        var command = Arguments.OnStudy(
+            "results",
+            "Write a study's finished points: to --out, or as CSV to standard output.",
+            async (session, study, parsed, interrupted) =>
             {
-                Console.Error.WriteLine($"The study is {Names.Of(status.State)}: these are {written:N0} of its {study.Points:N0} points.");
-            }
+                var outputs = parsed.GetValue(Arguments.Out) is { Length: > 0 } given ? given : null;
+                Export.Check(outputs ?? [], null, null);
+                var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
+                var written = await Export.WriteAsync(
+                    session.Store,
+                    status,
+                    new(source),
+                    source,
+                    outputs,
+                    null,
+                    interrupted
+                );
+                if (written < study.Points)
+                {
+                    Console.Error.WriteLine(
+                        $"The study is {Names.Of(status.State)}: these are {written:N0} of its {study.Points:N0} points."
+                    );
+                }
 
-            return status.State == StudyState.Done ? Summary.CodeOf(status) : ExitCode.Success;
-        });
+                return status.State == StudyState.Done ? Summary.CodeOf(status) : ExitCode.Success;
+            }
+        );
         command.Add(Arguments.Out);
         return command;
     }
 
     private static void Print(StudyStatus status, string name)
     {
-        var silos = status.Tally.TasksBySilo.Where(silo => silo.Value > 0).Select(silo => $"{silo.Value:N0} on {silo.Key}");
+        var silos = status
+            .Tally.TasksBySilo.Where(silo => silo.Value > 0)
+            .Select(silo => $"{silo.Value:N0} on {silo.Key}");
         Console.WriteLine(Wording.Printable($"{status.Id} {name}".TrimEnd()));
         Console.WriteLine($"{Names.Of(status.State)}: {Summary.Totals(status)} {status.Fault}".TrimEnd());
         Console.WriteLine($"tasks: {string.Join(", ", silos.DefaultIfEmpty("none"))}");

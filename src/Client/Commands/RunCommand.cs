@@ -22,7 +22,8 @@ internal static class RunCommand
             Solve a study, print a table and write the results. Run again, it continues where it stopped.
             Example: queuecluster run examples/router-buffer.yaml --out results.csv
             """,
-            Arguments.Study);
+            Arguments.Study
+        );
         Array.ForEach<Option>([Arguments.Out, Stats, ClusterArguments.Threads], command.Add);
         command.SetAction(RunAsync);
         return command;

@@ -16,7 +16,11 @@ internal static class VerifyCommand
 
     public static Command Create()
     {
-        var command = Arguments.OnStore("verify", "Solve a study and simulate it; exit with 1 if they disagree beyond chance.", Arguments.Study);
+        var command = Arguments.OnStore(
+            "verify",
+            "Solve a study and simulate it; exit with 1 if they disagree beyond chance.",
+            Arguments.Study
+        );
         command.Add(ClusterArguments.Threads);
         command.SetAction(RunAsync);
         return command;
@@ -84,7 +88,11 @@ internal static class VerifyCommand
             $"{Count(Verdict.Agrees)} agree, {Count(Verdict.Disagrees)} disagree, {Count(Verdict.TooRare)} too rare to check, {Count(Verdict.Unchecked)} not checked. "
                 + $"For so many comparisons, intervals were widened {verification.Widening:0.0} times."
         );
-        var hasFailed = counts.ContainsKey(Verdict.Disagrees) || solved.State != StudyState.Done || simulated.State != StudyState.Done || solved.Tally.Failed + solved.Tally.Refused > 0;
+        var hasFailed =
+            counts.ContainsKey(Verdict.Disagrees)
+            || solved.State != StudyState.Done
+            || simulated.State != StudyState.Done
+            || solved.Tally.Failed + solved.Tally.Refused > 0;
         return (int)(hasFailed ? ExitCode.Incomplete : ExitCode.Success);
 
         string Count(Verdict verdict) => $"{counts.GetValueOrDefault(verdict):N0}";

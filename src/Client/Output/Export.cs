@@ -48,7 +48,9 @@ internal static class Export
         try
         {
             var heading = new Heading(study.Name, study.SweptNames, source.Text);
-            var writers = new List<ResultWriter>(outputs is null ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)] : []);
+            var writers = new List<ResultWriter>(
+                outputs is null ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)] : []
+            );
             foreach (var path in outputs?.DistinctBy(Path.GetFullPath) ?? [])
             {
                 files.Add(new(path));

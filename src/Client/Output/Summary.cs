@@ -56,7 +56,10 @@ internal sealed class Summary(Study study, StudyStatus status)
             Console.Error.WriteLine(Wording.Printable($"{where}: {note}"));
         }
 
-        var written = outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}." : isListed ? "" : " Add --out results.csv for every value.";
+        var written =
+            outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}."
+            : isListed ? ""
+            : " Add --out results.csv for every value.";
         Console.Error.WriteLine(Totals(status) + written);
         return CodeOf(status);
     }
@@ -71,8 +74,15 @@ internal sealed class Summary(Study study, StudyStatus status)
     {
         var tally = status.Tally;
         (int Count, string What)[] counts =
-            [(tally.Reused, "reused"), (tally.Inaccurate, "short of the accuracy"), (tally.Failed, "failed"), (tally.Refused, "refused")];
-        var details = string.Concat(counts.Where(entry => entry.Count > 0).Select(entry => $", {entry.Count:N0} {entry.What}"));
+        [
+            (tally.Reused, "reused"),
+            (tally.Inaccurate, "short of the accuracy"),
+            (tally.Failed, "failed"),
+            (tally.Refused, "refused"),
+        ];
+        var details = string.Concat(
+            counts.Where(entry => entry.Count > 0).Select(entry => $", {entry.Count:N0} {entry.What}")
+        );
         var finished = tally.Finished == status.Points ? "" : $"{tally.Finished:N0} of ";
         return $"{finished}{status.Points:N0} point{(status.Points == 1 ? "" : "s")}{details}; {tally.SolveSeconds:0.##} s in solvers.";
     }

@@ -16,7 +16,8 @@ namespace QueueCluster.Client.Sessions;
 /// A cluster's PostgreSQL store. Only commands that change a study reach a silo. Following one reads the store, so it
 /// goes on whichever silos die, and waits for a database that is restarting.
 /// </summary>
-internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, CancellationToken interrupted) : Session(store, interrupted)
+internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, CancellationToken interrupted)
+    : Session(store, interrupted)
 {
     /// <summary>With the time to start and to reach the database, an unreachable cluster is reported within 15 seconds.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(11);
@@ -31,7 +32,8 @@ internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, Ca
 
     private PostgresStore Postgres => (PostgresStore)Store;
 
-    public override Task<StudyStatus> SubmitAsync(StudySource source) => CallAsync(source.Id(), study => study.Submit(source.ToJson()));
+    public override Task<StudyStatus> SubmitAsync(StudySource source) =>
+        CallAsync(source.Id(), study => study.Submit(source.ToJson()));
 
     public override Task<StudyStatus> CancelAsync(string id) => CallAsync(id, study => study.Cancel());
 
@@ -78,9 +80,16 @@ internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, Ca
         {
             var silos = await Postgres.LiveSilosAsync();
             Release.Match(silos, tls is not null);
-            if (tls is null && !parsed.GetValue(ClusterArguments.Insecure) && silos.Find(silo => !IPAddress.IsLoopback(IPAddress.Parse(silo.Address))) is { } far)
+            if (
+                tls is null
+                && !parsed.GetValue(ClusterArguments.Insecure)
+                && silos.Find(silo => !IPAddress.IsLoopback(IPAddress.Parse(silo.Address))) is { } far
+            )
             {
-                throw new CommandException(ExitCode.Refused, $"the silo at {far.Address} is not on loopback and uses no TLS; give --insecure to use it so");
+                throw new CommandException(
+                    ExitCode.Refused,
+                    $"the silo at {far.Address} is not on loopback and uses no TLS; give --insecure to use it so"
+                );
             }
 
             patience = silos.Exists(silo => !silo.IsActive) ? LongPatience : patience;
@@ -96,7 +105,10 @@ internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, Ca
                     return await call(study).WaitAsync(Interrupted);
                 }
             }
-            catch (Exception error) when (error is not (RefusedException or OperationCanceledException) && StoreException.Within(error) is not { IsTransient: false })
+            catch (Exception error)
+                when (error is not (RefusedException or OperationCanceledException)
+                    && StoreException.Within(error) is not { IsTransient: false }
+                )
             {
                 cause = tls is null
                     ? $"no silo answers: {error.GetBaseException().Message}"
@@ -105,7 +117,9 @@ internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, Ca
         }
 
         throw new CommandException(
-            ExitCode.Unreachable, $"the cluster on {Store.Description} cannot be used: {(wasForeign ? $"its certificate is not from the authority in {folder}" : cause)}");
+            ExitCode.Unreachable,
+            $"the cluster on {Store.Description} cannot be used: {(wasForeign ? $"its certificate is not from the authority in {folder}" : cause)}"
+        );
     }
 
     private async Task<IHost> ConnectAsync(Action<TlsOptions>? tls)
@@ -113,7 +127,10 @@ internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, Ca
         var builder = Hosts.CreateBuilder();
         builder.UseOrleansClient(client =>
         {
-            client.UseAdoNetClustering(table => (table.Invariant, table.ConnectionString) = (ClusterSilo.Invariant, Postgres.ConnectionString))
+            client
+                .UseAdoNetClustering(table =>
+                    (table.Invariant, table.ConnectionString) = (ClusterSilo.Invariant, Postgres.ConnectionString)
+                )
                 .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterSilo.ClusterId)
                 .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2))
                 .Configure<ClientMessagingOptions>(messaging => messaging.MaxMessageBodySize = 1 << 30)

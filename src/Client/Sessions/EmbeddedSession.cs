@@ -8,7 +8,8 @@ using QueueCluster.Studies;
 namespace QueueCluster.Client.Sessions;
 
 /// <summary>A SQLite store, and a silo in this process once one is needed. A study runs only while its command does.</summary>
-internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, CancellationToken interrupted) : Session(store, interrupted)
+internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, CancellationToken interrupted)
+    : Session(store, interrupted)
 {
     private readonly Dictionary<string, IDisposable> locks = [];
     private EmbeddedSilo? silo;
@@ -18,7 +19,10 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
     public override async Task<StudyStatus> SubmitAsync(StudySource source)
     {
         await LockAsync(source.Id());
-        var options = new ComputeOptions { Threads = parsed.GetValue(ClusterArguments.Threads) ?? Environment.ProcessorCount };
+        var options = new ComputeOptions
+        {
+            Threads = parsed.GetValue(ClusterArguments.Threads) ?? Environment.ProcessorCount,
+        };
         silo ??= await EmbeddedSilo.StartAsync(Store, options).WaitAsync(Interrupted);
         return await silo.Grains.GetGrain<IStudyGrain>(source.Id()).Submit(source.ToJson()).WaitAsync(Interrupted);
     }
@@ -28,7 +32,12 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
     {
         using var unheld = StudyLock.TryTake(Sqlite, id);
         var status = await base.StatusAsync(id);
-        return unheld is not null && status.State == StudyState.Running ? status with { State = StudyState.Cancelled } : status;
+        return unheld is not null && status.State == StudyState.Running
+            ? status with
+            {
+                State = StudyState.Cancelled,
+            }
+            : status;
     }
 
     public override async Task<StudyStatus> CancelAsync(string id) =>
@@ -53,7 +62,8 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
     protected override Task<StudyStatus> NextStatusAsync(string id) =>
         silo?.Grains.GetGrain<IStudyGrain>(id).Watch() ?? base.NextStatusAsync(id);
 
-    private static CommandException Busy() => new(ExitCode.Refused, "another command is running this study; stop that one with Ctrl-C");
+    private static CommandException Busy() =>
+        new(ExitCode.Refused, "another command is running this study; stop that one with Ctrl-C");
 
     private async Task LockAsync(string id)
     {

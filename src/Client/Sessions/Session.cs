@@ -44,9 +44,14 @@ internal abstract class Session(SqlStore store, CancellationToken interrupted) :
     /// <summary>The one study whose id begins so.</summary>
     public async Task<StoredStudy> FindAsync(string id)
     {
-        var matches = (await store.ListStudiesAsync()).FindAll(study => id != "" && study.Id.StartsWith(id, StringComparison.Ordinal));
-        return (matches is [var only] ? await store.FindStudyAsync(only.Id) : null) ?? throw new CommandException(
-            ExitCode.Refused, $"{(matches.Count > 1 ? "several studies" : "no study")} in {store.Description} {(matches.Count > 1 ? "have" : "has")} an id like {Wording.Quote(id)}; see `queuecluster list`");
+        var matches = (await store.ListStudiesAsync()).FindAll(study =>
+            id != "" && study.Id.StartsWith(id, StringComparison.Ordinal)
+        );
+        return (matches is [var only] ? await store.FindStudyAsync(only.Id) : null)
+            ?? throw new CommandException(
+                ExitCode.Refused,
+                $"{(matches.Count > 1 ? "several studies" : "no study")} in {store.Description} {(matches.Count > 1 ? "have" : "has")} an id like {Wording.Quote(id)}; see `queuecluster list`"
+            );
     }
 
     /// <summary>The status as its coordinator last stored it.</summary>

@@ -26,7 +26,11 @@ internal sealed class ComputePool : IDisposable
     }
 
     /// <summary>Runs work, and all that follows its awaits, on these threads; returns the time that it held one.</summary>
-    public async Task<(T Result, double Seconds)> RunAsync<T>(string study, Func<Task<T>> work, CancellationToken cancellation)
+    public async Task<(T Result, double Seconds)> RunAsync<T>(
+        string study,
+        Func<Task<T>> work,
+        CancellationToken cancellation
+    )
     {
         var scheduler = new TimedScheduler(waiting, study);
         return await Task.Factory.StartNew(TimedAsync, cancellation, TaskCreationOptions.None, scheduler).Unwrap();
@@ -45,9 +49,7 @@ internal sealed class ComputePool : IDisposable
 
     private void Work()
     {
-        while (waiting.RunNext())
-        {
-        }
+        while (waiting.RunNext()) { }
     }
 
     private void Relieve()

@@ -54,7 +54,9 @@ internal sealed class FairQueue
         (string Study, Action Work, long Since) next;
         lock (gate)
         {
-            next = waiting.Find(task => !running.ContainsKey(task.Study) && Stopwatch.GetElapsedTime(task.Since) > patience);
+            next = waiting.Find(task =>
+                !running.ContainsKey(task.Study) && Stopwatch.GetElapsedTime(task.Since) > patience
+            );
             if (next.Work is null)
             {
                 return false;

@@ -41,7 +41,8 @@ internal sealed class Workshop(
         var study = await studies.GetAsync(address.Study);
         try
         {
-            var (values, seconds) = await pool.RunAsync(address.Study, 
+            var (values, seconds) = await pool.RunAsync(
+                address.Study,
                 () =>
                     compute(
                         job ??= study[address.Point].Plan(options.PointBudget, cancellation).CreateJob(address.Job)

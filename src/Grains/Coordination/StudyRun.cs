@@ -122,7 +122,11 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         if (outcome.Report is { } report)
         {
             batchSize = (int)
-                Math.Clamp(BatchSeconds * tally.Finished / report.Seconds, 1, Math.Min(workshop.Options.MostBatch, 8 * batchSize));
+                Math.Clamp(
+                    BatchSeconds * tally.Finished / report.Seconds,
+                    1,
+                    Math.Min(workshop.Options.MostBatch, 8 * batchSize)
+                );
         }
         else if (workshop.Dispatcher.HasDied(outcome.Silo))
         {

@@ -36,7 +36,8 @@ public sealed partial class Distribution
     internal bool HasDensity => Array.Exists(parts, part => part.Spread is not null);
 
     /// <summary>How far left of 0 the transform converges, and fits in a double.</summary>
-    internal double Abscissa => parts.Min(part => Math.Min(part.Spread?.Abscissa ?? double.PositiveInfinity, 690 / part.Offset));
+    internal double Abscissa =>
+        parts.Min(part => Math.Min(part.Spread?.Abscissa ?? double.PositiveInfinity, 690 / part.Offset));
 
     internal bool IsHeavy => Array.Exists(parts, part => part.Spread is { IsHeavy: true });
 

@@ -20,7 +20,11 @@ internal static class EventTransforms
         var parts = law
             .Parts.Where(part => part.Weight > floor * floor || damping < 0)
             .Select(part =>
-                (part, Delay: Delay(rate * part.Offset, count, floor), part.Spread?.Transform(rate, count, damping, floor))
+                (
+                    part,
+                    Delay: Delay(rate * part.Offset, count, floor),
+                    part.Spread?.Transform(rate, count, damping, floor)
+                )
             )
             .ToArray();
         var inner = new Complex[count];

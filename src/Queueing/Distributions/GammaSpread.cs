@@ -7,6 +7,9 @@ namespace QueueCluster.Queueing.Distributions;
 /// <summary>The gamma law, exponential and Erlang laws included. Its Poisson counts are negative binomial.</summary>
 internal sealed class GammaSpread(double shape, double scale) : Spread
 {
+    /// <summary>Terms stop here, since a subnormal number times a ratio near 1 rounds to itself for ever.</summary>
+    private const double Vanished = 1e-312;
+
     public double Shape => shape;
 
     public double Scale => scale;
@@ -51,12 +54,16 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
         var odds = rate * scale;
         var logFirst = -shape * Elementary.Log1P(odds);
         var terms = new Terms(shape, odds / (1 + odds), logFirst);
+        counts.RelativeError = Dense.Epsilon * (4 - (2 * logFirst));
         for (var k = 0; k < count; k++)
         {
             counts.Exactly[k] = terms.Next().Real;
+            if (counts.Exactly[k] < Vanished && k > shape * odds)
+            {
+                return counts;
+            }
         }
 
-        counts.RelativeError = Dense.Epsilon * (4 - (2 * logFirst));
         var below = Dense.Sum(counts.Exactly);
         if (below < 0.9 || (1 - below) * odds > count)
         {
@@ -70,7 +77,7 @@ internal sealed class GammaSpread(double shape, double scale) : Spread
         // The ratio is rounded, and the sum runs over some multiple of the odds in terms.
         counts.RelativeError += Dense.Epsilon * Math.Min(odds, (1 - below) * odds * odds);
         var extra = 0L;
-        for (; terms.Next().Real is var term && term * (extra + 1) > 1e-18 * counts.Beyond; extra++)
+        for (; terms.Next().Real is var term && term > Vanished && term * (extra + 1) > 1e-18 * counts.Beyond; extra++)
         {
             counts.Beyond += term;
             counts.Overshoot += term * extra;

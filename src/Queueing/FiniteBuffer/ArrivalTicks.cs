@@ -48,16 +48,17 @@ internal sealed class ArrivalTicks
     public double[] Start { get; }
 
     /// <summary>The arrivals from the queue's start on.</summary>
-    public static ArrivalTicks FromStart(QueueModel queue) => queue.Arrivals.PoissonRate is { } rate
-        ? Poisson(rate)
+    public static ArrivalTicks FromStart(QueueModel queue) =>
+        queue.Arrivals.PoissonRate is { } rate ? Poisson(rate)
         : PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates) is { } chain
             ? new(chain, chain.Enter(queue.ArrivalStart))
-            : throw new ArgumentException("The arrivals are not of phase type.", nameof(queue));
+        : throw new ArgumentException("The arrivals are not of phase type.", nameof(queue));
 
     /// <summary>The arrivals without their transient phases.</summary>
-    public static ArrivalTicks Steady(QueueModel queue) => queue.Arrivals.PoissonRate is { } rate
-        ? Poisson(rate)
-        : new(PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates)!.Recurrent(), []);
+    public static ArrivalTicks Steady(QueueModel queue) =>
+        queue.Arrivals.PoissonRate is { } rate
+            ? Poisson(rate)
+            : new(PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates)!.Recurrent(), []);
 
     /// <summary>
     /// The rows for 0, 1, 2, … ticks, in which <paramref name="most"/> arrivals stands for that many or more. They end
@@ -81,13 +82,9 @@ internal sealed class ArrivalTicks
                 to--;
             }
 
-            for (; from < to - 1 && Dense.Sum(next.AsSpan(from * size, size)) < floor; from++)
-            {
-            }
+            for (; from < to - 1 && Dense.Sum(next.AsSpan(from * size, size)) < floor; from++) { }
 
-            for (; to > from + 1 && Dense.Sum(next.AsSpan((to - 1) * size, size)) < floor; to--)
-            {
-            }
+            for (; to > from + 1 && Dense.Sum(next.AsSpan((to - 1) * size, size)) < floor; to--) { }
 
             var following = new TickRow(row.First + from, next[(from * size)..(to * size)]);
             if (row.First == most && Dense.RelativeChange(row.Blocks, following.Blocks) <= 4 * Dense.Epsilon)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
@@ -29,31 +28,64 @@ internal sealed class Delay : Invertible
 
     public Delay(DepartureChain chain, bool withService, double decay, Problem problem)
     {
-        (this.chain, service, this.problem, own, levels) = (chain, chain.Blocks.Service, problem, withService ? 1 : 0, chain.Capacity - 1);
+        (this.chain, service, this.problem, own, levels) = (
+            chain,
+            chain.Blocks.Service,
+            problem,
+            withService ? 1 : 0,
+            chain.Capacity - 1
+        );
         var (blocks, n) = (chain.Blocks, chain.Blocks.Arrivals.Phases);
-        problem.Reserve(8.0 * service.Branches.Length * (blocks.Ticks + 1) * levels, "the capacity or the number of states");
+        problem.Reserve(
+            8.0 * service.Branches.Length * (blocks.Ticks + 1) * levels,
+            "the capacity or the number of states"
+        );
         Decay = Math.Min(decay, 0.98 * service.Branches.Min(branch => branch.Law.Abscissa));
         unhindered = Dense.RowSums(chain.FirstStarts, n);
-        residuals = [.. service.Branches.Select(branch => new Residual(branch.Law, blocks.Arrivals.Rate, blocks.Ticks + 1))];
+        residuals =
+        [
+            .. service.Branches.Select(branch => new Residual(branch.Law, blocks.Arrivals.Rate, blocks.Ticks + 1)),
+        ];
 
         var starts = Dense.Transpose(chain.Starts.AsSpan(blocks.Phases), blocks.Phases);
         var (count, arriving) = (starts.Length / blocks.Phases, Dense.RowSums(blocks.Arrivals.Arriving, n));
-        var byState = Enumerable.Range(0, service.States).Select(state => blocks.Rows.Select(row =>
-        {
-            var chances = new double[Math.Max(0, levels - row.First)];
-            foreach (var (i, weight) in Dense.Apply(row.Blocks, arriving).Index().Where(entry => entry.Index / n < chances.Length))
-            {
-                Dense.AddScaled(weight, starts.AsSpan(((state * n) + (i % n)) * count, chances.Length - (i / n)), chances.AsSpan(i / n));
-            }
+        var byState = Enumerable
+            .Range(0, service.States)
+            .Select(state =>
+                blocks
+                    .Rows.Select(row =>
+                    {
+                        var chances = new double[Math.Max(0, levels - row.First)];
+                        foreach (
+                            var (i, weight) in Dense
+                                .Apply(row.Blocks, arriving)
+                                .Index()
+                                .Where(entry => entry.Index / n < chances.Length)
+                        )
+                        {
+                            Dense.AddScaled(
+                                weight,
+                                starts.AsSpan(((state * n) + (i % n)) * count, chances.Length - (i / n)),
+                                chances.AsSpan(i / n)
+                            );
+                        }
 
-            return (row.First, chances);
-        }).ToArray()).ToArray();
+                        return (row.First, chances);
+                    })
+                    .ToArray()
+            )
+            .ToArray();
         ahead = Array.ConvertAll(service.Branches, branch => byState[branch.From]);
     }
 
-    public override Estimate AtZero => Estimate.Relative(own == 0 ? unhindered.Sum() : Fixed().Sum(atom => atom.Time == 0 ? atom.Probability : 0), Error);
+    public override Estimate AtZero =>
+        Estimate.Relative(
+            own == 0 ? unhindered.Sum() : Fixed().Sum(atom => atom.Time == 0 ? atom.Probability : 0),
+            Error
+        );
 
-    public override IReadOnlyList<(double Time, double Probability)> Atoms => field ??= own == 0 ? [] : [.. Fixed().Where(atom => atom.Time > 0)];
+    public override IReadOnlyList<(double Time, double Probability)> Atoms =>
+        field ??= own == 0 ? [] : [.. Fixed().Where(atom => atom.Time > 0)];
 
     public override Process Summed => service;
 
@@ -61,7 +93,9 @@ internal sealed class Delay : Invertible
 
     public override double Scale => service.Mean * (1 + chain.Seen.Mass.Select((p, level) => p * level).Sum());
 
-    public override double NodeCost => (4.0 * levels * (service.Branches.Length * (chain.Blocks.Ticks + 20.0 + (2 * service.States)))) + residuals.Sum(residual => residual.Cost);
+    public override double NodeCost =>
+        (4.0 * levels * (service.Branches.Length * (chain.Blocks.Ticks + 20.0 + (2 * service.States))))
+        + residuals.Sum(residual => residual.Cost);
 
     public override double RelativeError => Error;
 
@@ -75,8 +109,13 @@ internal sealed class Delay : Invertible
         }
 
         // sums[q][j][state]: the q-th moment of j services from that state.
-        var powers = Enumerable.Range(0, order + 1).Select(q => service.Weighted(b => service.Branches[b].Law.Moment(q))).ToArray();
-        var sums = powers.Select((_, q) => new List<double[]> { Dense.Scaled([.. unhindered.Select(_ => 1.0)], q == 0 ? 1 : 0) }).ToArray();
+        var powers = Enumerable
+            .Range(0, order + 1)
+            .Select(q => service.Weighted(b => service.Branches[b].Law.Moment(q)))
+            .ToArray();
+        var sums = powers
+            .Select((_, q) => new List<double[]> { Dense.Scaled([.. unhindered.Select(_ => 1.0)], q == 0 ? 1 : 0) })
+            .ToArray();
         for (var j = 0; j < levels + own; j++)
         {
             for (var q = 0; q <= order; q++)
@@ -94,10 +133,15 @@ internal sealed class Delay : Invertible
         {
             for (var q = 0; q <= order; q++)
             {
-                var (after, residual) = (sums[order - q].Skip(own).Select(sum => Dense.Dot(branch.To, sum)).ToArray(), residuals[b].Moments(q));
+                var (after, residual) = (
+                    sums[order - q].Skip(own).Select(sum => Dense.Dot(branch.To, sum)).ToArray(),
+                    residuals[b].Moments(q)
+                );
                 foreach (var (r, (first, chances)) in ahead[b].Index().Where(row => row.Item.Chances.Length > 0))
                 {
-                    total = total.Plus(residual[r].Times(MomentAlgebra.Binomial(order, q) * Dense.Dot(chances, after.AsSpan(first))));
+                    total = total.Plus(
+                        residual[r].Times(MomentAlgebra.Binomial(order, q) * Dense.Dot(chances, after.AsSpan(first)))
+                    );
                 }
             }
         }
@@ -109,9 +153,20 @@ internal sealed class Delay : Invertible
     {
         var (kernel, m) = (Kernel.Widest, service.States);
         var transforms = Array.ConvertAll(residuals, residual => residual.Transform(damping));
-        var (sums, after, left) = (new LaneBuffer((levels + 2) * m), new LaneBuffer(levels + 1), new LaneBuffer(service.Branches.Length * (chain.Blocks.Ticks + 1)));
-        var mass = ahead.Select((rows, b) => service.Branches[b].Weight * rows.Zip(residuals[b].Moments(0), (row, weight) => weight.Value * Dense.Sum(row.Chances)).Sum()).Sum()
-            + (own * unhindered.Sum());
+        var (sums, after, left) = (
+            new LaneBuffer((levels + 2) * m),
+            new LaneBuffer(levels + 1),
+            new LaneBuffer(service.Branches.Length * (chain.Blocks.Ticks + 1))
+        );
+        var mass =
+            ahead
+                .Select(
+                    (rows, b) =>
+                        service.Branches[b].Weight
+                        * rows.Zip(residuals[b].Moments(0), (row, weight) => weight.Value * Dense.Sum(row.Chances))
+                            .Sum()
+                )
+                .Sum() + (own * unhindered.Sum());
         return (nodes, outputs) =>
         {
             problem.Cancellation.ThrowIfCancellationRequested();
@@ -119,7 +174,11 @@ internal sealed class Delay : Invertible
             foreach (var (b, branch) in service.Branches.Index())
             {
                 var whole = transforms[b](nodes, left.Span.Slice(b * ticks, ticks));
-                kernel.AddScaled(whole, Array.ConvertAll(branch.To, ComplexLanes.Broadcast), one.AsSpan(branch.From * m));
+                kernel.AddScaled(
+                    whole,
+                    Array.ConvertAll(branch.To, ComplexLanes.Broadcast),
+                    one.AsSpan(branch.From * m)
+                );
             }
 
             sums.Span[..m].Fill(ComplexLanes.Broadcast(1));
@@ -131,10 +190,20 @@ internal sealed class Delay : Invertible
             outputs[0] = own == 0 ? default : kernel.WeightedSum(unhindered, sums.Span.Slice(m, m));
             foreach (var (b, branch) in service.Branches.Index())
             {
-                kernel.MultiplyAdd(sums.Span[(own * m)..], Array.ConvertAll(branch.To, ComplexLanes.Broadcast), [], after.Span[..levels], 1);
+                kernel.MultiplyAdd(
+                    sums.Span[(own * m)..],
+                    Array.ConvertAll(branch.To, ComplexLanes.Broadcast),
+                    [],
+                    after.Span[..levels],
+                    1
+                );
                 foreach (var (r, (first, chances)) in ahead[b].Index().Where(row => row.Item.Chances.Length > 0))
                 {
-                    kernel.AddScaled(left.Span[(b * ticks) + r], [kernel.WeightedSum(chances, after.Span[first..levels])], outputs);
+                    kernel.AddScaled(
+                        left.Span[(b * ticks) + r],
+                        [kernel.WeightedSum(chances, after.Span[first..levels])],
+                        outputs
+                    );
                 }
             }
 
@@ -149,7 +218,13 @@ internal sealed class Delay : Invertible
         for (var lane = 0; lane < nodes.Length; lane++)
         {
             var difference = mass - value.Get(lane);
-            cancellation = mass > 0 ? Math.Max(cancellation, (mass + value.Get(lane).Magnitude) / (difference.Magnitude + (Dense.Epsilon * mass))) : 1;
+            cancellation =
+                mass > 0
+                    ? Math.Max(
+                        cancellation,
+                        (mass + value.Get(lane).Magnitude) / (difference.Magnitude + (Dense.Epsilon * mass))
+                    )
+                    : 1;
             value.Set(lane, difference / nodes[lane]);
         }
 

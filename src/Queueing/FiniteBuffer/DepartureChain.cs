@@ -16,11 +16,20 @@ internal sealed class DepartureChain
     public DepartureChain(Problem problem, int capacity, double share)
     {
         var (arrivals, service) = (ArrivalTicks.Steady(problem.Queue), problem.Queue.Service.Recurrent());
-        problem.Reserve(LevelElimination.Bytes(arrivals.Phases * service.States, capacity, 0), "the capacity or the number of states and phases");
+        problem.Reserve(
+            LevelElimination.Bytes(arrivals.Phases * service.States, capacity, 0),
+            "the capacity or the number of states and phases"
+        );
         (Capacity, Blocks) = (capacity, new(arrivals, service, capacity, share, problem));
         var (phases, moves, idle) = (Blocks.Phases, Blocks.Moves(0), Blocks.Idle(0));
-        double[] fromEmpty = arrivals.Phases == 1 ? moves : [.. moves.Chunk(phases * phases).SelectMany(block => Dense.Multiply(idle, block))];
-        law = new LevelElimination(new HomogeneousChain(phases, capacity - 1, moves, fromEmpty), problem.Cancellation).Stationary();
+        double[] fromEmpty =
+            arrivals.Phases == 1
+                ? moves
+                : [.. moves.Chunk(phases * phases).SelectMany(block => Dense.Multiply(idle, block))];
+        law = new LevelElimination(
+            new HomogeneousChain(phases, capacity - 1, moves, fromEmpty),
+            problem.Cancellation
+        ).Stationary();
 
         // A service starts on the level that the last one left, or on level 1 after an idle period.
         FirstStarts = Dense.Multiply(law.AsSpan(0, phases), idle);
@@ -51,7 +60,8 @@ internal sealed class DepartureChain
     public (double[] Mass, double[] Errors) Seen { get; }
 
     /// <summary>The largest relative error of a probability that is not negligible.</summary>
-    public double RelativeError => Seen.Mass.Zip(Seen.Errors).Where(level => level.First > 1e-25).Max(level => level.Second / level.First);
+    public double RelativeError =>
+        Seen.Mass.Zip(Seen.Errors).Where(level => level.First > 1e-25).Max(level => level.Second / level.First);
 
     /// <summary>The share of time with each number of customers, and the error of each.</summary>
     public (double[] Mass, double[] Errors) OverTime()
@@ -77,6 +87,13 @@ internal sealed class DepartureChain
     private (double[], double[]) Normalised(double[] weights)
     {
         Dense.Scale(weights, 1 / Dense.Sum(weights));
-        return (weights, LevelErrors.Absolute(weights, LevelErrors.Relative(weights, Blocks.Phases, Blocks.RelativeError), Blocks.HasLeastFall));
+        return (
+            weights,
+            LevelErrors.Absolute(
+                weights,
+                LevelErrors.Relative(weights, Blocks.Phases, Blocks.RelativeError),
+                Blocks.HasLeastFall
+            )
+        );
     }
 }

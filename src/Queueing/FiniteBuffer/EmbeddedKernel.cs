@@ -30,13 +30,24 @@ internal sealed class EmbeddedKernel : ServiceKernel
     {
         // Each tick discounts by θ / (θ + damping), which bounds their number for a heavy tail too.
         (this.service, this.damping, isPrecise) = (service, damping, leastTicks > 0);
-        var felt = Math.Min(ArrivalTicks.MostTicks, leastTicks + 2 - (Math.Log(Floor) / Elementary.Log1P(damping / arrivals.Rate)));
+        var felt = Math.Min(
+            ArrivalTicks.MostTicks,
+            leastTicks + 2 - (Math.Log(Floor) / Elementary.Log1P(damping / arrivals.Rate))
+        );
         var isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
-        saturated = arrivals.Phases == 1 ? capacity : isHeavy ? arrivals.Rows(capacity, Floor * Floor).Take((int)felt + 1).Count() - 1 : ArrivalTicks.MostTicks;
+        saturated =
+            arrivals.Phases == 1 ? capacity
+            : isHeavy ? arrivals.Rows(capacity, Floor * Floor).Take((int)felt + 1).Count() - 1
+            : ArrivalTicks.MostTicks;
         var most = (int)Math.Min(felt, isHeavy ? saturated : 400 + (2.0 * saturated));
-        var counts = Array.ConvertAll(service.Branches, branch => EventCounts.During(branch.Law, arrivals.Rate, most, isPrecise ? Dense.Negligible : Floor));
+        var counts = Array.ConvertAll(
+            service.Branches,
+            branch => EventCounts.During(branch.Law, arrivals.Rate, most, isPrecise ? Dense.Negligible : Floor)
+        );
         var needed = Math.Max(Math.Min(most, leastTicks), counts.Max(law => law.Extent(Floor)));
-        needed = !isPrecise ? needed : Math.Max(needed, counts.Max(law => law.Extent(Floor * law.AtLeast(Math.Min(leastTicks, most)))));
+        needed = !isPrecise
+            ? needed
+            : Math.Max(needed, counts.Max(law => law.Extent(Floor * law.AtLeast(Math.Min(leastTicks, most)))));
         ticks = (needed, needed == most ? double.PositiveInfinity : counts.Max(law => law.AtLeast(needed)));
         Count = Math.Max(3, Math.Min(capacity, needed) + 1);
     }
@@ -47,18 +58,29 @@ internal sealed class EmbeddedKernel : ServiceKernel
 
     public override int Ceiling => Capacity - 1;
 
-    public override double NodeCost => base.NodeCost + service.Branches.Sum(branch =>
-        (Arrivals.Phases == 1 ? 0 : 10.0 * ticks.Last * Count * Arrivals.Phases * Arrivals.Phases)
-        + branch.Law.Parts.Sum(part => part.Weight < Floor ? 0 : part.Spread is QuadratureSpread ? 3e6 : 200.0 * (ticks.Last + 20)));
+    public override double NodeCost =>
+        base.NodeCost
+        + service.Branches.Sum(branch =>
+            (Arrivals.Phases == 1 ? 0 : 10.0 * ticks.Last * Count * Arrivals.Phases * Arrivals.Phases)
+            + branch.Law.Parts.Sum(part =>
+                part.Weight < Floor ? 0
+                : part.Spread is QuadratureSpread ? 3e6
+                : 200.0 * (ticks.Last + 20)
+            )
+        );
 
-    private TickRow[] Rows => field ??= [.. Arrivals.Rows(Count - 1, isPrecise ? Dense.Negligible : Floor * Floor).Take(ticks.Last + 1)];
+    private TickRow[] Rows =>
+        field ??= [.. Arrivals.Rows(Count - 1, isPrecise ? Dense.Negligible : Floor * Floor).Take(ticks.Last + 1)];
 
     public override double[] Entry(double[] law) => law;
 
     protected override double FillService(ReadOnlySpan<Complex> nodes, TransformBlocks blocks)
     {
         var floor = isPrecise ? 1e-150 : EventTransforms.Floor;
-        transforms ??= Array.ConvertAll(service.Branches, branch => EventTransforms.Of(branch.Law, Arrivals.Rate, ticks.Last + 1, damping, floor));
+        transforms ??= Array.ConvertAll(
+            service.Branches,
+            branch => EventTransforms.Of(branch.Law, Arrivals.Rate, ticks.Last + 1, damping, floor)
+        );
         var (counts, times) = (new Complex[ticks.Last + 1], new Complex[ticks.Last + 1]);
         var (byRow, cancellation) = (new ComplexLanes[2 * Rows.Length], 0.0);
         foreach (var (b, branch) in service.Branches.Index())
@@ -122,10 +144,18 @@ internal sealed class EmbeddedKernel : ServiceKernel
             for (var i = 0; i < row.Blocks.Length; i += n)
             {
                 var (k, from) = (row.First + (i / (n * n)), (branch.From * n) + (i / n % n));
-                ComplexLanes.AddScaled(Dense.Sum(row.Blocks.AsSpan(i, n)), byRow.AsSpan((2 * r) + 1, 1), blocks.Occupancy[((from * Count) + k)..]);
+                ComplexLanes.AddScaled(
+                    Dense.Sum(row.Blocks.AsSpan(i, n)),
+                    byRow.AsSpan((2 * r) + 1, 1),
+                    blocks.Occupancy[((from * Count) + k)..]
+                );
                 for (var j = 0; j < n; j++)
                 {
-                    ComplexLanes.AddScaled(row.Blocks[i + j], byRow.AsSpan(2 * r, 1), series.AsSpan((row.First * n * n) + i + j));
+                    ComplexLanes.AddScaled(
+                        row.Blocks[i + j],
+                        byRow.AsSpan(2 * r, 1),
+                        series.AsSpan((row.First * n * n) + i + j)
+                    );
                 }
             }
         }

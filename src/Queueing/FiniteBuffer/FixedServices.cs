@@ -18,17 +18,31 @@ internal sealed class FixedServices
 
     public FixedServices(ArrivalTicks arrivals, Process service, int capacity, double horizon)
     {
-        var atoms = service.Branches
-            .SelectMany(branch => branch.Law.Parts
-                .Where(part => part.Spread is null && part.Offset <= horizon && part.Weight > EventTransforms.Floor)
-                .Select(part => new Atom(branch.From, part.Offset, Dense.Scaled(branch.To, part.Weight), arrivals, capacity)))
+        var atoms = service
+            .Branches.SelectMany(branch =>
+                branch
+                    .Law.Parts.Where(part =>
+                        part.Spread is null && part.Offset <= horizon && part.Weight > EventTransforms.Floor
+                    )
+                    .Select(part => new Atom(
+                        branch.From,
+                        part.Offset,
+                        Dense.Scaled(branch.To, part.Weight),
+                        arrivals,
+                        capacity
+                    ))
+            )
             .ToLookup(atom => atom.Delay);
         (this.capacity, Arrivals, States) = (capacity, arrivals, service.States);
         Delays = [.. atoms.Select(group => group.Key).Where(delay => delay > 0).Order()];
         byDelay = [.. Delays.Select(delay => atoms[delay].ToArray())];
         instant = [.. atoms[0]];
         left = new double[Width];
-        Cost = 200 + atoms.SelectMany(group => group).Sum(atom => (Levels + 60.0) * (atom.Blocks.Length + (States * arrivals.Phases)));
+        Cost =
+            200
+            + atoms
+                .SelectMany(group => group)
+                .Sum(atom => (Levels + 60.0) * (atom.Blocks.Length + (States * arrivals.Phases)));
     }
 
     public ArrivalTicks Arrivals { get; }
@@ -49,7 +63,11 @@ internal sealed class FixedServices
     /// <summary>The last of the sums that lies a delay or more before a time, searching on from a known one.</summary>
     public static int Source(List<double> sums, int from, double time, double delay)
     {
-        while (from + 1 < sums.Count && sums[from + 1] + delay <= time * (1 + (2 * DelaySums.Tolerance)) && sums[from + 1] < time)
+        while (
+            from + 1 < sums.Count
+            && sums[from + 1] + delay <= time * (1 + (2 * DelaySums.Tolerance))
+            && sums[from + 1] < time
+        )
         {
             from++;
         }
@@ -130,7 +148,10 @@ internal sealed class FixedServices
         {
             (From, Delay, To, Weight) = (from, delay, to, Dense.Sum(to));
             var size = arrivals.Phases * arrivals.Phases;
-            var ticks = CountWindow.Poisson(Math.Min(arrivals.Rate * delay, 4.0 * ArrivalTicks.MostTicks), EventTransforms.Floor);
+            var ticks = CountWindow.Poisson(
+                Math.Min(arrivals.Rate * delay, 4.0 * ArrivalTicks.MostTicks),
+                EventTransforms.Floor
+            );
             Count = Math.Min(capacity, ticks.End);
             Blocks = new double[Count * size];
             var (last, listed) = (default(TickRow), 0);
@@ -139,8 +160,18 @@ internal sealed class FixedServices
                 Dense.AddScaled(ticks[listed++], (last = row).Blocks, Blocks.AsSpan(row.First * size));
             }
 
-            Dense.AddScaled(ticks.Weights.Skip(listed - ticks.First).Sum(), last.Blocks, Blocks.AsSpan(last.First * size));
-            Filling = [.. Dense.Transpose(Dense.SumsFromEnd(Blocks, size), size).Chunk(Count).Select(tails => tails.Reverse().ToArray())];
+            Dense.AddScaled(
+                ticks.Weights.Skip(listed - ticks.First).Sum(),
+                last.Blocks,
+                Blocks.AsSpan(last.First * size)
+            );
+            Filling =
+            [
+                .. Dense
+                    .Transpose(Dense.SumsFromEnd(Blocks, size), size)
+                    .Chunk(Count)
+                    .Select(tails => tails.Reverse().ToArray()),
+            ];
         }
 
         public int From { get; }

@@ -19,7 +19,12 @@ internal static class Jumps
     /// <param name="customers">The number present at time 0.</param>
     /// <param name="entry">The law of the service state and the arrival phase then.</param>
     /// <param name="horizon">The horizon.</param>
-    public static List<(double Time, double[] Change)>? Upto(FixedServices services, int customers, double[] entry, double horizon)
+    public static List<(double Time, double[] Change)>? Upto(
+        FixedServices services,
+        int customers,
+        double[] entry,
+        double horizon
+    )
     {
         var jumps = new List<(double, double[])>();
         var size = services.States * services.Width;
@@ -34,7 +39,11 @@ internal static class Jumps
             var departures = new double[services.Width];
             for (var d = 0; d < sources.Length; d++)
             {
-                for (var source = FixedServices.Source(sums, sources[d], time, services.Delays[d]); sources[d] < source;)
+                for (
+                    var source = FixedServices.Source(sums, sources[d], time, services.Delays[d]);
+                    sources[d] < source;
+
+                )
                 {
                     services.Complete(d, flows[++sources[d]], flow, departures);
                 }

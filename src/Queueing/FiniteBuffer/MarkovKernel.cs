@@ -10,7 +10,8 @@ namespace QueueCluster.Queueing.FiniteBuffer;
 /// The queue watched at every arrival and departure, for service of phase type. It has more phases than the
 /// <see cref="EmbeddedKernel"/>, but only a block down and a block up.
 /// </summary>
-internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, int capacity) : ServiceKernel(arrivals, capacity)
+internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, int capacity)
+    : ServiceKernel(arrivals, capacity)
 {
     /// <summary>Beyond this, the embedded kernel is the cheaper for any queue that fits in memory.</summary>
     private const int MostPhases = 512;
@@ -22,10 +23,15 @@ internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, 
     public override int Ceiling => Capacity;
 
     public static MarkovKernel? TryCreate(ArrivalTicks arrivals, Process service, int capacity) =>
-        PhaseProcess.TryCreate(service, MostPhases / arrivals.Phases) is { } chain ? new(arrivals, chain, capacity) : null;
+        PhaseProcess.TryCreate(service, MostPhases / arrivals.Phases) is { } chain
+            ? new(arrivals, chain, capacity)
+            : null;
 
-    public override double[] Entry(double[] law) => Dense.Transpose(
-        [.. Dense.Transpose(law, Arrivals.Phases).Chunk(law.Length / Arrivals.Phases).SelectMany(service.Enter)], service.Phases);
+    public override double[] Entry(double[] law) =>
+        Dense.Transpose(
+            [.. Dense.Transpose(law, Arrivals.Phases).Chunk(law.Length / Arrivals.Phases).SelectMany(service.Enter)],
+            service.Phases
+        );
 
     protected override double FillService(ReadOnlySpan<Complex> nodes, TransformBlocks blocks)
     {
@@ -33,9 +39,25 @@ internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, 
         var (outer, inner) = (Dense.Identity(service.Phases), Dense.Identity(chain.Phases));
         var moves = Dense.Kronecker(service.Moves, inner);
         Dense.AddScaled(1, Dense.Kronecker(outer, chain.Moves), moves);
-        var times = Resolvent(moves, [.. service.Exits.SelectMany(end => chain.Exits.Select(arrival => end + arrival))], s);
-        kernel.MultiplyAdd(times, Array.ConvertAll(Dense.Kronecker(service.Events, inner), ComplexLanes.Broadcast), [], blocks.Block(0), Phases);
-        kernel.MultiplyAdd(times, Array.ConvertAll(Dense.Kronecker(outer, chain.Events), ComplexLanes.Broadcast), [], blocks.Block(2), Phases);
+        var times = Resolvent(
+            moves,
+            [.. service.Exits.SelectMany(end => chain.Exits.Select(arrival => end + arrival))],
+            s
+        );
+        kernel.MultiplyAdd(
+            times,
+            Array.ConvertAll(Dense.Kronecker(service.Events, inner), ComplexLanes.Broadcast),
+            [],
+            blocks.Block(0),
+            Phases
+        );
+        kernel.MultiplyAdd(
+            times,
+            Array.ConvertAll(Dense.Kronecker(outer, chain.Events), ComplexLanes.Broadcast),
+            [],
+            blocks.Block(2),
+            Phases
+        );
         for (var i = 0; i < Phases; i++)
         {
             var spent = blocks.Occupancy.Slice(i * Count, 1);

@@ -77,7 +77,6 @@ internal sealed class PotentialMethod
     /// <summary>The transform of the probability of each level, written into one lane.</summary>
     public static void Transform(
         Problem problem,
-        
         TransformBlocks blocks,
         Complex s,
         int lane,

@@ -18,9 +18,13 @@ internal sealed class QueueDecay
     public QueueDecay(ArrivalTicks arrivals, Process service, EventCounts[] counts)
     {
         this.service = service;
-        logs = Array.ConvertAll(counts, law => law.Extent(Dense.Negligible) is var count
-            ? law.Exactly.Take(count).Append(law.AtLeast(count)).Select(p => Math.Log(p)).ToArray()
-            : []);
+        logs = Array.ConvertAll(
+            counts,
+            law =>
+                law.Extent(Dense.Negligible) is var count
+                    ? law.Exactly.Take(count).Append(law.AtLeast(count)).Select(p => Math.Log(p)).ToArray()
+                    : []
+        );
         perTick = PerronRoot.LastBelowOne(
             logChi =>
             {
@@ -29,7 +33,8 @@ internal sealed class QueueDecay
                 return weighted;
             },
             512,
-            10);
+            10
+        );
         PerLevel = Math.Log(PerService(perTick));
         PerTime = arrivals.Rate * Elementary.ExpM1(perTick);
     }
@@ -41,19 +46,28 @@ internal sealed class QueueDecay
     public double PerTime { get; }
 
     /// <summary>The ticks beyond which no service has more than a share of its weight.</summary>
-    public int TicksThatMatter(double share) => Enumerable.Range(0, logs.Length).Max(b =>
-    {
-        var weights = Weights(b, perTick * 1.002).ToArray();
-        var (r, dropped, allowed) = (weights.Length - 1, weights[^1], share * Math.Min(weights.Sum(), Math.Exp(PerLevel)));
-        while (r > 2 && dropped + weights[r - 1] <= allowed)
-        {
-            dropped += weights[--r];
-        }
+    public int TicksThatMatter(double share) =>
+        Enumerable
+            .Range(0, logs.Length)
+            .Max(b =>
+            {
+                var weights = Weights(b, perTick * 1.002).ToArray();
+                var (r, dropped, allowed) = (
+                    weights.Length - 1,
+                    weights[^1],
+                    share * Math.Min(weights.Sum(), Math.Exp(PerLevel))
+                );
+                while (r > 2 && dropped + weights[r - 1] <= allowed)
+                {
+                    dropped += weights[--r];
+                }
 
-        return r;
-    });
+                return r;
+            });
 
-    private double PerService(double logChi) => PerronRoot.Of(service.Weighted(b => Math.Min(1e300, Weights(b, logChi).Sum())));
+    private double PerService(double logChi) =>
+        PerronRoot.Of(service.Weighted(b => Math.Min(1e300, Weights(b, logChi).Sum())));
 
-    private IEnumerable<double> Weights(int b, double logChi) => logs[b].Select((log, r) => Math.Exp(log + (logChi * r)));
+    private IEnumerable<double> Weights(int b, double logChi) =>
+        logs[b].Select((log, r) => Math.Exp(log + (logChi * r)));
 }

@@ -21,15 +21,20 @@ internal sealed class Residual(Distribution law, double rate, int count)
     /// <summary>Writes H_r at eight nodes, and returns the service's own transform.</summary>
     public delegate ComplexLanes AtNodes(ReadOnlySpan<Complex> nodes, Span<ComplexLanes> residuals);
 
-    public double Cost => (60.0 * Counts.Exactly.Length) + law.Parts.Sum(part => part.Spread is QuadratureSpread ? 1e6 : 2e3);
+    public double Cost =>
+        (60.0 * Counts.Exactly.Length) + law.Parts.Sum(part => part.Spread is QuadratureSpread ? 1e6 : 2e3);
 
     /// <summary>Far enough that what the backward direction starts without has faded by e^−40.</summary>
-    private EventCounts Counts => field ??= EventCounts.During(law, rate, (int)Math.Min(int.MaxValue / 2, 400 + (count * (1 + (40 / Growth)))));
+    private EventCounts Counts =>
+        field ??= EventCounts.During(law, rate, (int)Math.Min(int.MaxValue / 2, 400 + (count * (1 + (40 / Growth)))));
 
     public AtNodes Transform(double damping)
     {
         var (whole, value) = (EventTransforms.Of(law, 0, 1, damping), new Complex[1]);
-        var last = Math.Max(count, Counts.Extent(1e-20 * Counts.AtLeast(Math.Min(count, Counts.Extent(Dense.Negligible) - 1))));
+        var last = Math.Max(
+            count,
+            Counts.Extent(1e-20 * Counts.AtLeast(Math.Min(count, Counts.Extent(Dense.Negligible) - 1)))
+        );
         return (nodes, residuals) =>
         {
             ComplexLanes own = default;

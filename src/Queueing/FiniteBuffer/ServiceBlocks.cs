@@ -40,8 +40,14 @@ internal sealed class ServiceBlocks
         var floor = IsHeavy ? 1e-60 : Dense.Negligible;
         var order = problem.Measures.Max(measure => measure.IsCount ? 0 : measure.Order);
         var needsAll = arrivals.Phases > 1 && !IsHeavy;
-        var most = needsAll ? ArrivalTicks.MostTicks : arrivals.Phases == 1 ? capacity : arrivals.Rows(capacity, floor).Count() - 1;
-        Counts = Array.ConvertAll(service.Branches, branch => EventCounts.During(branch.Law, arrivals.Rate, most + (order > 0 ? Spare : 0)));
+        var most =
+            needsAll ? ArrivalTicks.MostTicks
+            : arrivals.Phases == 1 ? capacity
+            : arrivals.Rows(capacity, floor).Count() - 1;
+        Counts = Array.ConvertAll(
+            service.Branches,
+            branch => EventCounts.During(branch.Law, arrivals.Rate, most + (order > 0 ? Spare : 0))
+        );
         Ticks = Math.Min(most, Counts.Max(counts => counts.Extent(Dense.Negligible)));
         if (!IsHeavy && (Ticks > FewTicks || arrivals.Phases > 1))
         {
@@ -50,15 +56,27 @@ internal sealed class ServiceBlocks
         }
 
         Count = Math.Min(capacity, Ticks) + 1;
-        var bytes = 8.0 * Ticks * Math.Min(Count, arrivals.Phases == 1 ? 8 : 80 * Math.Sqrt(Ticks)) * arrivals.Phases * arrivals.Phases;
+        var bytes =
+            8.0
+            * Ticks
+            * Math.Min(Count, arrivals.Phases == 1 ? 8 : 80 * Math.Sqrt(Ticks))
+            * arrivals.Phases
+            * arrivals.Phases;
         Rows = arrivals.Rows(Count - 1, floor).Take(Ticks + 1);
         Rows = bytes < 1 << 26 ? Rows.ToArray() : Rows;
         Ticks = Rows.Count() - 1;
-        problem.Reserve(LevelElimination.Bytes(Phases, capacity, Count), "the capacity or the number of states and phases");
+        problem.Reserve(
+            LevelElimination.Bytes(Phases, capacity, Count),
+            "the capacity or the number of states and phases"
+        );
 
         // Ticks that ran into their limit leave a tail whose arrivals are not known.
         var unknown = Ticks + 1 == ArrivalTicks.MostTicks ? Counts.Max(counts => counts.AtLeast(Ticks)) * Ticks : 0;
-        RelativeError = Counts.Max(counts => counts.RelativeError) + share + unknown + (arrivals.Phases == 1 ? 0 : Dense.Epsilon * (4 + (arrivals.Rate / arrivals.Chain.Exits.Average())));
+        RelativeError =
+            Counts.Max(counts => counts.RelativeError)
+            + share
+            + unknown
+            + (arrivals.Phases == 1 ? 0 : Dense.Epsilon * (4 + (arrivals.Rate / arrivals.Chain.Exits.Average())));
     }
 
     public ArrivalTicks Arrivals { get; }
@@ -90,9 +108,12 @@ internal sealed class ServiceBlocks
     {
         var (n, size) = (Arrivals.Phases, Phases * Phases);
         var blocks = new double[Count * size];
-        var series = Mix((b, r) => power > 0 ? Weighted(b, r, power)
-            : r == Ticks ? Counts[b].AtLeast(r)
-            : Math.Max(Counts[b].At(r), r == 0 ? LevelElimination.LeastFall : 0));
+        var series = Mix(
+            (b, r) =>
+                power > 0 ? Weighted(b, r, power)
+                : r == Ticks ? Counts[b].AtLeast(r)
+                : Math.Max(Counts[b].At(r), r == 0 ? LevelElimination.LeastFall : 0)
+        );
         foreach (var (b, branch) in Service.Branches.Index())
         {
             for (var row = 0; row < Count * n; row++)
@@ -109,15 +130,22 @@ internal sealed class ServiceBlocks
     }
 
     /// <summary>For each k, then each phase: ∫ t^power P(the service goes on at t, with k arrivals so far) dt.</summary>
-    public double[] Times(int power) => Columns((b, r) => r < Ticks || power > 0
-        ? Scale(r, power) * Counts[b].AtLeast(r + power + 1) / Arrivals.Rate
-        : Counts[b].Excess(r) / Arrivals.Rate);
+    public double[] Times(int power) =>
+        Columns(
+            (b, r) =>
+                r < Ticks || power > 0
+                    ? Scale(r, power) * Counts[b].AtLeast(r + power + 1) / Arrivals.Rate
+                    : Counts[b].Excess(r) / Arrivals.Rate
+        );
 
     /// <summary>For each room c, then each phase: the mean number of arrivals beyond c in a service.</summary>
     public double[] Overflows()
     {
         // An arrival that finds k others who came during this service is beyond every room up to k.
-        var finding = Columns((b, r) => r < Ticks ? Counts[b].AtLeast(r + 1) : Counts[b].Excess(r), Dense.RowSums(Arrivals.Arriving, Arrivals.Phases));
+        var finding = Columns(
+            (b, r) => r < Ticks ? Counts[b].AtLeast(r + 1) : Counts[b].Excess(r),
+            Dense.RowSums(Arrivals.Arriving, Arrivals.Phases)
+        );
         return Dense.SumsFromEnd(finding, Phases);
     }
 
@@ -147,7 +175,10 @@ internal sealed class ServiceBlocks
         var listed = Counts[b].Exactly.Length;
         return Counts[b].Beyond < 1e-40
             ? Enumerable.Range(r, Math.Max(0, listed - r)).Sum(k => Scale(k, power) * Counts[b].At(k + power))
-            : Math.Max(0, Service.Branches[b].Law.Moment(power) - Enumerable.Range(0, r).Sum(k => Weighted(b, k, power)));
+            : Math.Max(
+                0,
+                Service.Branches[b].Law.Moment(power) - Enumerable.Range(0, r).Sum(k => Weighted(b, k, power))
+            );
     }
 
     /// <summary>For each branch: Σ weight(branch, r) × the row of r ticks.</summary>

@@ -30,20 +30,27 @@ internal sealed class ServiceChain(ServiceBlocks blocks, int capacity, bool ends
         return new(
             endsWhenFull ? elimination.UntilAbsorbed : elimination.UntilEmpty,
             endsWhenFull ? UntilStepOrFull : order => Weighted(order, [.. Enumerable.Repeat(1.0, (Top + 1) * Phases)]),
-            Weighted);
+            Weighted
+        );
     }
 
     /// <summary>A service that ends on level b − 1 has seen the system full.</summary>
     public override ReadOnlySpan<double> Block(int from, int to) =>
-        from == 0 ? to == 1 ? idle : zero
-        : to < capacity - 1 ? Slice(moves, to - from + 1)
-        : to == capacity - 1 && !endsWhenFull ? Slice(Tails, to - from + 1)
-        : zero;
+        from == 0
+            ? to == 1
+                ? idle
+                : zero
+            : to < capacity - 1
+                ? Slice(moves, to - from + 1)
+                : to == capacity - 1 && !endsWhenFull
+                    ? Slice(Tails, to - from + 1)
+                    : zero;
 
     public override void Absorbed(int level, Span<double> chances) =>
         Dense.RowSums(endsWhenFull && level > 0 ? Slice(Tails, capacity - level) : zero, Phases).CopyTo(chances);
 
-    private ReadOnlySpan<double> Slice(double[] series, int k) => k < blocks.Count ? series.AsSpan(k * zero.Length, zero.Length) : zero;
+    private ReadOnlySpan<double> Slice(double[] series, int k) =>
+        k < blocks.Count ? series.AsSpan(k * zero.Length, zero.Length) : zero;
 
     private double[] Weighted(int p, double[] next) => new ServiceChain(blocks, capacity, endsWhenFull, p).Apply(next);
 
@@ -54,7 +61,11 @@ internal sealed class ServiceChain(ServiceBlocks blocks, int capacity, bool ends
         for (var (room, level) = (1, capacity - 1); level > 0; room++, level--)
         {
             spent.AsSpan(Math.Min(Top, level + 1) * Phases, Phases).CopyTo(spent.AsSpan(level * Phases));
-            Dense.AddScaled(order, room <= blocks.Count ? times.AsSpan((room - 1) * Phases, Phases) : [], spent.AsSpan(level * Phases));
+            Dense.AddScaled(
+                order,
+                room <= blocks.Count ? times.AsSpan((room - 1) * Phases, Phases) : [],
+                spent.AsSpan(level * Phases)
+            );
         }
 
         Dense.RowSums(blocks.Idle(order), Phases).CopyTo(spent, 0);

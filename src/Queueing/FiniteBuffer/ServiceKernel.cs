@@ -30,10 +30,18 @@ internal abstract class ServiceKernel(ArrivalTicks arrivals, int capacity)
     protected ArrivalTicks Arrivals => arrivals;
 
     /// <summary>The cheaper of the kernels that fit. Where tiny probabilities matter, so do at least the given ticks.</summary>
-    public static ServiceKernel Cheapest(ArrivalTicks arrivals, Process service, int capacity, double damping, int leastTicks = 0)
+    public static ServiceKernel Cheapest(
+        ArrivalTicks arrivals,
+        Process service,
+        int capacity,
+        double damping,
+        int leastTicks = 0
+    )
     {
         var embedded = new EmbeddedKernel(arrivals, service, capacity, damping, leastTicks);
-        return MarkovKernel.TryCreate(arrivals, service, capacity) is { } markov && markov.NodeCost < embedded.NodeCost ? markov : embedded;
+        return MarkovKernel.TryCreate(arrivals, service, capacity) is { } markov && markov.NodeCost < embedded.NodeCost
+            ? markov
+            : embedded;
     }
 
     /// <summary>The law of the phase when a service begins, from that of the service state and the arrival phase.</summary>

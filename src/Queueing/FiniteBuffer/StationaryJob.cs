@@ -23,12 +23,19 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
         }
 
         var answers = await AnswerEach(CountReader());
-        foreach (var rows in Enumerable.Range(0, answers.Length).GroupBy(row => Array.IndexOf(Times, Problem.Measures[row].Quantity)).Where(rows => rows.Key >= 0))
+        foreach (
+            var rows in Enumerable
+                .Range(0, answers.Length)
+                .GroupBy(row => Array.IndexOf(Times, Problem.Measures[row].Quantity))
+                .Where(rows => rows.Key >= 0)
+        )
         {
             await Time(rows.Key).AnswerAsync(site, rows, answers, Method.Elimination);
         }
 
-        return Problem.Queue.Capacity is null ? [.. answers.Select((answer, row) => Truncation.Widen(answer, Problem.Measures[row], Chain))] : answers;
+        return Problem.Queue.Capacity is null
+            ? [.. answers.Select((answer, row) => Truncation.Widen(answer, Problem.Measures[row], Chain))]
+            : answers;
     }
 
     public override double[] Compute(double[] piece) => Time(InvertedVariable.IndexOf(piece)).Compute(piece);
@@ -37,9 +44,10 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
     {
         if (!inverted.TryGetValue(index, out var variable))
         {
-            Invertible law = Times[index] == Quantity.BusyPeriod
-                ? new BusyPeriod(Chain, Problem)
-                : new Delay(Chain, Times[index] == Quantity.Sojourn, Truncation.Decay, Problem);
+            Invertible law =
+                Times[index] == Quantity.BusyPeriod
+                    ? new BusyPeriod(Chain, Problem)
+                    : new Delay(Chain, Times[index] == Quantity.Sojourn, Truncation.Decay, Problem);
             inverted[index] = variable = new(law, this, index);
         }
 
@@ -53,26 +61,36 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
         if (isTheorem)
         {
             var theorem = PotentialMethod.Stationary(Problem);
-            (mass, errors) = (theorem, [.. errors.Select((error, level) => error + Math.Abs(theorem[level] - mass[level]))]);
+            (mass, errors) = (
+                theorem,
+                [.. errors.Select((error, level) => error + Math.Abs(theorem[level] - mass[level]))]
+            );
         }
 
         var seen = new TabulatedVariable(mass, errors);
         var customers = new Lazy<TabulatedVariable>(() => isTheorem ? seen : Tabulate(Chain.OverTime()));
         var queued = new Lazy<TabulatedVariable>(() => customers.Value.LessOne());
-        return measure => Times.Contains(measure.Quantity)
-            ? default
-            : new(Read(measure), isTheorem ? Method.Potential : Method.Elimination, Note: isTheorem ? PotentialMethod.Warning : "");
+        return measure =>
+            Times.Contains(measure.Quantity)
+                ? default
+                : new(
+                    Read(measure),
+                    isTheorem ? Method.Potential : Method.Elimination,
+                    Note: isTheorem ? PotentialMethod.Warning : ""
+                );
 
         static TabulatedVariable Tabulate((double[] Mass, double[] Errors) law) => new(law.Mass, law.Errors);
 
-        Estimate Read(Measure measure) => measure.Quantity switch
-        {
-            Quantity.Loss => seen.Mass(Chain.Capacity),
-            Quantity.Utilization => customers.Value.Above(0),
-            Quantity.Throughput => seen.AtMost(Chain.Capacity - 1).Times(Estimate.Relative(1 / Problem.Queue.MeanGap, Problem.Queue.Arrivals.Rounding)),
-            Quantity.Seen => seen.Read(measure),
-            _ => (measure.Quantity == Quantity.Queued ? queued : customers).Value.Read(measure),
-        };
+        Estimate Read(Measure measure) =>
+            measure.Quantity switch
+            {
+                Quantity.Loss => seen.Mass(Chain.Capacity),
+                Quantity.Utilization => customers.Value.Above(0),
+                Quantity.Throughput => seen.AtMost(Chain.Capacity - 1)
+                    .Times(Estimate.Relative(1 / Problem.Queue.MeanGap, Problem.Queue.Arrivals.Rounding)),
+                Quantity.Seen => seen.Read(measure),
+                _ => (measure.Quantity == Quantity.Queued ? queued : customers).Value.Read(measure),
+            };
     }
 
     /// <summary>With services of infinite mean, the long run is spent inside them.</summary>
@@ -83,8 +101,10 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
         return Times.Contains(measure.Quantity)
             ? new(null, Method.Auto, Note: "the mean service time is infinite, so in the long run nobody is admitted")
             : new(
-                measure.Statistic == Statistic.Plain ? new(measure.Quantity == Quantity.Throughput ? 0 : 1, 0)
-                : (measure.Quantity == Quantity.Queued ? full.LessOne() : full).Read(measure),
-                Method.Formula);
+                measure.Statistic == Statistic.Plain
+                    ? new(measure.Quantity == Quantity.Throughput ? 0 : 1, 0)
+                    : (measure.Quantity == Quantity.Queued ? full.LessOne() : full).Read(measure),
+                Method.Formula
+            );
     }
 }

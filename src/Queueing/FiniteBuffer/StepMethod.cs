@@ -115,7 +115,9 @@ internal sealed class StepMethod
         var (flows, departures) = (new double[(terms + 1) * size], new double[(terms + 1) * width]);
         if (cell == 0)
         {
-            services.StartOf(problem.Queue.Start.Customers, TransientJob.Entry(problem, services.Arrivals)).CopyTo(flows, 0);
+            services
+                .StartOf(problem.Queue.Start.Customers, TransientJob.Entry(problem, services.Arrivals))
+                .CopyTo(flows, 0);
         }
 
         for (var d = 0; d < sources.Length; d++)

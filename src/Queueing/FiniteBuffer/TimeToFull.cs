@@ -27,9 +27,11 @@ internal sealed class TimeToFull(ArrivalTicks arrivals, double[] entry, Problem 
 
     public override double NodeCost => Kernel(1 / Scale).NodeCost;
 
-    public override double RelativeError => ((2 * Blocks.RelativeError) + (Dense.Epsilon * (2 + Blocks.Phases))) * (3 + capacity);
+    public override double RelativeError =>
+        ((2 * Blocks.RelativeError) + (Dense.Epsilon * (2 + Blocks.Phases))) * (3 + capacity);
 
-    private ServiceBlocks Blocks => field ??= new(arrivals, problem.Queue.Service, capacity, ServiceBlocks.AllDigits, problem);
+    private ServiceBlocks Blocks =>
+        field ??= new(arrivals, problem.Queue.Service, capacity, ServiceBlocks.AllDigits, problem);
 
     private PassageMoments Moments => field ??= new ServiceChain(Blocks, capacity, endsWhenFull: true).Moments(problem);
 
@@ -46,7 +48,9 @@ internal sealed class TimeToFull(ArrivalTicks arrivals, double[] entry, Problem 
             var levels = elimination.Solve(problem.Queue.Start.Customers, kernel.Entry(entry), ofCdf ? 1e-280 : 1e-22);
 
             // Once full, a queue spends the rest of that service on the top level, and has then ended.
-            outputs[0] = ComplexLanes.Sum(ofCdf ? levels[Math.Min(capacity, levels.Length)..] : levels[..Math.Min(capacity, levels.Length)]);
+            outputs[0] = ComplexLanes.Sum(
+                ofCdf ? levels[Math.Min(capacity, levels.Length)..] : levels[..Math.Min(capacity, levels.Length)]
+            );
             for (var lane = 0; lane < nodes.Length && ofCdf; lane++)
             {
                 outputs[0].Add(lane, elimination.Ended.Get(lane) / nodes[lane]);
@@ -56,5 +60,6 @@ internal sealed class TimeToFull(ArrivalTicks arrivals, double[] entry, Problem 
         };
     }
 
-    private ServiceKernel Kernel(double damping) => ServiceKernel.Cheapest(arrivals, problem.Queue.Service, capacity, damping, Blocks.Ticks);
+    private ServiceKernel Kernel(double damping) =>
+        ServiceKernel.Cheapest(arrivals, problem.Queue.Service, capacity, damping, Blocks.Ticks);
 }

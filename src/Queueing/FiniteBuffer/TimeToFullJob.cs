@@ -11,17 +11,27 @@ internal sealed class TimeToFullJob(Problem problem) : Job(problem)
 {
     private readonly ArrivalTicks arrivals = ArrivalTicks.FromStart(problem.Queue);
 
-    private InvertedVariable Time => field ??= new(
-        new TimeToFull(arrivals, Dense.Outer(Problem.Queue.Service.StartingIn(Problem.Queue.Start.ServiceState), arrivals.Start), Problem), this, 0);
+    private InvertedVariable Time =>
+        field ??= new(
+            new TimeToFull(
+                arrivals,
+                Dense.Outer(Problem.Queue.Service.StartingIn(Problem.Queue.Start.ServiceState), arrivals.Start),
+                Problem
+            ),
+            this,
+            0
+        );
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
         var queue = Problem.Queue;
         if (queue.Start.Customers == queue.Capacity || queue.Capacity == 1)
         {
-            var law = new DistributedVariable(queue.Start.Customers == queue.Capacity
-                ? Distribution.Deterministic(0)
-                : Distribution.Of(new PhaseTypeSpread(arrivals.Start, arrivals.Chain.Moves, arrivals.Chain.Exits)));
+            var law = new DistributedVariable(
+                queue.Start.Customers == queue.Capacity
+                    ? Distribution.Deterministic(0)
+                    : Distribution.Of(new PhaseTypeSpread(arrivals.Start, arrivals.Chain.Moves, arrivals.Chain.Exits))
+            );
             return await AnswerEach(measure => new(law.Read(measure), Method.Formula));
         }
 

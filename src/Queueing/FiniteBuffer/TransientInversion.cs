@@ -135,8 +135,7 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
     /// <summary>The jumps of the functions that a window about any of the times can see; null if there are too many.</summary>
     private (double, double[])[]? NearbyJumps()
     {
-        var nearby = job.JumpsUpto( counts.Kernel.Capacity, 1.5 * times[0])
-            ?.FindAll(jump => jump.Time > times[^1] / 2);
+        var nearby = job.JumpsUpto(counts.Kernel.Capacity, 1.5 * times[0])?.FindAll(jump => jump.Time > times[^1] / 2);
         return nearby is null || (long)nearby.Count * counts.Outputs > MostJumpTerms
             ? null
             : [.. nearby.Select(jump => (jump.Time, counts.Functions.Of(jump.Change)))];

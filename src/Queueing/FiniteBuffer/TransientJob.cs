@@ -48,17 +48,34 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
         }
 
         // A stable queue stays within its stationary reach of its start, however late the time.
-        if (reach > 1e4 && queue is { HasLoad: true, IsStable: true } && !queue.Service.Branches.Any(branch => branch.Law.IsHeavy))
+        if (
+            reach > 1e4
+            && queue is { HasLoad: true, IsStable: true }
+            && !queue.Service.Branches.Any(branch => branch.Law.IsHeavy)
+        )
         {
-            var counts = Array.ConvertAll(queue.Service.Branches, branch => EventCounts.During(branch.Law, Arrivals.Rate, ArrivalTicks.MostTicks));
-            reach = Math.Min(reach, queue.Start.Customers + 1e3 + ((60 + spare) / new QueueDecay(Arrivals, queue.Service, counts).PerLevel));
+            var counts = Array.ConvertAll(
+                queue.Service.Branches,
+                branch => EventCounts.During(branch.Law, Arrivals.Rate, ArrivalTicks.MostTicks)
+            );
+            reach = Math.Min(
+                reach,
+                queue.Start.Customers + 1e3 + ((60 + spare) / new QueueDecay(Arrivals, queue.Service, counts).PerLevel)
+            );
         }
 
-        return reach <= MostReach ? (int)reach : throw new LimitException($"by this time the queue may be past the limit of {MostReach:N0} customers");
+        return reach <= MostReach
+            ? (int)reach
+            : throw new LimitException($"by this time the queue may be past the limit of {MostReach:N0} customers");
     }
 
     public List<(double Time, double[] Change)>? JumpsUpto(int capacity, double horizon) =>
-        Jumps.Upto(new(Arrivals, Problem.Queue.Service, capacity, horizon), Problem.Queue.Start.Customers, Entry(Problem, Arrivals), horizon);
+        Jumps.Upto(
+            new(Arrivals, Problem.Queue.Service, capacity, horizon),
+            Problem.Queue.Start.Customers,
+            Entry(Problem, Arrivals),
+            horizon
+        );
 
     /// <summary>The measures at the times that a series up to the given time serves.</summary>
     public IEnumerable<Measure> MeasuresUpto(double latest) =>

@@ -2,7 +2,6 @@ using System.Numerics;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Levels;
-using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.FiniteBuffer;
 
@@ -29,7 +28,12 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
     public ServiceKernel Kernel { get; } =
         kind == Kind.Potential
             ? new EmbeddedKernel(job.Arrivals, job.Problem.Queue.Service, job.Reach(0), damping)
-            : ServiceKernel.Cheapest(job.Arrivals, job.Problem.Queue.Service, job.Reach(1.5 * Latest(damping)), damping);
+            : ServiceKernel.Cheapest(
+                job.Arrivals,
+                job.Problem.Queue.Service,
+                job.Reach(1.5 * Latest(damping)),
+                damping
+            );
 
     public CountFunctions Functions =>
         field ??= new(job.MeasuresUpto(Latest(damping)), Kernel.Capacity, job.Problem.Queue.Start.Customers);
@@ -77,5 +81,4 @@ internal sealed class TransientTransform(TransientJob job, TransientTransform.Ki
     }
 
     private static double Latest(double damping) => FourierSeries.Exponent / damping;
-
-    }
+}

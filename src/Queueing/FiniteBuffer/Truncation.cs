@@ -25,7 +25,9 @@ internal sealed class Truncation
         this.problem = problem;
 
         // The law of a time is wanted to its accuracy, and everything else to rounding level.
-        var isLoose = measures.All(measure => measure.Quantity is Quantity.Wait or Quantity.Sojourn && !measure.IsMoment);
+        var isLoose = measures.All(measure =>
+            measure.Quantity is Quantity.Wait or Quantity.Sojourn && !measure.IsMoment
+        );
         Share = isLoose ? problem.Accuracy * 1e-7 : ServiceBlocks.AllDigits;
         if (queue.Capacity is { } capacity)
         {
@@ -39,18 +41,36 @@ internal sealed class Truncation
         if (isHeavy)
         {
             var far = 64.0 / (1 - queue.Load);
-            for (; far < longest && service.Branches.Any(branch => branch.Law.Tail(far * queue.MeanGap / 4) > 1e-22); far *= 2)
-            {
-            }
+            for (
+                ;
+                far < longest && service.Branches.Any(branch => branch.Law.Tail(far * queue.MeanGap / 4) > 1e-22);
+                far *= 2
+            ) { }
 
-            Capacity = (int)Math.Max(64, Math.Min(longest, far + measures.Max(measure => measure.IsCount && measure.IsProbability ? measure.At!.Value : 0)));
+            Capacity = (int)
+                Math.Max(
+                    64,
+                    Math.Min(
+                        longest,
+                        far + measures.Max(measure => measure.IsCount && measure.IsProbability ? measure.At!.Value : 0)
+                    )
+                );
             return;
         }
 
-        var decay = new QueueDecay(arrivals, service, Array.ConvertAll(service.Branches, b => EventCounts.During(b.Law, arrivals.Rate, ArrivalTicks.MostTicks)));
+        var decay = new QueueDecay(
+            arrivals,
+            service,
+            Array.ConvertAll(service.Branches, b => EventCounts.During(b.Law, arrivals.Rate, ArrivalTicks.MostTicks))
+        );
         (perLevel, Decay) = (decay.PerLevel, decay.PerTime);
         var wanted = 8 + decay.TicksThatMatter(Share) + measures.Max(Levels);
-        Capacity = wanted <= MostCapacity ? (int)wanted : throw new LimitException($"the load is so close to 1 that the queue is past the limit of {MostCapacity:N0} customers");
+        Capacity =
+            wanted <= MostCapacity
+                ? (int)wanted
+                : throw new LimitException(
+                    $"the load is so close to 1 that the queue is past the limit of {MostCapacity:N0} customers"
+                );
     }
 
     public int Capacity { get; }
@@ -73,34 +93,55 @@ internal sealed class Truncation
         }
 
         var queue = problem.Queue;
-        var (laws, order) = (chain.Blocks.Service.Branches, measure.Order + (measure.Quantity == Quantity.BusyPeriod ? 0 : 1));
+        var (laws, order) = (
+            chain.Blocks.Service.Branches,
+            measure.Order + (measure.Quantity == Quantity.BusyPeriod ? 0 : 1)
+        );
         if (measure.IsMoment && laws.Any(branch => !branch.Law.HasMoment(order)))
         {
             return answer with { Estimate = Estimate.Infinite };
         }
 
-        var changed = 4 * chain.Seen.Mass[^1] / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
+        var changed =
+            4 * chain.Seen.Mass[^1] / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
         var unit = measure.IsCount ? 1 : queue.MeanGap;
         var farthest = unit * Capacity / (measure.Quantity == Quantity.BusyPeriod ? 1 - queue.Load : 1);
         var error = measure.Statistic switch
         {
-            Statistic.Quantile => changed / Math.Min(measure.At!.Value, 1 - measure.At.Value) is var moved && measure.IsCount && moved < 1e-9 ? 0 : 4 * moved * (estimate.Value + unit),
+            Statistic.Quantile => changed / Math.Min(measure.At!.Value, 1 - measure.At.Value) is var moved
+            && measure.IsCount
+            && moved < 1e-9
+                ? 0
+                : 4 * moved * (estimate.Value + unit),
             Statistic.Pdf => changed / queue.Service.Mean,
-            _ when measure.IsMoment => (changed * Math.Pow(2 * farthest, measure.Order)) + (isHeavy ? Beyond(measure.Order) : 0),
+            _ when measure.IsMoment => (changed * Math.Pow(2 * farthest, measure.Order))
+                + (isHeavy ? Beyond(measure.Order) : 0),
             _ => changed,
         };
-        return answer with { Estimate = estimate.Widened(error), Note = isHeavy ? "the service law's tail is too long to follow, and was cut" : answer.Note };
+        return answer with
+        {
+            Estimate = estimate.Widened(error),
+            Note = isHeavy ? "the service law's tail is too long to follow, and was cut" : answer.Note,
+        };
 
         // A service longer than half the capacity takes to arrive, of length y, holds up λ y / (1 − load) customers.
-        double Beyond(int power) => 4 * Math.Pow(unit / queue.MeanGap / (1 - queue.Load), power) / (1 - queue.Load)
+        double Beyond(int power) =>
+            4
+            * Math.Pow(unit / queue.MeanGap / (1 - queue.Load), power)
+            / (1 - queue.Load)
             * Math.Pow(queue.MeanGap, power - order)
-            * laws.Sum(branch => chain.Blocks.Service.Share(branch) * branch.Law.UpperMoment(order, Capacity * queue.MeanGap / 2));
+            * laws.Sum(branch =>
+                chain.Blocks.Service.Share(branch) * branch.Law.UpperMoment(order, Capacity * queue.MeanGap / 2)
+            );
     }
 
     /// <summary>The levels over which the probabilities fall to a measure's own size, and then by all its digits.</summary>
     private double Levels(Measure measure)
     {
-        var digits = measure.IsCount || measure.IsMoment || measure.Quantity == Quantity.BusyPeriod ? 45 : 8 - Math.Log(problem.Accuracy);
+        var digits =
+            measure.IsCount || measure.IsMoment || measure.Quantity == Quantity.BusyPeriod
+                ? 45
+                : 8 - Math.Log(problem.Accuracy);
         var own = measure.Statistic switch
         {
             Statistic.Quantile => -Math.Log(Math.Min(measure.At!.Value, 1 - measure.At.Value)),

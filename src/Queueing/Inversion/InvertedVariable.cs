@@ -159,17 +159,29 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         var (series, isDensity) = (line.Series, function == Function.Density);
         var roughness = new Roughness(law, x);
         var atoms = law.Atoms.Sum(atom => atom.Time > x && !IsAt(atom.Time, x) ? atom.Probability : 0);
-        for (var wanted = Math.Max(series.NodesFor(x), roughness.LeastFrequency / series.Spacing); ; wanted = series.Nodes * 1.6)
+        for (
+            var wanted = Math.Max(series.NodesFor(x), roughness.LeastFrequency / series.Spacing);
+            ;
+            wanted = series.Nodes * 1.6
+        )
         {
             await series.ExtendAsync(wanted);
-            var found = !isDensity ? series.Best(x, roughness.GapBefore).Values[0]
+            var found = !isDensity
+                ? series.Best(x, roughness.GapBefore).Values[0]
                 : series.At(x, roughness.GapBefore > 0 ? Window.FromRight : Window.Centred, derivative: true)[0];
             var value = isDensity ? -found.Value : found.Value + (function == Function.Tail ? atoms : 0);
-            var ripple = isDensity ? roughness.OfDensity(series.HighestFrequency, value) : roughness.OfTail(series.HighestFrequency, value);
+            var ripple = isDensity
+                ? roughness.OfDensity(series.HighestFrequency, value)
+                : roughness.OfTail(series.HighestFrequency, value);
             var leak = series.Aliasing * line.Bound * Math.Exp(line.Shift * x) * (isDensity ? 4 / law.Scale : 1);
             var rest = found.Rounding + leak + (law.RelativeError * Math.Abs(value));
             var estimate = new Estimate(value, found.Truncation + ripple + rest);
-            if (isEnough(estimate) || !(found.Truncation + ripple > 2 * rest) || series.Nodes >= series.MostNodes || x > law.AtomsKnownUpto)
+            if (
+                isEnough(estimate)
+                || !(found.Truncation + ripple > 2 * rest)
+                || series.Nodes >= series.MostNodes
+                || x > law.AtomsKnownUpto
+            )
             {
                 return estimate;
             }

@@ -43,5 +43,4 @@ internal abstract class Invertible
 
     /// <summary>The transform of P(X &gt; t), or of P(X ≤ t), on the line of the given real part.</summary>
     public abstract LaneTransform Transform(double damping, bool ofCdf);
-
-    }
+}

@@ -80,7 +80,14 @@ internal sealed class Ripple(Process service)
 
     /// <summary>Whether all that may still ripple above a frequency has fixed times, and not merely narrow peaks.</summary>
     public bool IsOnlyKinked(double frequency) =>
-        Array.TrueForAll(parts, part => !IsRegular(part) || part.Offset > 0 || part.Spread!.Breakpoints.Count > 0 || frequency * part.Spread.Width >= 20);
+        Array.TrueForAll(
+            parts,
+            part =>
+                !IsRegular(part)
+                || part.Offset > 0
+                || part.Spread!.Breakpoints.Count > 0
+                || frequency * part.Spread.Width >= 20
+        );
 
     private static bool IsRegular(Part part) =>
         part.Spread is null

@@ -21,14 +21,25 @@ internal sealed class Roughness
     public Roughness(Invertible law, double x)
     {
         (this.law, ripple, this.x) = (law, new(law.Summed), x);
-        var breakpoints = law.Summed.Branches.SelectMany(branch => DelaySums.Breakpoints(branch.Law)).Distinct().ToArray();
+        var breakpoints = law
+            .Summed.Branches.SelectMany(branch => DelaySums.Breakpoints(branch.Law))
+            .Distinct()
+            .ToArray();
         var reach = breakpoints.DefaultIfEmpty().Max();
         var sums = DelaySums.Upto(breakpoints, x + reach, MostSums);
         var near = sums.FindAll(sum => sum >= x - reach);
         GapBefore = DelaySums.GapBefore(sums, x);
-        gaps = sums.Count == MostSums ? (0, 0) : (
-            near.Zip(near.Skip(1), (a, b) => b - a).DefaultIfEmpty(double.PositiveInfinity).Min(),
-            near.Where(sum => sum > 0).Select(sum => Math.Abs(sum - x)).Where(gap => gap > Require.Slack * x).DefaultIfEmpty(double.PositiveInfinity).Min());
+        gaps =
+            sums.Count == MostSums
+                ? (0, 0)
+                : (
+                    near.Zip(near.Skip(1), (a, b) => b - a).DefaultIfEmpty(double.PositiveInfinity).Min(),
+                    near.Where(sum => sum > 0)
+                        .Select(sum => Math.Abs(sum - x))
+                        .Where(gap => gap > Require.Slack * x)
+                        .DefaultIfEmpty(double.PositiveInfinity)
+                        .Min()
+                );
         LeastFrequency = ripple.CycleFrequency(x);
     }
 
@@ -38,19 +49,33 @@ internal sealed class Roughness
     public double LeastFrequency { get; }
 
     /// <summary>Jumps of relative size h in the density, every δ, ripple the tail by δ² h / 12 over the mean time between them.</summary>
-    public double OfTail(double frequency, double tail) => x > law.AtomsKnownUpto
-        ? Math.Abs(tail) * Math.Min(1, 8 * Math.PI / (frequency * law.Summed.Mean))
-        : Math.Abs(tail) * Unseen(frequency) * Math.Min(1, 16 * Hazard(tail) * Rate / (frequency * frequency));
+    public double OfTail(double frequency, double tail) =>
+        x > law.AtomsKnownUpto
+            ? Math.Abs(tail) * Math.Min(1, 8 * Math.PI / (frequency * law.Summed.Mean))
+            : Math.Abs(tail)
+                * Unseen(frequency)
+                * Math.Min(1, 16 * Hazard(tail) * Rate / Math.Pow(Math.Max(frequency, ripple.LowestFrequency), 2));
 
     /// <summary>A density itself jumps, so one kink that is too near to tell from x matters as much as many.</summary>
-    public double OfDensity(double frequency, double density) => Math.Abs(density) * Math.Max(
-        Unseen(frequency) * Math.Min(1, 8 * Rate / frequency),
-        gaps.Nearest * frequency < (GapBefore > 0 ? Window.LeftReach : 4 * Resolved) ? ripple.Surviving(frequency / 3, x) : 0);
+    public double OfDensity(double frequency, double density) =>
+        Math.Abs(density)
+        * Math.Max(
+            Unseen(frequency) * Math.Min(1, 8 * Rate / frequency),
+            gaps.Nearest * frequency < (GapBefore > 0 ? Window.LeftReach : 4 * Resolved)
+                ? ripple.Surviving(frequency / 3, x)
+                : 0
+        );
 
-    private double Rate => ripple.LowestFrequency / Math.PI * (law.Summed.Stationary is null ? 1 : Math.Max(1, Math.PI / ripple.LowestFrequency / law.Summed.Mean));
+    private double Rate =>
+        ripple.LowestFrequency
+        / Math.PI
+        * (law.Summed.Stationary is null ? 1 : Math.Max(1, Math.PI / ripple.LowestFrequency / law.Summed.Mean));
 
-    private double Hazard(double tail) => Math.Min(law.RippleRate, 2 * (1 + Math.Abs(Math.Log(Math.Abs(tail) + 1e-300))) / x);
+    private double Hazard(double tail) =>
+        Math.Min(law.RippleRate, 2 * (1 + Math.Abs(Math.Log(Math.Abs(tail) + 1e-300))) / x);
 
     private double Unseen(double frequency) =>
-        gaps.Between * frequency >= Resolved && ripple.IsOnlyKinked(frequency / 3) ? 0 : ripple.Surviving(frequency / 3, x);
+        gaps.Between * frequency >= Resolved && ripple.IsOnlyKinked(frequency / 3)
+            ? 0
+            : ripple.Surviving(frequency / 3, x);
 }

@@ -54,8 +54,7 @@ internal struct ComplexLanes
     public static Span<double> AsDoubles(Span<ComplexLanes> lanes) => MemoryMarshal.Cast<ComplexLanes, double>(lanes);
 
     /// <summary>y += x.</summary>
-    public static void Add(ReadOnlySpan<ComplexLanes> x, Span<ComplexLanes> y) =>
-        AddScaled(1, x, y);
+    public static void Add(ReadOnlySpan<ComplexLanes> x, Span<ComplexLanes> y) => AddScaled(1, x, y);
 
     /// <summary>The largest real or imaginary part, in magnitude.</summary>
     public static double Largest(ReadOnlySpan<ComplexLanes> lanes)

@@ -14,7 +14,10 @@ internal static class Extrapolation
         for (var factor = 4.0; values.Length >= 3 && factor <= 64; factor *= 4)
         {
             // An error that falls only as √h is 2.4 times the last change; one change alone may be small by chance.
-            var (last, before) = (Math.Abs(values[^1].Value - values[^2].Value), Math.Abs(values[^2].Value - values[^3].Value));
+            var (last, before) = (
+                Math.Abs(values[^1].Value - values[^2].Value),
+                Math.Abs(values[^2].Value - values[^3].Value)
+            );
             var found = values[^1].Widened(3 * Math.Max(last, before / (isRegular ? factor : 2)));
             best = found.Error < best.Error ? found : best;
             var gain = factor - 1;

@@ -17,7 +17,7 @@ namespace QueueCluster.Queueing.Lattice;
 internal sealed class LatticeJob(Problem problem) : Job(problem)
 {
     /// <summary>Slots of gap times slots of service times states cubed, at most: some seconds for the finest.</summary>
-    private const double MostCost = 4e8;
+    private const double MostCost = 2e9;
 
     private const int LeastLevels = 4;
     private const int MostLevels = 14;
@@ -31,29 +31,53 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
     {
         var levels = new List<Estimate[]>();
         var answers = Array.ConvertAll(Problem.Measures, _ => new Answer(null, Method.Lattice));
-        for (var cost = 0.0; levels.Count < LeastLevels || (levels.Count < MostLevels && 4 * cost <= MostCost && answers.Where(CouldImprove).Any());)
+        for (
+            var cost = 0.0;
+            levels.Count < LeastLevels
+                || (levels.Count < MostLevels && 4 * cost <= MostCost && answers.Where(CouldImprove).Any());
+
+        )
         {
-            var solved = (await site.ComputeAsync(this, [[levels.Count]], 200 * cost))[0];
+            var solved = (
+                await site.ComputeAsync(
+                    this,
+                    [
+                        [levels.Count],
+                    ],
+                    200 * cost
+                )
+            )[0];
             cost = solved[^1];
             levels.Add([.. solved[..^1].Chunk(2).Select(pair => new Estimate(pair[0], pair[1]))]);
             for (var row = 0; row < answers.Length && levels.Count >= LeastLevels; row++)
             {
-                answers[row] = Better(answers[row], Extrapolation.Of([.. levels.Select(level => level[row])], Slots.Divisor > 0), row);
+                answers[row] = Better(
+                    answers[row],
+                    Extrapolation.Of([.. levels.Select(level => level[row])], Slots.Divisor > 0),
+                    row
+                );
             }
         }
 
         return answers;
 
         // Finer slots cut a heavy tail sooner, so once that dominates they only do harm.
-        bool CouldImprove(Answer answer, int row) => !answer.Meets(Problem.Accuracy / 1.1) && levels[^1][row].Error < 0.2 * answer.Estimate?.Error;
+        bool CouldImprove(Answer answer, int row) =>
+            !answer.Meets(Problem.Accuracy / 1.1) && levels[^1][row].Error < 0.2 * answer.Estimate?.Error;
     }
 
     public override double[] Compute(double[] piece)
     {
         var slot = Math.ScaleB(Slots.First, -(int)piece[0]);
-        var cut = new StationarySteps(Problem, slot, Problem.Accuracy * 1e-7, MostCost / 8, Problem.Accuracy * 1e-5);
-        var walk = new ReflectedWalk(cut.Steps.AsWalk(Problem), cut.Steps.RelativeError + (Problem.Accuracy * 1e-7 * slot / Problem.Queue.MeanGap), Problem);
-        var delays = new[] { Quantity.Wait, Quantity.Sojourn }.Select(quantity => new SmoothedDelay(cut.Delay(quantity, walk.Within), slot, Slots.Divisor)).ToArray();
+        var cut = new StationarySteps(Problem, slot, Problem.Accuracy * 1e-7, MostCost / 16, Problem.Accuracy * 1e-5);
+        var walk = new ReflectedWalk(
+            cut.Steps.AsWalk(Problem),
+            cut.Steps.RelativeError + (Problem.Accuracy * 1e-7 * slot / Problem.Queue.MeanGap),
+            Problem
+        );
+        var delays = new[] { Quantity.Wait, Quantity.Sojourn }
+            .Select(quantity => new SmoothedDelay(cut.Delay(quantity, walk.Within), slot, Slots.Divisor))
+            .ToArray();
         var cost = Math.Pow(cut.Steps.States, 3) * cut.Steps.Up * cut.Steps.Down;
         return [.. Problem.Measures.Select(Read).SelectMany(found => new[] { found.Value, found.Error }), cost];
 
@@ -65,26 +89,40 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
     }
 
     /// <summary>The greatest common divisor, by Euclid's algorithm with remainders below rounding taken as none.</summary>
-    private static double Divisor(double a, double b) => b < 1e-10 * a ? a : Divisor(b, Math.Abs(Math.IEEERemainder(a, b)));
+    private static double Divisor(double a, double b) =>
+        b < 1e-10 * a ? a : Divisor(b, Math.Abs(Math.IEEERemainder(a, b)));
 
     private Answer Better(Answer before, Estimate found, int row)
     {
         var measure = Problem.Measures[row];
         var isHeavy = Problem.Queue.Service.Branches.Any(branch => branch.Law.IsHeavy);
-        var floor = measure.Statistic == Statistic.Pmf ? Problem.Accuracy * 1e-3 : Tolerances.OfTime(measure, Problem.Accuracy, Tolerances.Tail, Problem.Queue.Service.Mean);
+        var floor =
+            measure.Statistic == Statistic.Pmf
+                ? Problem.Accuracy * 1e-3
+                : Tolerances.OfTime(measure, Problem.Accuracy, Tolerances.Tail, Problem.Queue.Service.Mean);
         var cause = isHeavy ? "the service law's tail is too long for finer slots" : "finer slots would take too long";
 
         // An earlier estimate is kept only while the later ones bear it out.
-        return before.Estimate is { } known && known.Error < found.Error && Math.Abs(known.Value - found.Value) <= known.Error + found.Error
+        return
+            before.Estimate is { } known
+            && known.Error < found.Error
+            && Math.Abs(known.Value - found.Value) <= known.Error + found.Error
             ? before
             : new(found, Method.Lattice, floor, cause);
     }
 
     private (double, double) ChooseSlots()
     {
-        var laws = Problem.Queue.Arrivals.Recurrent().Branches.Concat(Problem.Queue.Service.Recurrent().Branches).Select(branch => branch.Law).ToArray();
+        var laws = Problem
+            .Queue.Arrivals.Recurrent()
+            .Branches.Concat(Problem.Queue.Service.Recurrent().Branches)
+            .Select(branch => branch.Law)
+            .ToArray();
         var typical = Math.Min(Problem.Queue.Service.Mean, Problem.Queue.MeanGap);
-        var first = Math.Max(typical / 32, Math.Min(typical, laws.SelectMany(law => law.Parts).Min(part => part.Spread?.Width ?? typical)) / 3);
+        var first = Math.Max(
+            typical / 32,
+            Math.Min(typical, laws.SelectMany(law => law.Parts).Min(part => part.Spread?.Width ?? typical)) / 3
+        );
         var breakpoints = laws.SelectMany(DelaySums.Breakpoints).Distinct().ToArray();
         if (breakpoints.Length == 0)
         {

@@ -13,7 +13,9 @@ internal sealed class SmoothedDelay(LatticeVariable slotted, double slot, double
 {
     private const int Points = 6;
 
-    private readonly long perPiece = divisor is > 0 and < double.PositiveInfinity ? (long)Math.Round(divisor / slot) : long.MaxValue / 2;
+    private readonly long perPiece = divisor is > 0 and < double.PositiveInfinity
+        ? (long)Math.Round(divisor / slot)
+        : long.MaxValue / 2;
 
     protected override double Scale => 16 * slot;
 
@@ -21,18 +23,21 @@ internal sealed class SmoothedDelay(LatticeVariable slotted, double slot, double
 
     public override Estimate Moment(int order) => slotted.Moment(order);
 
-    public override Estimate Tail(double x) => x < 0 ? new(1, 0) : Interpolate(LatticeVariable.Floor(x, slot), x, derivative: false);
+    public override Estimate Tail(double x) =>
+        x < 0 ? new(1, 0) : Interpolate(LatticeVariable.Floor(x, slot), x, derivative: false);
 
     public override Estimate Cdf(double x) => Tail(x).Complement();
 
-    public override Estimate Pdf(double x) => x < 0 ? default : Interpolate(LatticeVariable.Floor(x, slot), x, derivative: true).Times(-1 / slot);
+    public override Estimate Pdf(double x) =>
+        x < 0 ? default : Interpolate(LatticeVariable.Floor(x, slot), x, derivative: true).Times(-1 / slot);
 
     public override Estimate Pmf(double x)
     {
         var cell = LatticeVariable.Floor(x, slot);
         return x == 0 ? Cdf(0)
             : divisor == 0 ? new(0, Math.Max(0, Tail(x - (2 * slot)).Value - Tail(x + (2 * slot)).Value))
-            : LatticeVariable.IsPoint(x, slot) && cell % perPiece == 0 ? Interpolate(cell - 1, x, derivative: false).Minus(Tail(x))
+            : LatticeVariable.IsPoint(x, slot) && cell % perPiece == 0
+                ? Interpolate(cell - 1, x, derivative: false).Minus(Tail(x))
             : default;
     }
 
@@ -43,9 +48,15 @@ internal sealed class SmoothedDelay(LatticeVariable slotted, double slot, double
         var first = Math.Clamp(cell - (count / 2), piece, piece + perPiece - count);
         var position = (x / slot) - 0.5 - first;
         var all = Enumerable.Range(0, count).ToArray();
-        return MomentAlgebra.Sum(count - 1, i => slotted.Above(first + i).Times(
-            derivative ? all.Where(j => j != i).Sum(j => Product(i, j) / (i - j)) : Product(i, i)));
+        return MomentAlgebra.Sum(
+            count - 1,
+            i =>
+                slotted
+                    .Above(first + i)
+                    .Times(derivative ? all.Where(j => j != i).Sum(j => Product(i, j) / (i - j)) : Product(i, i))
+        );
 
-        double Product(int i, int skipped) => all.Where(j => j != i && j != skipped).Aggregate(1.0, (product, j) => product * (position - j) / (i - j));
+        double Product(int i, int skipped) =>
+            all.Where(j => j != i && j != skipped).Aggregate(1.0, (product, j) => product * (position - j) / (i - j));
     }
 }

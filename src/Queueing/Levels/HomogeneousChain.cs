@@ -9,7 +9,7 @@ namespace QueueCluster.Queueing.Levels;
 internal sealed class HomogeneousChain : LevelChain
 {
     private readonly int size;
-    
+
     private readonly double[] blocks;
     private readonly double[] fromEmpty;
     private readonly double[] blockTails;
@@ -21,7 +21,7 @@ internal sealed class HomogeneousChain : LevelChain
         : base(phases, top, (blocks.Length / (phases * phases)) - 1)
     {
         size = phases * phases;
-        
+
         this.blocks = [.. blocks, .. new double[size]];
         this.fromEmpty = fromEmpty;
         blockTails = Dense.SumsFromEnd(this.blocks, size);
@@ -71,5 +71,4 @@ internal sealed class HomogeneousChain : LevelChain
             Dense.MultiplyAdd(visits, Block(level, Top), above[width..], Phases);
         }
     }
-
-    }
+}

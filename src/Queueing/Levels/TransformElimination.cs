@@ -224,7 +224,11 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
                 // On the ceiling itself, so does a step that stays there.
                 var ending = pending[Math.Min(width, Math.Max(0, ceiling - level - 1) * phases)..width];
                 Kernel.MultiplyAdd(visits, blocks.Block(1), [], level == ceiling ? inflow[..phases] : [], phases);
-                Ended = ComplexLanes.Sum([Ended, ComplexLanes.Sum(ending), ComplexLanes.Sum(level == ceiling ? inflow[..phases] : [])]);
+                Ended = ComplexLanes.Sum([
+                    Ended,
+                    ComplexLanes.Sum(ending),
+                    ComplexLanes.Sum(level == ceiling ? inflow[..phases] : []),
+                ]);
                 ending.Clear();
             }
 

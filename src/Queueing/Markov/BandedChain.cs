@@ -15,12 +15,18 @@ internal sealed class BandedChain
     public BandedChain(double states, double down, double up, double rising, Problem problem)
     {
         problem.Reserve(8 * ((states * ((2 * down) + 8)) + (rising * up)), "`max-wait`, or use a longer slot");
-        (this.down, this.up, this.rising, cancellation) = ((int)down, (int)Math.Max(up, 1), (int)rising, problem.Cancellation);
+        (this.down, this.up, this.rising, cancellation) = (
+            (int)down,
+            (int)Math.Max(up, 1),
+            (int)rising,
+            problem.Cancellation
+        );
         rows = [.. Enumerable.Range(0, (int)states).Select(i => new double[this.down + 1 + Rise(i)])];
     }
 
     /// <summary>Adds moves from a state to a run of states.</summary>
-    public void Add(int from, int to, double factor, double[] chances) => Dense.AddScaled(factor, chances, rows[from].AsSpan(to - from + down));
+    public void Add(int from, int to, double factor, double[] chances) =>
+        Dense.AddScaled(factor, chances, rows[from].AsSpan(to - from + down));
 
     /// <summary>The long-run law from some first states. It spoils the chain.</summary>
     public double[] Stationary(IEnumerable<int> first)
@@ -56,7 +62,8 @@ internal sealed class BandedChain
 
     private int Rise(int state) => state < rising ? up : Math.Min(up, down);
 
-    private IEnumerable<int> Entering(int k) => Enumerable.Range(Math.Max(0, k - up), Math.Min(k, up)).Where(i => k - i <= Rise(i));
+    private IEnumerable<int> Entering(int k) =>
+        Enumerable.Range(Math.Max(0, k - up), Math.Min(k, up)).Where(i => k - i <= Rise(i));
 
     private bool[] Reached(IEnumerable<int> first)
     {

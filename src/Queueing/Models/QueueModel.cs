@@ -47,7 +47,8 @@ public sealed class QueueModel : Model
         Discipline = discipline;
         Clock = clock ?? Clock.Continuous;
         Start = start ?? new();
-        MaxWait = maxWait is null ? null
+        MaxWait =
+            maxWait is null ? null
             : discipline == Discipline.Fifo ? Require.NotNegative(maxWait.Value, "max-wait")
             : throw new ModelException("max-wait", "needs `discipline: fifo`, under which a wait is known on arrival");
         Check(arrivals, nameof(arrivals));

@@ -73,7 +73,10 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
     public void Integrate(Piecewise function, double x, double from, Visitor visit)
     {
         var (outer, rule) = (function.PanelOf(from), function.Rule);
-        var inner = x - from > End * (1 + 1e-12) ? Tail.Ends.Count - 1 : End == 0 ? -1 : Tail.PanelOf(x - from);
+        var inner =
+            x - from > End * (1 + 1e-12) ? Tail.Ends.Count - 1
+            : End == 0 ? -1
+            : Tail.PanelOf(x - from);
         for (var (y, z) = (from, x - from); inner >= 0 && outer + 1 < function.Ends.Count && y < function.Ends[^1];)
         {
             var (outerEnd, innerEnd) = (function.Ends[outer + 1], Tail.Ends[inner]);
@@ -82,10 +85,21 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
             var length = y < z ? nextY - y : z - nextZ;
             for (var j = 0; j < rule.Order && length > 0; j++)
             {
-                visit(y + (length * rule.GetAbscissa(j)), z - (length * rule.GetAbscissa(j)), length * rule.GetWeight(j), outer, inner);
+                visit(
+                    y + (length * rule.GetAbscissa(j)),
+                    z - (length * rule.GetAbscissa(j)),
+                    length * rule.GetWeight(j),
+                    outer,
+                    inner
+                );
             }
 
-            (y, z, outer, inner) = (Math.Max(y, nextY), Math.Min(z, nextZ), isOuter ? outer + 1 : outer, isOuter ? inner : inner - 1);
+            (y, z, outer, inner) = (
+                Math.Max(y, nextY),
+                Math.Min(z, nextZ),
+                isOuter ? outer + 1 : outer,
+                isOuter ? inner : inner - 1
+            );
         }
     }
 
@@ -102,7 +116,9 @@ internal sealed class RenewalSolution(WaitEquation equation, int order, double t
             Piecewise.Basis(nodes[i], row);
             Integrate(
                 kernel,
-                start + into, 0, (y, z, weight, outer, inner) =>
+                start + into,
+                0,
+                (y, z, weight, outer, inner) =>
                 {
                     weight *= kernel.At(outer, y);
                     if (inner < Tail.Ends.Count - 1)

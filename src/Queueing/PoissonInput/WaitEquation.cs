@@ -69,9 +69,13 @@ internal sealed class WaitEquation
     public Estimate Tail(double x) => Both(x, solution => solution.Tail.At(x), 1);
 
     /// <summary>At a jump of the density, the value just after it. Within the first panel, nobody else has arrived.</summary>
-    public Estimate Density(double x) => x < 1e3 * Shortest
-        ? Estimate.Relative(Sources(x).Density, (2 * rate * x) + law.RelativeErrorAt(x) + (4 * Dense.Epsilon / idle))
-        : Both(x, solution => solution.Density.At(x * (1 + 1e-12)), 100 / law.Mean);
+    public Estimate Density(double x) =>
+        x < 1e3 * Shortest
+            ? Estimate.Relative(
+                Sources(x).Density,
+                (2 * rate * x) + law.RelativeErrorAt(x) + (4 * Dense.Epsilon / idle)
+            )
+            : Both(x, solution => solution.Density.At(x * (1 + 1e-12)), 100 / law.Mean);
 
     /// <summary>∫ h(y) × the wait's density at x − y, for an h that is smooth between the service law's breakpoints.</summary>
     public Estimate Convolve(Func<double, double> h, double x, double[]? breaks = null)
@@ -85,7 +89,8 @@ internal sealed class WaitEquation
                 solution.Integrate(
                     fitted,
                     x,
-                    Math.Max(0, x - solution.End), (y, z, weight, outer, inner) => sum += weight * fitted.At(outer, y) * solution.Density.At(inner, z)
+                    Math.Max(0, x - solution.End),
+                    (y, z, weight, outer, inner) => sum += weight * fitted.At(outer, y) * solution.Density.At(inner, z)
                 );
                 return sum;
             },
@@ -126,7 +131,9 @@ internal sealed class WaitEquation
         var rounding = renewals * ((16 * Dense.Epsilon) + law.RelativeErrorAt(law.Mean));
         return new(
             fine,
-            (4 * Math.Abs(fine - coarse)) + (Math.Abs(fine) * ((scale == 1 && !reachesBeyond ? tolerance : 8 * tolerance) + rounding)) + (reachesBeyond ? 10 * Least : 0)
+            (4 * Math.Abs(fine - coarse))
+                + (Math.Abs(fine) * ((scale == 1 && !reachesBeyond ? tolerance : 8 * tolerance) + rounding))
+                + (reachesBeyond ? 10 * Least : 0)
         );
     }
 }

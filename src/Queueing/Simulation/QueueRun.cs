@@ -29,7 +29,8 @@ internal sealed class QueueRun
             record?[Quantity.Seen],
             record?[Quantity.BusyPeriod]
         );
-        maxWait = (queue.MaxWait ?? double.PositiveInfinity) * (1 + 1e-9) / (queue.Clock.IsSlotted ? queue.Clock.Slot : 1);
+        maxWait =
+            (queue.MaxWait ?? double.PositiveInfinity) * (1 + 1e-9) / (queue.Clock.IsSlotted ? queue.Clock.Slot : 1);
         var isSteady = record is not null;
         Gaps = Source.Of(
             queue.Arrivals,

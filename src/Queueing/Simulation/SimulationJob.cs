@@ -92,7 +92,8 @@ internal sealed class SimulationJob(Problem problem) : Job(problem)
             IsTooHeavy(measure) ? "a heavy tail gives this estimate an infinite variance, so its interval is too narrow"
             : isShort && Replication.IsSteady(measure)
                 ? "the runs are too short for the queue's memory; raise `simulation.customers`"
-            : measure.IsMoment && estimate.Error > estimate.Value ? $"{TooRare} to estimate well: a few values make up this moment"
+            : measure.IsMoment && estimate.Error > estimate.Value
+                ? $"{TooRare} to estimate well: a few values make up this moment"
             : seen < runs.Length * 0.75 ? $"{TooRare} to estimate well: seen in {seen} of {runs.Length} runs"
             : "";
 
@@ -189,7 +190,8 @@ internal sealed class SimulationJob(Problem problem) : Job(problem)
                     : measure.IsCount && queue.Capacity is not null ? 1
                     : measure.Order
             );
-        order += queue is { Capacity: null, MaxWait: null } && measure.Order > 0 && Replication.IsSteady(measure) ? 2 : 0;
+        order +=
+            queue is { Capacity: null, MaxWait: null } && measure.Order > 0 && Replication.IsSteady(measure) ? 2 : 0;
         return measure.Quantity == Quantity.Interarrival
             ? !Has(queue.Arrivals, order)
             : !Has(queue.Service, order) || (measure.Quantity != Quantity.Service && !Has(queue.Arrivals, 2));

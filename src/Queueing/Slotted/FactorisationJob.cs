@@ -22,8 +22,9 @@ internal sealed class FactorisationJob(Problem problem) : Job(problem)
         return AnswerEach(measure => new(Read(measure), Method.Factorisation, Note: cut.Cause));
 
         // The mean numbers follow by Little's law.
-        Estimate Read(Measure measure) => (measure.Quantity is Quantity.Wait or Quantity.Queued ? wait : sojourn) is var delay && measure.IsCount
-            ? delay.Moment(1).Times(rate)
-            : delay.Read(measure);
+        Estimate Read(Measure measure) =>
+            (measure.Quantity is Quantity.Wait or Quantity.Queued ? wait : sojourn) is var delay && measure.IsCount
+                ? delay.Moment(1).Times(rate)
+                : delay.Read(measure);
     }
 }

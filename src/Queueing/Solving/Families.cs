@@ -10,9 +10,15 @@ internal static class Families
     private static readonly Need Continuous = Queue("`clock: continuous`", queue => !queue.Clock.IsSlotted);
     private static readonly Need Slots = Queue("`clock: slots`", queue => queue.Clock.IsSlotted);
     private static readonly Need Limited = Queue("a `capacity`", queue => queue.Capacity is not null);
-    private static readonly Need NoLimit = Queue("no `capacity` or `max-wait`", queue => queue is { Capacity: null, MaxWait: null });
+    private static readonly Need NoLimit = Queue(
+        "no `capacity` or `max-wait`",
+        queue => queue is { Capacity: null, MaxWait: null }
+    );
     private static readonly Need Patient = Queue("no `max-wait`", queue => queue.MaxWait is null);
-    private static readonly Need WaitLimited = Queue("`max-wait` and no `capacity`", queue => queue is { Capacity: null, MaxWait: not null });
+    private static readonly Need WaitLimited = Queue(
+        "`max-wait` and no `capacity`",
+        queue => queue is { Capacity: null, MaxWait: not null }
+    );
     private static readonly Need Poisson = Queue("Poisson arrivals", queue => queue.Arrivals.PoissonRate is not null);
     private static readonly Need Fifo = Queue("`discipline: fifo`", queue => queue.Discipline == Discipline.Fifo);
 
@@ -52,7 +58,9 @@ internal static class Families
 
     private static readonly Need PhaseArrivals = Queue(
         "arrivals of phase type",
-        queue => queue.Arrivals.PoissonRate is not null || PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates) is not null
+        queue =>
+            queue.Arrivals.PoissonRate is not null
+            || PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates) is not null
     );
 
     public static Family AnyQueue { get; } = new("any queue", Queue("a `queue`", _ => true));
@@ -69,15 +77,18 @@ internal static class Families
 
     public static Family PoissonBuffer { get; } = new("M/SM/1/b", Continuous, Poisson, Limited, Patient, CountsAsFifo);
 
-    public static Family FiniteBuffer { get; } = new("MAP/SM/1/b", Continuous, PhaseArrivals, Limited, Patient, CountsAsFifo);
+    public static Family FiniteBuffer { get; } =
+        new("MAP/SM/1/b", Continuous, PhaseArrivals, Limited, Patient, CountsAsFifo);
 
     public static Family Markovian { get; } = new("MAP/SM/1", Continuous, PhaseArrivals, Patient, CountsAsFifo);
 
     public static Family MarkovianFifo { get; } = new("first-come MAP/SM/1", Continuous, PhaseArrivals, Patient, Fifo);
 
-    public static Family MarkovianUnshared { get; } = new("MAP/SM/1, fifo or random", Continuous, PhaseArrivals, Patient, Unshared);
+    public static Family MarkovianUnshared { get; } =
+        new("MAP/SM/1, fifo or random", Continuous, PhaseArrivals, Patient, Unshared);
 
-    public static Family MarkovianFixed { get; } = new("MAP/SM/1 with fixed times", Continuous, PhaseArrivals, Patient, Unshared, FixedTimes);
+    public static Family MarkovianFixed { get; } =
+        new("MAP/SM/1 with fixed times", Continuous, PhaseArrivals, Patient, Unshared, FixedTimes);
 
     public static Family General { get; } = new("SM/SM/1", Continuous, NoLimit, Fifo);
 

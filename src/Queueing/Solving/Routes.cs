@@ -28,10 +28,34 @@ internal static class Routes
         new(Families.PoissonBuffer, Potential, IsAtTime, Transient),
         new(Families.FiniteBuffer, Elimination, m => IsFlow(m) || IsCount(m), Stationary, Eliminating),
         new(Families.MarkovianFixed, Steps, IsAtTime, Transient),
-        new(Families.Markovian, Method.Inversion, IsAtTime, Transient, Auto, Elimination, Factorisation, Collocation, Method.Lattice),
-        new(Families.FiniteBuffer, Elimination, m => IsTimeToFull(m) && m.IsMoment, TimeToFull, [.. Eliminating, Potential]),
+        new(
+            Families.Markovian,
+            Method.Inversion,
+            IsAtTime,
+            Transient,
+            Auto,
+            Elimination,
+            Factorisation,
+            Collocation,
+            Method.Lattice
+        ),
+        new(
+            Families.FiniteBuffer,
+            Elimination,
+            m => IsTimeToFull(m) && m.IsMoment,
+            TimeToFull,
+            [.. Eliminating, Potential]
+        ),
         new(Families.FiniteBuffer, Method.Inversion, IsTimeToFull, TimeToFull, [.. Eliminating, Potential]),
-        new(Families.SlottedLoss, Elimination, m => IsFlow(m) || IsDelay(m) || IsMeanCount(m), p => new MaxWaitJob(p), Auto, Factorisation, Lindley),
+        new(
+            Families.SlottedLoss,
+            Elimination,
+            m => IsFlow(m) || IsDelay(m) || IsMeanCount(m),
+            p => new MaxWaitJob(p),
+            Auto,
+            Factorisation,
+            Lindley
+        ),
         new(Families.Slotted, Factorisation, m => IsDelay(m) || IsMeanCount(m), p => new FactorisationJob(p), Auto),
         new(Families.Slotted, Lindley, IsDelay, p => new TwoSidedJob(p)),
         new(Families.Slotted, Lindley, m => m.Customer is not null, p => new NthCustomerJob(p), Auto, Factorisation),
@@ -54,8 +78,20 @@ internal static class Routes
             Elimination
         ),
         new(Families.PoissonAnyOrder, Formula, m => IsBusyPeriod(m) && m.IsMoment, Poisson, Exact),
-        new(Families.Markovian, Elimination, m => IsCount(m) || (IsBusyPeriod(m) && m.IsMoment), Stationary, Eliminating),
-        new(Families.Markovian, Method.Inversion, IsBusyPeriod, Stationary, [.. Eliminating, Collocation, Factorisation]),
+        new(
+            Families.Markovian,
+            Elimination,
+            m => IsCount(m) || (IsBusyPeriod(m) && m.IsMoment),
+            Stationary,
+            Eliminating
+        ),
+        new(
+            Families.Markovian,
+            Method.Inversion,
+            IsBusyPeriod,
+            Stationary,
+            [.. Eliminating, Collocation, Factorisation]
+        ),
         new(Families.MarkovianFifo, Elimination, m => IsDelay(m) && m.IsMoment, Stationary, Eliminating),
         new(Families.MarkovianUnshared, Elimination, IsMeanDelay, Stationary, Eliminating),
         new(Families.MarkovianFifo, Method.Inversion, IsDelay, Stationary, Eliminating),
@@ -123,7 +159,8 @@ internal static class Routes
 
     private static bool IsMeanDelay(Measure m) => IsDelay(m) && m.IsMoment && m.Order == 1;
 
-    private static bool IsMeanCount(Measure m) => IsCount(m) && m.Quantity != Quantity.Seen && m.IsMoment && m.Order == 1;
+    private static bool IsMeanCount(Measure m) =>
+        IsCount(m) && m.Quantity != Quantity.Seen && m.IsMoment && m.Order == 1;
 
     private static bool IsTimeToFull(Measure m) => m.Quantity == Quantity.TimeToFull;
 

@@ -16,8 +16,13 @@ internal static partial class CommandHost
         {
             var command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
             var hasSecret = Array.Exists(arguments, Secret().IsMatch);
-            var problems = parsed.Errors.Select(error => hasSecret ? Quoted().Replace(error.Message, "'...'") : error.Message);
-            return Fail(ExitCode.Refused, $"{string.Join(" ", problems.Distinct())} See `queuecluster {command}--help`.");
+            var problems = parsed.Errors.Select(error =>
+                hasSecret ? Quoted().Replace(error.Message, "'...'") : error.Message
+            );
+            return Fail(
+                ExitCode.Refused,
+                $"{string.Join(" ", problems.Distinct())} See `queuecluster {command}--help`."
+            );
         }
 
         // The first signal asks the command to stop; a second ends the process, which loses nothing stored either.
@@ -26,7 +31,10 @@ internal static partial class CommandHost
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
         try
         {
-            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }, interrupted.Token);
+            return await parsed.InvokeAsync(
+                new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
+                interrupted.Token
+            );
         }
         catch (Exception) when (interrupted.IsCancellationRequested)
         {
@@ -60,7 +68,10 @@ internal static partial class CommandHost
         return (int)code;
     }
 
-    [GeneratedRegex(@"(?<=\b(password|pwd|psw)\s*=\s*)(?!\.\.\.).+|(?<=://[^:/@\s]*:)[^@\s]+(?=@)", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(?<=\b(password|pwd|psw)\s*=\s*)(?!\.\.\.).+|(?<=://[^:/@\s]*:)[^@\s]+(?=@)",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Secret();
 
     [GeneratedRegex("'[^-].*'")]

@@ -21,13 +21,20 @@ internal static class Certificates
     {
         if (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
         {
-            throw new CommandException(ExitCode.Refused, $"{folder} is not empty; certificates go into a new folder, so that none is overwritten");
+            throw new CommandException(
+                ExitCode.Refused,
+                $"{folder} is not empty; certificates go into a new folder, so that none is overwritten"
+            );
         }
 
         Directory.CreateDirectory(folder);
         var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(Years));
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN=QueueCluster authority {Guid.NewGuid():N}", key, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN=QueueCluster authority {Guid.NewGuid():N}",
+            key,
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, true, 0, true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, true));
         using var authority = request.CreateSelfSigned(from, until);
@@ -36,7 +43,9 @@ internal static class Certificates
         {
             using var own = ECDsa.Create(ECCurve.NamedCurves.nistP256);
             var member = new CertificateRequest($"CN=QueueCluster {role}", own, HashAlgorithmName.SHA256);
-            member.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new("1.3.6.1.5.5.7.3.1"), new("1.3.6.1.5.5.7.3.2")], false));
+            member.CertificateExtensions.Add(
+                new X509EnhancedKeyUsageExtension([new("1.3.6.1.5.5.7.3.1"), new("1.3.6.1.5.5.7.3.2")], false)
+            );
             using var signed = member.Create(authority, from, until, RandomNumberGenerator.GetBytes(16));
             File.WriteAllText(Path.Combine(folder, role + ".crt"), signed.ExportCertificatePem());
             WriteSecret(Path.Combine(folder, role + ".key"), own.ExportPkcs8PrivateKeyPem());
@@ -49,7 +58,10 @@ internal static class Certificates
         try
         {
             var authority = X509Certificate2.CreateFromPem(File.ReadAllText(Path.Combine(folder, Authority)));
-            using var pem = X509Certificate2.CreateFromPemFile(Path.Combine(folder, role + ".crt"), Path.Combine(folder, role + ".key"));
+            using var pem = X509Certificate2.CreateFromPemFile(
+                Path.Combine(folder, role + ".crt"),
+                Path.Combine(folder, role + ".key")
+            );
 
             // Windows cannot use a key that was read from PEM until it has been through PKCS #12.
             var own = X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null);
@@ -61,10 +73,13 @@ internal static class Certificates
                 tls.RemoteCertificateValidation = (peer, _, _) => IsSigned(peer, authority, refused);
             };
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new CommandException(
-                ExitCode.Refused, $"--tls {folder} must hold {Authority}, {role}.crt and {role}.key from `queuecluster certificates`: {error.Message}");
+                ExitCode.Refused,
+                $"--tls {folder} must hold {Authority}, {role}.crt and {role}.key from `queuecluster certificates`: {error.Message}"
+            );
         }
     }
 

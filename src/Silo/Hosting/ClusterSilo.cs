@@ -13,7 +13,14 @@ using QueueCluster.Silo.Storage;
 namespace QueueCluster.Silo.Hosting;
 
 /// <summary>Where a silo listens, and how it is secured. Without a health port it has no health endpoints.</summary>
-internal sealed record SiloSettings(IPAddress Address, int Port, int GatewayPort, int? HealthPort, Action<TlsOptions>? Tls, ComputeOptions Compute);
+internal sealed record SiloSettings(
+    IPAddress Address,
+    int Port,
+    int GatewayPort,
+    int? HealthPort,
+    Action<TlsOptions>? Tls,
+    ComputeOptions Compute
+);
 
 /// <summary>A node of a cluster on PostgreSQL.</summary>
 internal static partial class ClusterSilo
@@ -28,20 +35,22 @@ internal static partial class ClusterSilo
     {
         Release.Match(await store.LiveSilosAsync(), settings.Tls is not null);
         var builder = Hosts.CreateBuilder();
-        builder.Logging
-            .AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true))
+        builder
+            .Logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .SetMinimumLevel(LogLevel.Warning)
             .AddFilter("QueueCluster", LogLevel.Information);
         builder.UseOrleans(silo => Configure(silo, store, settings));
-        builder.Services
-            .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(15))
+        builder
+            .Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(15))
             .AddSingleton<IFatalErrorHandler, ExitOnFatalError>()
             .AddHostedService<StudyKeeper>();
 
         using var host = builder.Build();
         using var metrics = Metrics.Export();
-        using var health = settings.HealthPort is { } port ? new HealthEndpoint(new(settings.Address, port), host.Services, store) : null;
+        using var health = settings.HealthPort is { } port
+            ? new HealthEndpoint(new(settings.Address, port), host.Services, store)
+            : null;
         var logger = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo).FullName!);
         try
         {
@@ -49,7 +58,10 @@ internal static partial class ClusterSilo
         }
         catch (Exception error) when (!stop.IsCancellationRequested)
         {
-            throw new CommandException(ExitCode.Unreachable, $"the silo could not join the cluster: {error.GetBaseException().Message}");
+            throw new CommandException(
+                ExitCode.Unreachable,
+                $"the silo could not join the cluster: {error.GetBaseException().Message}"
+            );
         }
 
         LogReady(logger, settings.Address, settings.Port, settings.Compute.Threads, Release.Version);
@@ -61,7 +73,9 @@ internal static partial class ClusterSilo
     private static void Configure(ISiloBuilder silo, PostgresStore store, SiloSettings settings)
     {
         // With Orleans' own times, a cluster whose silos were all killed takes a minute and a half to come back.
-        silo.UseAdoNetClustering(table => (table.Invariant, table.ConnectionString) = (Invariant, store.ConnectionString))
+        silo.UseAdoNetClustering(table =>
+                (table.Invariant, table.ConnectionString) = (Invariant, store.ConnectionString)
+            )
             .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterId)
             .Configure<SiloOptions>(options => options.SiloName = Release.SiloName(settings.Tls is not null))
             .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort, listenOnAnyHostAddress: false)
@@ -78,7 +92,10 @@ internal static partial class ClusterSilo
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Silo {Address}:{Port} is ready, with {Threads} computing threads, version {Version}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "Silo {Address}:{Port} is ready, with {Threads} computing threads, version {Version}"
+    )]
     private static partial void LogReady(ILogger logger, IPAddress address, int port, int threads, string version);
 
     [LoggerMessage(LogLevel.Information, "Silo has handed its work back and left the cluster")]
@@ -91,13 +108,17 @@ internal static partial class ClusterSilo
 
         public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
         {
-            Console.Error.WriteLine(System.Text.Json.JsonSerializer.Serialize(new
-            {
-                Timestamp = DateTime.UtcNow,
-                LogLevel = "Critical",
-                Category = typeof(ClusterSilo).FullName,
-                Message = $"Silo ends, and should be started again: {context ?? exception?.Message}",
-            }));
+            Console.Error.WriteLine(
+                System.Text.Json.JsonSerializer.Serialize(
+                    new
+                    {
+                        Timestamp = DateTime.UtcNow,
+                        LogLevel = "Critical",
+                        Category = typeof(ClusterSilo).FullName,
+                        Message = $"Silo ends, and should be started again: {context ?? exception?.Message}",
+                    }
+                )
+            );
             Environment.Exit((int)ExitCode.Unreachable);
         }
     }

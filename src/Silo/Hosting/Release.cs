@@ -10,7 +10,8 @@ namespace QueueCluster.Silo.Hosting;
 /// </summary>
 internal static class Release
 {
-    public static string Version { get; } = $"{typeof(Release).Assembly.GetName().Version!.ToString(3)}+{StudySource.SolverVersion}";
+    public static string Version { get; } =
+        $"{typeof(Release).Assembly.GetName().Version!.ToString(3)}+{StudySource.SolverVersion}";
 
     public static string SiloName(bool usesTls) => $"{Version}/{(usesTls ? "tls" : "plain")}";
 
@@ -25,8 +26,10 @@ internal static class Release
         var theirs = other.Name.Split('/')[0];
         throw new CommandException(
             ExitCode.Unreachable,
-            theirs != Version ? $"the silo at {other.Address} is version {theirs}, and this is {Version}; the versions must match"
-            : usesTls ? $"the silo at {other.Address} does not use TLS; leave out --tls"
-            : $"the silo at {other.Address} refuses anyone without a certificate; give --tls DIR");
+            theirs != Version
+                    ? $"the silo at {other.Address} is version {theirs}, and this is {Version}; the versions must match"
+                : usesTls ? $"the silo at {other.Address} does not use TLS; leave out --tls"
+                : $"the silo at {other.Address} refuses anyone without a certificate; give --tls DIR"
+        );
     }
 }

@@ -6,7 +6,8 @@ using QueueCluster.Grains.Storage;
 namespace QueueCluster.Silo.Hosting;
 
 /// <summary>Calls every open study now and then, which brings back its coordinator if that died. So no study needs a client.</summary>
-internal sealed partial class StudyKeeper(IStudyStore store, IGrainFactory grains, ILogger<StudyKeeper> logger) : BackgroundService
+internal sealed partial class StudyKeeper(IStudyStore store, IGrainFactory grains, ILogger<StudyKeeper> logger)
+    : BackgroundService
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1.5);
 

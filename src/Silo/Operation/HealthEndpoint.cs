@@ -49,14 +49,20 @@ internal sealed class HealthEndpoint : IDisposable
         using var limit = new CancellationTokenSource(2 * Patience);
         await using var stream = new NetworkStream(socket, ownsSocket: true);
         var request = new byte[4096];
-        var length = await stream.ReadAtLeastAsync(request, "GET /healthz ".Length, throwOnEndOfStream: false, limit.Token);
+        var length = await stream.ReadAtLeastAsync(
+            request,
+            "GET /healthz ".Length,
+            throwOnEndOfStream: false,
+            limit.Token
+        );
         var status = Encoding.ASCII.GetString(request, 0, length).Split(' ') switch
         {
             ["GET", "/healthz", ..] => "200 OK",
             ["GET", "/readyz", ..] => await IsReadyAsync() ? "200 OK" : "503 Service Unavailable",
             _ => "404 Not Found",
         };
-        var answer = $"HTTP/1.1 {status}\r\nContent-Type: text/plain\r\nContent-Length: {status.Length}\r\nConnection: close\r\n\r\n{status}";
+        var answer =
+            $"HTTP/1.1 {status}\r\nContent-Type: text/plain\r\nContent-Length: {status.Length}\r\nConnection: close\r\n\r\n{status}";
         await stream.WriteAsync(Encoding.ASCII.GetBytes(answer), limit.Token);
     }
 

@@ -24,7 +24,9 @@ internal sealed class PostgresStore : SqlStore
         settings.SearchPath ??= DefaultSchema;
         settings.Timeout = settings.ShouldSerialize("Timeout") ? settings.Timeout : ConnectSeconds;
         settings.MaxPoolSize = settings.ShouldSerialize("Maximum Pool Size") ? settings.MaxPoolSize : 12;
-        settings.GssEncryptionMode = settings.ShouldSerialize("GSS Encryption Mode") ? settings.GssEncryptionMode : GssEncryptionMode.Disable;
+        settings.GssEncryptionMode = settings.ShouldSerialize("GSS Encryption Mode")
+            ? settings.GssEncryptionMode
+            : GssEncryptionMode.Disable;
         settings.ApplicationName ??= "queuecluster";
         schema = settings.SearchPath.Split(',')[0].Trim();
         ConnectionString = settings.ConnectionString;
@@ -45,10 +47,13 @@ internal sealed class PostgresStore : SqlStore
         {
             store = new(new(connection));
         }
-        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (Exception error)
+            when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
             // The library's message may quote the string.
-            throw new RefusedException("the cluster's connection string is not valid; its form is Host=...;Database=...;Username=...;Password=...");
+            throw new RefusedException(
+                "the cluster's connection string is not valid; its form is Host=...;Database=...;Username=...;Password=..."
+            );
         }
 
         try
@@ -64,52 +69,67 @@ internal sealed class PostgresStore : SqlStore
     }
 
     /// <summary>The silos that are joining or active, and have been heard from within some of their own reports.</summary>
-    public Task<List<LiveSilo>> LiveSilosAsync() => UseAsync(db => db.ListAsync(
-        "select address, name, status = 3 from silos where status in (2, 3) and alive > now() - interval '20 seconds'",
-        row => new LiveSilo(row.GetString(0), row.GetString(1), row.GetBoolean(2))));
+    public Task<List<LiveSilo>> LiveSilosAsync() =>
+        UseAsync(db =>
+            db.ListAsync(
+                "select address, name, status = 3 from silos where status in (2, 3) and alive > now() - interval '20 seconds'",
+                row => new LiveSilo(row.GetString(0), row.GetString(1), row.GetBoolean(2))
+            )
+        );
 
-    public override Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys) => UseAsync(async db =>
-    {
-        // The subquery keeps the planner on the index while a fast-growing table's statistics are stale.
-        var found = new string?[keys.Count];
-        await db.ForEachAsync(
-            """
-            select k.number, r.rows, r.checksum from unnest(@p1) with ordinality as k (key, number)
-            cross join lateral (select rows, checksum from results where key = k.key limit 1) r
-            """,
-            row => found[row.GetInt32(0) - 1] = Checked(keys[row.GetInt32(0) - 1], row.GetString(1), row.GetInt64(2)),
-            (object)keys.ToArray());
-        return found;
-    });
+    public override Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys) =>
+        UseAsync(async db =>
+        {
+            // The subquery keeps the planner on the index while a fast-growing table's statistics are stale.
+            var found = new string?[keys.Count];
+            await db.ForEachAsync(
+                """
+                select k.number, r.rows, r.checksum from unnest(@p1) with ordinality as k (key, number)
+                cross join lateral (select rows, checksum from results where key = k.key limit 1) r
+                """,
+                row =>
+                    found[row.GetInt32(0) - 1] = Checked(keys[row.GetInt32(0) - 1], row.GetString(1), row.GetInt64(2)),
+                (object)keys.ToArray()
+            );
+            return found;
+        });
 
     /// <summary>One round trip and one transaction. Keys go in one order, so that two writers cannot deadlock.</summary>
-    public override Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points) => UseAsync(db => db.ExecuteAsync(
-        """
-        insert into points select s.id, p.* from studies s, unnest(@p2, @p3, @p4, @p5) p where s.id = @p1
-        on conflict (study, point) do update set swept = excluded.swept, key = excluded.key, checksum = excluded.checksum;
-        insert into results select * from unnest(@p4, @p6, @p7) order by 1 on conflict do nothing;
-        delete from checkpoints where study = @p1 and point between @p8 and @p9
-        """,
-        study,
-        points.Select(point => point.Index).ToArray(),
-        points.Select(point => point.Swept).ToArray(),
-        points.Select(point => point.Key).ToArray(),
-        points.Select(point => Checksum(point.Key, point.Index)).ToArray(),
-        points.Select(point => point.Rows).ToArray(),
-        points.Select(point => Checksum(point.Key, point.Rows)).ToArray(),
-        points[0].Index,
-        points[^1].Index));
+    public override Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points) =>
+        UseAsync(db =>
+            db.ExecuteAsync(
+                """
+                insert into points select s.id, p.* from studies s, unnest(@p2, @p3, @p4, @p5) p where s.id = @p1
+                on conflict (study, point) do update set swept = excluded.swept, key = excluded.key, checksum = excluded.checksum;
+                insert into results select * from unnest(@p4, @p6, @p7) order by 1 on conflict do nothing;
+                delete from checkpoints where study = @p1 and point between @p8 and @p9
+                """,
+                study,
+                points.Select(point => point.Index).ToArray(),
+                points.Select(point => point.Swept).ToArray(),
+                points.Select(point => point.Key).ToArray(),
+                points.Select(point => Checksum(point.Key, point.Index)).ToArray(),
+                points.Select(point => point.Rows).ToArray(),
+                points.Select(point => Checksum(point.Key, point.Rows)).ToArray(),
+                points[0].Index,
+                points[^1].Index
+            )
+        );
 
     /// <summary>The lock keeps other studies from taking up rows that are about to go.</summary>
-    public override Task DeleteStudyAsync(string id) => UseAsync(async db =>
-    {
-        await using var transaction = await db.BeginTransactionAsync();
-        await using var command = db.Prepare($"lock table points in share row exclusive mode; {DeleteStatements}", id);
-        command.CommandTimeout = 0;
-        await command.ExecuteNonQueryAsync();
-        await transaction.CommitAsync();
-        return true;
-    });
+    public override Task DeleteStudyAsync(string id) =>
+        UseAsync(async db =>
+        {
+            await using var transaction = await db.BeginTransactionAsync();
+            await using var command = db.Prepare(
+                $"lock table points in share row exclusive mode; {DeleteStatements}",
+                id
+            );
+            command.CommandTimeout = 0;
+            await command.ExecuteNonQueryAsync();
+            await transaction.CommitAsync();
+            return true;
+        });
 
     public override ValueTask DisposeAsync() => source.DisposeAsync();
 
@@ -127,11 +147,18 @@ internal sealed class PostgresStore : SqlStore
             // Class 28 is a refused login, 57 a server that is stopping or starting, and 53100 a full disk, which may pass.
             var isLogin = error.SqlState.StartsWith("28", StringComparison.Ordinal);
             var isTransient = error.IsTransient || error.SqlState.StartsWith("57", StringComparison.Ordinal);
-            throw new StoreException($"{Description} {(isLogin ? "refused the login" : "answered")}: {error.MessageText}", isTransient);
+            throw new StoreException(
+                $"{Description} {(isLogin ? "refused the login" : "answered")}: {error.MessageText}",
+                isTransient
+            );
         }
-        catch (Exception error) when (error is NpgsqlException or TimeoutException or System.Net.Sockets.SocketException)
+        catch (Exception error)
+            when (error is NpgsqlException or TimeoutException or System.Net.Sockets.SocketException)
         {
-            throw new StoreException($"{Description} cannot be reached: {error.GetBaseException().Message}", isTransient: true);
+            throw new StoreException(
+                $"{Description} cannot be reached: {error.GetBaseException().Message}",
+                isTransient: true
+            );
         }
     }
 
@@ -141,7 +168,11 @@ internal sealed class PostgresStore : SqlStore
         await db.ExecuteAsync("select pg_advisory_xact_lock(hashtext('queuecluster'))");
         if ((await db.ListAsync("select current_schema() is null", row => row.GetBoolean(0)))[0])
         {
-            var create = await db.ListAsync("select format('create schema %I', (parse_ident(@p1))[1])", row => row.GetString(0), schema);
+            var create = await db.ListAsync(
+                "select format('create schema %I', (parse_ident(@p1))[1])",
+                row => row.GetString(0),
+                schema
+            );
             await db.ExecuteAsync(create[0]);
         }
 

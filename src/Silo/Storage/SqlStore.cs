@@ -40,14 +40,26 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
             )
         );
 
-    public Task CloseStudyAsync(string id) => UseAsync(db => db.ExecuteAsync("update studies set is_open = false where id = @p1", id));
+    public Task CloseStudyAsync(string id) =>
+        UseAsync(db => db.ExecuteAsync("update studies set is_open = false where id = @p1", id));
 
-    public Task<List<string>> ListOpenAsync() => UseAsync(db => db.ListAsync("select id from studies where is_open", row => row.GetString(0)));
+    public Task<List<string>> ListOpenAsync() =>
+        UseAsync(db => db.ListAsync("select id from studies where is_open", row => row.GetString(0)));
 
     /// <summary>All studies, the oldest first, without their sources.</summary>
-    public Task<List<StoredStudy>> ListStudiesAsync() => UseAsync(db => db.ListAsync(
-        "select id, name, points, submitted from studies order by submitted, id",
-        row => new StoredStudy(row.GetString(0), row.GetString(1), "", row.GetInt32(2), DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3)))));
+    public Task<List<StoredStudy>> ListStudiesAsync() =>
+        UseAsync(db =>
+            db.ListAsync(
+                "select id, name, points, submitted from studies order by submitted, id",
+                row => new StoredStudy(
+                    row.GetString(0),
+                    row.GetString(1),
+                    "",
+                    row.GetInt32(2),
+                    DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3))
+                )
+            )
+        );
 
     public abstract Task DeleteStudyAsync(string id);
 
@@ -75,25 +87,33 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     public async Task ReadPointsAsync(string study, Action<int, string> take)
     {
         // Page by page, so that no statement runs for long or has to sort.
-        var points = await UseAsync(db => db.ListAsync("select points from studies where id = @p1", row => row.GetInt32(0), study));
+        var points = await UseAsync(db =>
+            db.ListAsync("select points from studies where id = @p1", row => row.GetInt32(0), study)
+        );
         for (var first = 0; first < points.FirstOrDefault(); first += Page)
         {
-            await UseAsync(db => db.ForEachAsync(
-                $"""
-                select p.point, p.key, p.checksum, r.rows, r.checksum from points p left join {RowsOfPoint}
-                where p.study = @p1 and p.point between @p2 and @p3 order by p.point
-                """,
-                Take,
-                study,
-                first,
-                first + Page - 1));
+            await UseAsync(db =>
+                db.ForEachAsync(
+                    $"""
+                    select p.point, p.key, p.checksum, r.rows, r.checksum from points p left join {RowsOfPoint}
+                    where p.study = @p1 and p.point between @p2 and @p3 order by p.point
+                    """,
+                    Take,
+                    study,
+                    first,
+                    first + Page - 1
+                )
+            );
         }
 
         void Take(DbDataReader row)
         {
             var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));
             var isWhole = row.GetInt64(2) == Checksum(key, index) && !row.IsDBNull(3);
-            take(index, isWhole ? Checked(key, row.GetString(3), row.GetInt64(4)) : throw Damaged("a point has lost its rows"));
+            take(
+                index,
+                isWhole ? Checked(key, row.GetString(3), row.GetInt64(4)) : throw Damaged("a point has lost its rows")
+            );
         }
     }
 
@@ -166,7 +186,9 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     protected async Task MigrateAsync(DbConnection db, string dialect)
     {
         var assembly = typeof(SqlStore).Assembly;
-        var latest = assembly.GetManifestResourceNames().Count(name => name.StartsWith(dialect, StringComparison.Ordinal));
+        var latest = assembly
+            .GetManifestResourceNames()
+            .Count(name => name.StartsWith(dialect, StringComparison.Ordinal));
         await db.ExecuteAsync("create table if not exists format_versions (version integer primary key)");
         var found = (
             await db.ListAsync("select coalesce(max(version), 0) from format_versions", row => row.GetInt32(0))

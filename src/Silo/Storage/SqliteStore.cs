@@ -105,7 +105,8 @@ internal sealed class SqliteStore : SqlStore
             }
         );
 
-    public override Task DeleteStudyAsync(string id) => InTransactionAsync("begin immediate", db => db.ExecuteAsync(DeleteStatements, id));
+    public override Task DeleteStudyAsync(string id) =>
+        InTransactionAsync("begin immediate", db => db.ExecuteAsync(DeleteStatements, id));
 
     public override async ValueTask DisposeAsync()
     {

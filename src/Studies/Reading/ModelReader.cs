@@ -10,7 +10,9 @@ internal static class ModelReader
     [
         "arrivals",
         "service",
-        "capacity", "max-wait", "discipline",
+        "capacity",
+        "max-wait",
+        "discipline",
         "clock",
         "slot",
         "start",
@@ -61,14 +63,16 @@ internal static class ModelReader
                 var capacity = compiler.OptionalInteger(place["capacity"]);
                 var discipline = place["discipline"] is { } order ? compiler.Word(order, Disciplines) : Discipline.Fifo;
                 var maxWait = place["max-wait"] is { } limit ? compiler.Number(limit) : null;
-        var clock = ReadClock(place, compiler);
+                var clock = ReadClock(place, compiler);
                 var start = place["start"] is { } given ? ReadStart(given, compiler) : _ => new Start();
                 return scope => new QueueModel(
                     arrivals(scope),
                     service(scope),
                     capacity(scope),
                     discipline,
-                    clock(scope), start(scope), maxWait?.Invoke(scope)
+                    clock(scope),
+                    start(scope),
+                    maxWait?.Invoke(scope)
                 );
             }
         );

@@ -121,17 +121,38 @@ public class ExponentialServiceTests
         var last = x % 1.5 == 0 ? others : After(x % 1.5);
         var queue = Queue(Process.Independent(Distribution.Deterministic(1.5)), Discipline.ProcessorSharing);
         Expect.Covers(last.Sum(), Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, x)), 1e-14);
-        Expect.Encloses(last.Select((p, k) => p / (k + 1)).Sum(), Expect.One(queue, new(Statistic.Pdf, Quantity.Sojourn, x)), 1e-14);
+        Expect.Encloses(
+            last.Select((p, k) => p / (k + 1)).Sum(),
+            Expect.One(queue, new(Statistic.Pdf, Quantity.Sojourn, x)),
+            1e-14
+        );
 
         double[] After(double time) =>
-            [.. others.Select((_, left) => others.Skip(left).Select((p, j) => p * MathNet.Numerics.Distributions.Poisson.PMF(time, j) * (left + 1) / (left + j + 1)).Sum())];
+            [
+                .. others.Select(
+                    (_, left) =>
+                        others
+                            .Skip(left)
+                            .Select(
+                                (p, j) =>
+                                    p
+                                    * MathNet.Numerics.Distributions.Poisson.PMF(time, j)
+                                    * (left + 1)
+                                    / (left + j + 1)
+                            )
+                            .Sum()
+                ),
+            ];
     }
 
     [Fact]
     public void Narrow_gaps_leave_one_too()
     {
         var queue = Queue(Process.Independent(Distribution.Erlang(250, 1.5)), Discipline.ProcessorSharing);
-        Expect.Agree(Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, 50), Method.Uniformization), Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, 50), Method.Inversion));
+        Expect.Agree(
+            Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, 50), Method.Uniformization),
+            Expect.One(queue, new(Statistic.Tail, Quantity.Sojourn, 50), Method.Inversion)
+        );
     }
 
     [Theory]

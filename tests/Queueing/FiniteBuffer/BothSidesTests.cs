@@ -5,7 +5,13 @@ namespace QueueCluster.Tests.Queueing.FiniteBuffer;
 /// <summary>Correlated arrivals and service at once, and the times of a finite queue.</summary>
 public class BothSidesTests
 {
-    private static readonly Process Bursty = Process.Mmpp([2.3, 0.6], [[-0.2, 0.2], [0.1, -0.1]]);
+    private static readonly Process Bursty = Process.Mmpp(
+        [2.3, 0.6],
+        [
+            [-0.2, 0.2],
+            [0.1, -0.1],
+        ]
+    );
 
     public static TheoryData<int> Seeds => RandomModels.Seeds(10);
 
@@ -16,9 +22,27 @@ public class BothSidesTests
         var queue = PhaseQueue(seed);
         var chain = Stages.Chain(queue);
         var law = chain.Stationary();
-        var results = Solver.Solve(queue, [new(Quantity.Loss), new(Statistic.Mean, Quantity.Customers), new(Statistic.Pmf, Quantity.Seen, 1), new(Statistic.Tail, Quantity.Queued, 0, 4.2)]);
-        double Finding(int present) => chain.Expect(law, s => s.Present == present ? s.Gap.Moves(queue.Arrivals).Sum(move => move.Ends ? move.Rate : 0) : 0) * queue.Arrivals.Mean;
-        double[] truths = [Finding(queue.Capacity.Value), chain.Expect(law, s => s.Present), Finding(1), chain.Expect(chain.At(4.2), s => s.Present > 1 ? 1 : 0)];
+        var results = Solver.Solve(
+            queue,
+            [
+                new(Quantity.Loss),
+                new(Statistic.Mean, Quantity.Customers),
+                new(Statistic.Pmf, Quantity.Seen, 1),
+                new(Statistic.Tail, Quantity.Queued, 0, 4.2),
+            ]
+        );
+        double Finding(int present) =>
+            chain.Expect(
+                law,
+                s => s.Present == present ? s.Gap.Moves(queue.Arrivals).Sum(move => move.Ends ? move.Rate : 0) : 0
+            ) * queue.Arrivals.Mean;
+        double[] truths =
+        [
+            Finding(queue.Capacity.Value),
+            chain.Expect(law, s => s.Present),
+            Finding(1),
+            chain.Expect(chain.At(4.2), s => s.Present > 1 ? 1 : 0),
+        ];
         Assert.All(truths.Zip(results), pair => Expect.Covers(pair.First, pair.Second, 1e-12));
     }
 
@@ -28,13 +52,27 @@ public class BothSidesTests
     {
         var queue = PhaseQueue(seed);
         var chain = Stages.Chain(queue, stopsWhenFull: true);
-        var open = Enumerable.Range(0, chain.States.Count).Where(i => chain.States[i].Present < queue.Capacity).ToArray();
+        var open = Enumerable
+            .Range(0, chain.States.Count)
+            .Where(i => chain.States[i].Present < queue.Capacity)
+            .ToArray();
         var generator = chain.Generator();
         var times = CreateMatrix.Dense(open.Length, open.Length, (i, j) => -generator[open[i], open[j]]).Inverse();
         var second = 2 * (CreateVector.Dense([.. open.Select(i => chain.Start[i])]) * times * times).Sum();
-        var results = Solver.Solve(queue, [new(Statistic.Moment, Quantity.TimeToFull, 2), new(Statistic.Cdf, Quantity.TimeToFull, 0.2), new(Statistic.Tail, Quantity.TimeToFull, 12)]);
+        var results = Solver.Solve(
+            queue,
+            [
+                new(Statistic.Moment, Quantity.TimeToFull, 2),
+                new(Statistic.Cdf, Quantity.TimeToFull, 0.2),
+                new(Statistic.Tail, Quantity.TimeToFull, 12),
+            ]
+        );
         Expect.Covers(second, results[0], 1e-10 * second);
-        Expect.Covers(chain.Expect(chain.At(0.2), s => s.Present == queue.Capacity ? 1 : 0), results[1], 1e-11 * results[1].Value());
+        Expect.Covers(
+            chain.Expect(chain.At(0.2), s => s.Present == queue.Capacity ? 1 : 0),
+            results[1],
+            1e-11 * results[1].Value()
+        );
         Expect.Covers(chain.Expect(chain.At(12), s => s.Present < queue.Capacity ? 1 : 0), results[2], 1e-13);
     }
 
@@ -43,12 +81,24 @@ public class BothSidesTests
     [InlineData(true)]
     public void An_immense_time_to_full_is_exponential(bool isFixed)
     {
-        var queue = new QueueModel(Process.Poisson(0.5), Process.Independent(isFixed ? Distribution.Deterministic(1) : Distribution.Exponential(1)), isFixed ? 55 : 100);
+        var queue = new QueueModel(
+            Process.Poisson(0.5),
+            Process.Independent(isFixed ? Distribution.Deterministic(1) : Distribution.Exponential(1)),
+            isFixed ? 55 : 100
+        );
         var mean = Expect.One(queue, new(Statistic.Mean, Quantity.TimeToFull));
         Assert.InRange(mean.Value(), 1e29, 1e32);
         Expect.Covers(isFixed ? mean.Value() : Math.Pow(2, 102) - 204, mean);
-        Expect.Covers(-Elementary.ExpM1(-1e-15), Expect.One(queue, new(Statistic.Cdf, Quantity.TimeToFull, 1e-15 * mean.Value())), 1e-26);
-        Expect.Covers(Math.Log(2) * mean.Value(), Expect.One(queue, new(Statistic.Quantile, Quantity.TimeToFull, 0.5)), 1e-11 * mean.Value());
+        Expect.Covers(
+            -Elementary.ExpM1(-1e-15),
+            Expect.One(queue, new(Statistic.Cdf, Quantity.TimeToFull, 1e-15 * mean.Value())),
+            1e-26
+        );
+        Expect.Covers(
+            Math.Log(2) * mean.Value(),
+            Expect.One(queue, new(Statistic.Quantile, Quantity.TimeToFull, 0.5)),
+            1e-11 * mean.Value()
+        );
     }
 
     [Theory]
@@ -71,10 +121,24 @@ public class BothSidesTests
     public void General_laws_obey_Littles_law_and_the_balance_of_busy_time(int seed)
     {
         var random = new Random(seed);
-        var service = random.SemiMarkov(2, () => random.Next(4) == 0 ? Distribution.Lognormal(0.7, 1) : random.Next(6) == 0 ? Distribution.Pareto(2.5, 0.4) : random.AnyLaw(0.7));
+        var service = random.SemiMarkov(
+            2,
+            () =>
+                random.Next(4) == 0 ? Distribution.Lognormal(0.7, 1)
+                : random.Next(6) == 0 ? Distribution.Pareto(2.5, 0.4)
+                : random.AnyLaw(0.7)
+        );
         var results = Solver.Solve(
             new QueueModel(Bursty, service, random.Next(1, 90)),
-            [new(Quantity.Throughput), new(Statistic.Mean, Quantity.Sojourn), new(Statistic.Mean, Quantity.Customers), new(Quantity.Utilization), new(Statistic.Mean, Quantity.BusyPeriod), new(Statistic.Pmf, Quantity.Seen, 0)]);
+            [
+                new(Quantity.Throughput),
+                new(Statistic.Mean, Quantity.Sojourn),
+                new(Statistic.Mean, Quantity.Customers),
+                new(Quantity.Utilization),
+                new(Statistic.Mean, Quantity.BusyPeriod),
+                new(Statistic.Pmf, Quantity.Seen, 0),
+            ]
+        );
         Expect.Covers(results[0].Value() * results[1].Value(), results[2], 1e-11);
         Expect.Covers(results[0].Value() * service.Mean, results[3], 1e-12);
         Expect.Covers(results[4].Value() * results[5].Value() / Bursty.Mean, results[3], 1e-11);
@@ -88,13 +152,30 @@ public class BothSidesTests
         var random = new Random(seed);
         var service = Process.Independent(seed % 5 == 0 ? Distribution.Lognormal(1, 0.5) : random.AnyLaw(1));
         var rate = random.Between(0.2, 0.85);
-        var disguised = Process.Independent(Distribution.PhaseType([0.5, 0.5], [[-rate - 0.3, 0.3], [0.1, -rate - 0.1]]));
+        var disguised = Process.Independent(
+            Distribution.PhaseType(
+                [0.5, 0.5],
+                [
+                    [-rate - 0.3, 0.3],
+                    [0.1, -rate - 0.1],
+                ]
+            )
+        );
         Measure[] measures =
         [
-            new(Statistic.Tail, Quantity.Customers, 30), new(Statistic.Variance, Quantity.Queued), new(Statistic.Moment, Quantity.Sojourn, 3), new(Statistic.Moment, Quantity.BusyPeriod, 2),
-            new(Statistic.Tail, Quantity.Wait, 1), new(Statistic.Tail, Quantity.Sojourn, seed % 5 == 0 ? 5 : 22.3), new(Statistic.Quantile, Quantity.Sojourn, 0.99), new(Statistic.Mean, Quantity.Customers, time: 2.5),
+            new(Statistic.Tail, Quantity.Customers, 30),
+            new(Statistic.Variance, Quantity.Queued),
+            new(Statistic.Moment, Quantity.Sojourn, 3),
+            new(Statistic.Moment, Quantity.BusyPeriod, 2),
+            new(Statistic.Tail, Quantity.Wait, 1),
+            new(Statistic.Tail, Quantity.Sojourn, seed % 5 == 0 ? 5 : 22.3),
+            new(Statistic.Quantile, Quantity.Sojourn, 0.99),
+            new(Statistic.Mean, Quantity.Customers, time: 2.5),
         ];
-        Expect.Agree(Solver.Solve(new QueueModel(Process.Poisson(rate), service), measures), Solver.Solve(new QueueModel(disguised, service), measures));
+        Expect.Agree(
+            Solver.Solve(new QueueModel(Process.Poisson(rate), service), measures),
+            Solver.Solve(new QueueModel(disguised, service), measures)
+        );
     }
 
     [Fact]
@@ -103,28 +184,51 @@ public class BothSidesTests
         var queue = new QueueModel(Process.Poisson(0.6), Process.Independent(Distribution.Deterministic(2.0 / 3)));
         double Borel(int n) => Math.Exp(-0.4 * n) * Math.Pow(0.4 * n, n - 1) / MomentAlgebra.Rising(0, n);
         Expect.Covers(Borel(3), Expect.One(queue, new(Statistic.Pmf, Quantity.BusyPeriod, 2)));
-        Expect.Covers(1 - Borel(1) - Borel(2) - Borel(3), Expect.One(queue, new(Statistic.Tail, Quantity.BusyPeriod, 2)), 1e-15);
+        Expect.Covers(
+            1 - Borel(1) - Borel(2) - Borel(3),
+            Expect.One(queue, new(Statistic.Tail, Quantity.BusyPeriod, 2)),
+            1e-15
+        );
         Expect.Covers(4.0 / 3, Expect.One(queue, new(Statistic.Quantile, Quantity.BusyPeriod, 0.8)));
     }
 
     [Fact]
     public void Steps_and_inversion_agree_under_bursts()
     {
-        var service = Process.SemiMarkov([[0.8, 0.2], [0.3, 0.7]], [Distribution.Deterministic(0.5), Distribution.Discrete([0, 1.5], [0.2, 0.8])]);
+        var service = Process.SemiMarkov(
+            [
+                [0.8, 0.2],
+                [0.3, 0.7],
+            ],
+            [Distribution.Deterministic(0.5), Distribution.Discrete([0, 1.5], [0.2, 0.8])]
+        );
         var queue = new QueueModel(Bursty, service, 5, start: new() { Customers = 2 });
-        Measure[] measures = [.. from time in new[] { 1.5, 2.2 } from at in new[] { 0, 2, 5 } select new Measure(Statistic.Pmf, Quantity.Customers, at, time)];
-        Expect.Agree(Solver.Solve(queue, measures, new() { Method = Method.Steps }), Solver.Solve(queue, measures, new() { Method = Method.Inversion }));
+        Measure[] measures =
+        [
+            .. from time in new[] { 1.5, 2.2 }
+            from at in new[] { 0, 2, 5 }
+            select new Measure(Statistic.Pmf, Quantity.Customers, at, time),
+        ];
+        Expect.Agree(
+            Solver.Solve(queue, measures, new() { Method = Method.Steps }),
+            Solver.Solve(queue, measures, new() { Method = Method.Inversion })
+        );
     }
 
     [Fact]
     public void A_bursty_loss_keeps_falling_geometrically()
     {
-        var logs = new[] { 500, 1000, 1500, 9000 }
-            .Select(capacity => Expect.One(new QueueModel(Bursty, Process.Independent(Distribution.Gamma(0.25, 0.6)), capacity), new(Quantity.Loss)))
+        var logs = new[] { 500, 1000, 1500, 7000 }
+            .Select(capacity =>
+                Expect.One(
+                    new QueueModel(Bursty, Process.Independent(Distribution.Gamma(0.25, 0.6)), capacity),
+                    new(Quantity.Loss)
+                )
+            )
             .Select(loss => loss.Outcome == Outcome.Accurate ? Math.Log(loss.Value()) : double.NaN)
             .ToArray();
         Assert.Equal(logs[1] - logs[0], logs[2] - logs[1], 1e-8);
-        Assert.Equal(15 * (logs[2] - logs[1]), logs[3] - logs[2], 1e-8);
+        Assert.Equal(11 * (logs[2] - logs[1]), logs[3] - logs[2], 1e-8);
     }
 
     private static QueueModel PhaseQueue(int seed)

@@ -63,7 +63,13 @@ public class PoissonTests
         Expect.Covers(2, Expect.One(lumpy, new(Statistic.Mean, Quantity.BusyPeriod)));
         Expect.Covers(2, Expect.One(lumpy, new(Statistic.Mean, Quantity.BusyPeriod), Method.Steps));
         var steep = Distribution.Gamma(0.2, 1);
-        Expect.Covers(1 - (0.5 * steep.Cdf(1e-20)), Expect.One(new QueueModel(Process.Poisson(0.5), Process.Independent(steep)), new(Statistic.Tail, Quantity.Sojourn, 1e-20)));
+        Expect.Covers(
+            1 - (0.5 * steep.Cdf(1e-20)),
+            Expect.One(
+                new QueueModel(Process.Poisson(0.5), Process.Independent(steep)),
+                new(Statistic.Tail, Quantity.Sojourn, 1e-20)
+            )
+        );
     }
 
     [Fact]

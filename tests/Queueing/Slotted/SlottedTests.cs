@@ -274,10 +274,15 @@ public class SlottedTests
         var (model, limit) = (RandomQueue(random), random.Next(0, 20));
         var service = seed % 3 == 0 ? Process.Independent(random.WholeLaw(7, 14)) : model.Service;
         var queue = new QueueModel(model.Arrivals, service, clock: Clock.Slots, maxWait: limit);
-        var chain = new WholeChain<(int Wait, int Gap, int Service)>([((0, 0, 0), 1)], state =>
-            from gap in Draws(queue.Arrivals, state.Gap)
-            from own in state.Wait > limit ? [(Time: 0, To: state.Service, Weight: 1.0)] : Draws(service, state.Service)
-            select ((Math.Max(0, state.Wait + own.Time - gap.Time), gap.To, own.To), gap.Weight * own.Weight));
+        var chain = new WholeChain<(int Wait, int Gap, int Service)>(
+            [((0, 0, 0), 1)],
+            state =>
+                from gap in Draws(queue.Arrivals, state.Gap)
+                from own in state.Wait > limit
+                    ? [(Time: 0, To: state.Service, Weight: 1.0)]
+                    : Draws(service, state.Service)
+                select ((Math.Max(0, state.Wait + own.Time - gap.Time), gap.To, own.To), gap.Weight * own.Weight)
+        );
         var law = chain.Stationary();
         var loss = chain.Expect(law, s => s.Wait > limit ? 1 : 0);
         var results = Solver.Solve(queue, [new(Quantity.Loss), MeanWait]);
@@ -289,7 +294,12 @@ public class SlottedTests
     public void A_tiny_loss_by_the_wait_keeps_its_digits()
     {
         // The work found rises with chance 1/4 and falls with 3/4, and stays put above the limit where it would rise.
-        var queue = new QueueModel(Process.Independent(Distribution.Discrete([0, 2], [0.25, 0.75])), Process.Independent(Distribution.Deterministic(1)), clock: Clock.Slots, maxWait: 400);
+        var queue = new QueueModel(
+            Process.Independent(Distribution.Discrete([0, 2], [0.25, 0.75])),
+            Process.Independent(Distribution.Deterministic(1)),
+            clock: Clock.Slots,
+            maxWait: 400
+        );
         var longer = new QueueModel(queue.Arrivals, queue.Service, clock: Clock.Slots, maxWait: 500);
         Expect.Agree(Expect.One(queue, new(Quantity.Loss)), Expect.One(longer, new(Quantity.Loss)), Math.Pow(3, -100));
     }
