@@ -24,7 +24,7 @@ internal static class ClusterBenchmarks
             {
                 // The first run lets the JIT finish. The second has another rate, so that nothing is reused.
                 var text = File.ReadAllText(Timing.StudyPath(study));
-                await cluster.RunAsync(text.Replace("poisson, rate: ", "poisson, rate: 0.999 * "));
+                await cluster.RunAsync(text.Replace("poisson, rate: ", "poisson, rate: 0.999 * ").Replace("count: 48", "count: 8"));
                 seconds[(study, silos)] = (await cluster.RunAsync(text)).Seconds;
             }
         }
@@ -34,6 +34,8 @@ internal static class ClusterBenchmarks
             var (one, two) = (seconds[(study, 1)], seconds[(study, 2)]);
             Console.WriteLine($"  {study}: one silo {one:G3} s, two {two:G3} s; ratio {one / two:F2}");
         }
+
+        Console.WriteLine($"  two plain threads that share nothing, on heavy points: ratio {MachineScaling():F2}");
     }
 
     /// <summary>Kills each of two silos in turn, so that one of them is the coordinator's.</summary>
@@ -74,5 +76,13 @@ internal static class ClusterBenchmarks
                 $"  {(isCoordinator ? "the coordinator's" : "the other")} silo killed: its work redone, and more, after {clock.Elapsed.TotalSeconds:F1} s"
             );
         }
+    }
+
+    /// <summary>What the second core itself gives, since virtual cores may share one physical core.</summary>
+    private static double MachineScaling()
+    {
+        var source = new Studies.StudySource(File.ReadAllText(Timing.StudyPath("heavy-points")));
+        void Solve() => Timing.Solve(source);
+        return 2 * Timing.Warm(Solve, runs: 5) / Timing.Warm(() => Parallel.Invoke(Solve, Solve), runs: 5);
     }
 }

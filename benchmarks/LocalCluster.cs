@@ -83,7 +83,7 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
         await submitted;
         while ((await ProgressAsync(id)).State == StudyState.Running)
         {
-            await Task.Delay(50);
+            await Task.Delay(Math.Clamp((int)clock.ElapsedMilliseconds / 100, 50, 250));
         }
 
         return (id, clock.Elapsed.TotalSeconds);

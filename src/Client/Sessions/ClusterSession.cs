@@ -39,6 +39,13 @@ internal sealed class ClusterSession(PostgresStore store, ParseResult parsed, Ca
 
     public override Task DeleteAsync(string id) => CallAsync(id, study => study.Delete());
 
+    public override async ValueTask DisposeAsync()
+    {
+        // A silo logs a connection that is dropped unannounced, but one that is frozen must not hold the command up.
+        await Task.WhenAny(host?.StopAsync() ?? Task.CompletedTask, Task.Delay(500));
+        await base.DisposeAsync();
+    }
+
     protected override async Task<StudyStatus> NextStatusAsync(string id)
     {
         for (var away = Stopwatch.StartNew(); ; await Task.Delay(500, Interrupted))
