@@ -12,6 +12,8 @@ namespace QueueCluster.Benchmarks;
 /// <summary>What the grains and the store cost on cheap points, beside a plain parallel loop that writes the same CSV.</summary>
 internal static class ManyPointsBenchmark
 {
+    private static string Trivial => File.ReadAllText(Timing.StudyPath("slotted-wait"));
+
     private static string HundredThousand => File.ReadAllText(Timing.StudyPath("many-points"));
 
     public static string Million =>
@@ -21,7 +23,7 @@ internal static class ManyPointsBenchmark
     {
         var folder = Directory.CreateTempSubdirectory("queuecluster-benchmark-").FullName;
         var plain = Timing.Warm(() => PlainLoop(Path.Combine(folder, "plain.csv")), runs: 3);
-        var (startUp, _) = await EmbeddedAsync(folder, File.ReadAllText(Timing.StudyPath("slotted-wait")));
+        var (startUp, _) = await EmbeddedAsync(folder, Trivial);
         var small = await EmbeddedAsync(folder, HundredThousand);
         var isSame = File.ReadAllBytes(Path.Combine(folder, "plain.csv"))
             .SequenceEqual(File.ReadAllBytes(Path.Combine(folder, "out.csv")));
@@ -74,18 +76,26 @@ internal static class ManyPointsBenchmark
         return (clock.Elapsed.TotalSeconds, run.PeakMegabytes);
     }
 
-    /// <summary>New silos, one for each core, and the whole of <c>run --cluster</c>.</summary>
+    /// <summary>New silos, one for each core, and <c>run --cluster</c> less what it takes on a study of one trivial point.</summary>
     private static async Task<(double Seconds, long Megabytes)> OnClusterAsync(string folder, string study)
     {
         await using var cluster = await LocalCluster.StartAsync(Environment.ProcessorCount);
-        var clock = Stopwatch.StartNew();
+        var (clock, startUp) = (new Stopwatch(), 0.0);
+        foreach (var name in new[] { "first", "second" })
+        {
+            clock.Restart();
+            await cluster.CommandAsync("run", cluster.Write("study.yaml", $"name: {name}\n{Trivial}"));
+            startUp = clock.Elapsed.TotalSeconds;
+        }
+
+        clock.Restart();
         var (_, client) = await cluster.CommandAsync(
             "run",
             cluster.Write("study.yaml", study),
             "--out",
             Path.Combine(folder, "out.csv")
         );
-        return (clock.Elapsed.TotalSeconds, Math.Max(client, cluster.Silos.Max(silo => silo.PeakMegabytes)));
+        return (clock.Elapsed.TotalSeconds - startUp, Math.Max(client, cluster.Silos.Max(silo => silo.PeakMegabytes)));
     }
 
     private static void PlainLoop(string path)

@@ -29,5 +29,5 @@ internal static class Timing
 
     /// <summary>Reads a study's text and solves its one point on this thread.</summary>
     public static Row[] Solve(StudySource source) =>
-        new Study(source)[0].SolveAsync(new LocalSite(), long.MaxValue, default).GetAwaiter().GetResult();
+        new Study(source)[0].SolveAsync(_ => new LocalSite(), long.MaxValue, default).GetAwaiter().GetResult();
 }

@@ -11,6 +11,7 @@ var root = new RootCommand(
     """
 )
 {
+    NewCommand.Create(),
     RunCommand.Create(),
     CheckCommand.Create(),
     VerifyCommand.Create(),

@@ -17,8 +17,14 @@ internal sealed record Reply<T>(
 internal sealed record JobAddress(
     [property: Id(0)] string Study,
     [property: Id(1)] int Point,
-    [property: Id(2)] int Job
-);
+    [property: Id(2)] int Job,
+    [property: Id(3)] double? Searched,
+    [property: Id(4)] bool IsProbe
+)
+{
+    /// <summary>Tells the jobs of one point apart, in the names of their grains and checkpoints.</summary>
+    public string Name() => Searched is { } value ? $"{Job}{(IsProbe ? 'p' : 'f')}{BitConverter.DoubleToInt64Bits(value):x}" : $"{Job}";
+}
 
 /// <summary>The numbers of a piece, or of a side after a round, and the time that they took.</summary>
 [GenerateSerializer, Immutable, Alias("computed")]

@@ -5,13 +5,13 @@ using QueueCluster.Studies.Results;
 
 namespace QueueCluster.Studies;
 
-/// <summary>A study at one combination of its swept values.</summary>
-internal sealed class Point(Study study, double[] scope)
+/// <summary>A study at one combination of its swept values, and perhaps at one trial of its search.</summary>
+internal sealed class Point(Study study, int index, double[] scope, Trial? trial)
 {
     /// <summary>128 bits: no two of the points in any store will share a key by chance.</summary>
     public const int KeyBytes = 16;
 
-    public ReadOnlySpan<double> Swept => scope.AsSpan(0, study.SweptNames.Count);
+    public ReadOnlySpan<double> Swept => scope.AsSpan(0, study.Axes);
 
     public byte[] Key => field ??= study.KeyAt(scope);
 
@@ -22,21 +22,49 @@ internal sealed class Point(Study study, double[] scope)
     public SolveOptions Options => study.OptionsAt(scope);
 
     /// <exception cref="StudyException">A measure is invalid at this point.</exception>
-    public Measure[] Measures => field ??= study.MeasuresAt(scope);
+    public Measure[] Measures => field ??= study.MeasuresAt(scope, IsProbe);
+
+    private bool IsProbe => trial is { IsProbe: true };
+
+    /// <summary>The values of <see cref="Study.SweptNames"/> beside these rows; NaN for a search that found none.</summary>
+    public ReadOnlySpan<double> Columns(IReadOnlyList<Row> rows) =>
+        study.Target is null ? Swept : (double[])[.. Swept, rows[0].Found ?? double.NaN];
+
+    /// <summary>This point, or a search at the start of its range, once that and its target have been checked.</summary>
+    /// <exception cref="StudyException">The search is invalid.</exception>
+    public Point Representative()
+    {
+        if (study.Target is not { } target)
+        {
+            return this;
+        }
+
+        target.Bound(scope);
+        var first = target.Range(scope)[0];
+        study.At(index, new(first, IsProbe: true)).Plan(0, default);
+        return study.At(index, new(first, IsProbe: false));
+    }
 
     /// <summary>The swept values, as in "rho = 0.5, b = 10".</summary>
     public override string ToString() =>
-        string.Join(", ", study.SweptNames.Select((name, i) => $"{name} = {Numbers.Text(scope[i])}"));
+        string.Join(", ", study.SweptNames.Take(study.Axes).Select((name, i) => $"{name} = {Numbers.Text(scope[i])}"));
 
     /// <exception cref="StudyException">The point is invalid, or no method solves it.</exception>
     public Plan Plan(long memoryBudget, CancellationToken cancellation) =>
-        study.PlanAt(scope, Measures, memoryBudget, cancellation);
+        study.PlanAt(scope, Measures, IsProbe, memoryBudget, cancellation);
 
     /// <summary>The point's rows. Whatever goes wrong with this point alone ends in their notes.</summary>
-    public async Task<Row[]> SolveAsync(IWorkSite site, long memoryBudget, CancellationToken cancellation)
+    public async Task<Row[]> SolveAsync(Func<Trial?, IWorkSite> openSite, long memoryBudget, CancellationToken cancellation)
     {
         try
         {
+            if (trial is null && study.Target is { } target)
+            {
+                return await new Search(target, target.Range(scope), target.Bound(scope), next => study.At(index, next).SolveAsync(openSite, memoryBudget, cancellation)).RunAsync(Without);
+            }
+
+            var site = openSite(trial);
+            using var closing = site as IDisposable;
             var results = await Plan(memoryBudget, cancellation).SolveAsync(site);
             return [.. results.Select((result, i) => Row.Of(Measures[i], result))];
         }

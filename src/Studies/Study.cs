@@ -25,6 +25,7 @@ internal sealed class Study
         "method",
         "accuracy",
         "simulation",
+        "find",
     ];
 
     public static readonly Dictionary<string, Method> Methods = MeasureReader.Spellings<Method>(_ => true);
@@ -49,7 +50,8 @@ internal sealed class Study
 
         root.Allow(Keys);
         Name = root["name"]?.Text("a title") ?? "";
-        sweep = new(root["sweep"], root["let"]);
+        var find = root["find"];
+        sweep = new(root["sweep"], root["let"], find is null ? null : Target.NamePlace(find));
         var compiler = new Compiler(sweep.Definitions);
         Method =
             source.IsSimulated ? Method.Simulation
@@ -62,9 +64,14 @@ internal sealed class Study
             measures,
             entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal)
         );
-        numbers = compiler.Numbers;
+        Target = find is null ? null
+            : source.IsSimulated ? throw find.Error("cannot be verified; sweep the value that it found instead")
+            : Target.Read(find, compiler);
+
+        // A search tries many values, so its rows follow from the study's text and the swept values alone.
+        numbers = find is null ? compiler.Numbers : [.. Enumerable.Range(0, Axes).Select(axis => (AtPoint<double>)(scope => scope[axis]))];
         shape = SHA256.HashData(
-            Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}")
+            Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}{(find is null ? "" : source.Text)}")
         );
     }
 
@@ -72,11 +79,16 @@ internal sealed class Study
 
     public Method Method { get; }
 
+    public Target? Target { get; }
+
+    /// <summary>The swept names, and then the one that is searched.</summary>
     public IReadOnlyList<string> SweptNames => sweep.Names;
+
+    public int Axes => sweep.Axes;
 
     public int Points => sweep.Points;
 
-    public Point this[int index] => new(this, sweep.Scope(index));
+    public Point this[int index] => At(index, null);
 
     /// <summary>The labels of the entries of <c>measures</c>.</summary>
     public IEnumerable<string> Labels => measures.Select(entry => entry.Label);
@@ -97,12 +109,19 @@ internal sealed class Study
         return SHA256.HashData(MemoryMarshal.AsBytes(values.AsSpan()))[..Point.KeyBytes];
     }
 
+    public Point At(int index, Trial? trial) => new(this, index, sweep.Scope(index, trial?.Value ?? double.NaN), trial);
+
     public Model ModelAt(double[] scope) => model(scope);
 
     public SolveOptions OptionsAt(double[] scope) => options(scope);
 
-    public Measure[] MeasuresAt(double[] scope)
+    public Measure[] MeasuresAt(double[] scope, bool isProbe)
     {
+        if (isProbe)
+        {
+            return Target!.Measure.Rows(scope) is [_] only ? only : throw Target.Measure.Place.Error("must give one value");
+        }
+
         var rows = new List<Measure>();
         foreach (var entry in measures)
         {
@@ -116,7 +135,7 @@ internal sealed class Study
         return [.. rows];
     }
 
-    public Plan PlanAt(double[] scope, Measure[] rows, long memoryBudget, CancellationToken cancellation)
+    public Plan PlanAt(double[] scope, Measure[] rows, bool isProbe, long memoryBudget, CancellationToken cancellation)
     {
         try
         {
@@ -124,7 +143,7 @@ internal sealed class Study
         }
         catch (ModelException error) when (error is { Parameter: "measures", Row: { } row })
         {
-            throw measures.First(entry => (row -= entry.Rows(scope).Length) < 0).Place.Error(error.Problem);
+            throw (isProbe ? Target!.Measure : measures.First(entry => (row -= entry.Rows(scope).Length) < 0)).Place.Error(error.Problem);
         }
         catch (ModelException error)
         {

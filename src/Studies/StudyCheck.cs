@@ -74,6 +74,7 @@ internal sealed class StudyCheck
         Checked++;
         try
         {
+            point = point.Representative();
             Methods.AddRange(point.Plan(0, default).Methods.Select(Names.Of).Except(Methods).ToArray());
             var model = point.Model;
             Rows += point.Measures.Length;

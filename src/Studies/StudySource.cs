@@ -47,7 +47,7 @@ internal sealed record StudySource(string Text)
 
             CheckSize(bytes.Length);
             bytes.Position = 0;
-            return new(new StreamReader(bytes).ReadToEnd().ReplaceLineEndings("\n"));
+            return new(new StreamReader(bytes, Unmarked(bytes.ToArray())).ReadToEnd().ReplaceLineEndings("\n"));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -58,4 +58,12 @@ internal sealed record StudySource(string Text)
             throw new StudyException(null, "", $"cannot be read: {cause}");
         }
     }
+
+    /// <summary>The encoding of a file without a byte-order mark. A study begins with ASCII, so a zero there shows UTF-16.</summary>
+    private static Encoding Unmarked(byte[] bytes) => bytes switch
+    {
+        [0, not 0, ..] => Encoding.BigEndianUnicode,
+        [not 0, 0, ..] => Encoding.Unicode,
+        _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
+    };
 }

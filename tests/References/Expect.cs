@@ -45,8 +45,8 @@ internal static class Expect
         [
             .. from index in Enumerable.Range(0, study.Points)
             let point = study[index]
-            from row in point.SolveAsync(new LocalSite(), 4L << 30, default).Result
-            select (point.Swept.ToArray(), row),
+            from row in point.SolveAsync(_ => new LocalSite(), 4L << 30, default).Result
+            select (point.Columns([row]).ToArray(), row),
         ];
     }
 }

@@ -54,8 +54,8 @@ internal static class LongStudies
         using var writer = new CsvResultWriter(csv, new(study.Name, study.SweptNames, text));
         for (var index = 0; index < study.Points; index++)
         {
-            var rows = await study[index].SolveAsync(new LocalSite(), 4L << 30, default);
-            writer.Write(study[index].Swept, rows);
+            var rows = await study[index].SolveAsync(_ => new LocalSite(), 4L << 30, default);
+            writer.Write(study[index].Columns(rows), rows);
         }
 
         writer.Finish();

@@ -69,7 +69,7 @@ internal static class Export
                             : throw store.Damaged("its points are out of order");
                     var (point, rows) = (study[index], RowFormat.Read(text));
                     summary?.Add(point, rows);
-                    writers.ForEach(writer => writer.Write(point.Swept, rows));
+                    writers.ForEach(writer => writer.Write(point.Columns(rows), rows));
                 }
             );
             if (status.State == StudyState.Done && count != study.Points)

@@ -22,7 +22,7 @@ internal sealed class Summary(Study study, StudyStatus status)
         rowCount += rows.Count;
         if (rowCount <= MostLines * MostColumns)
         {
-            points.Add((point.Swept.ToArray(), rows));
+            points.Add((point.Columns(rows).ToArray(), rows));
         }
 
         foreach (var row in rows.Where(row => row.Outcome > Outcome.Unstable && notes.Count < MostNotes))

@@ -45,7 +45,7 @@ internal sealed class Workshop(
                 address.Study,
                 () =>
                     compute(
-                        job ??= study[address.Point].Plan(options.PointBudget, cancellation).CreateJob(address.Job)
+                        job ??= study.At(address.Point, address.Searched is { } value ? new(value, address.IsProbe) : null).Plan(options.PointBudget, cancellation).CreateJob(address.Job)
                     ),
                 cancellation
             );

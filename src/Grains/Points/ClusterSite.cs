@@ -4,6 +4,7 @@ using QueueCluster.Grains.Computing;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Grains.Storage;
 using QueueCluster.Queueing.Solving;
+using QueueCluster.Studies;
 
 namespace QueueCluster.Grains.Points;
 
@@ -15,6 +16,7 @@ internal sealed class ClusterSite(
     Workshop workshop,
     string study,
     int point,
+    Trial? trial,
     Tally tally,
     CancellationToken cancellation
 ) : IWorkSite, IDisposable
@@ -35,12 +37,12 @@ internal sealed class ClusterSite(
     public Task<double[][]> ComputeAsync(Job job, IReadOnlyList<double[]> pieces, double totalCost) =>
         totalCost < workshop.Options.SplitCost
             ? local.ComputeAsync(job, pieces, totalCost)
-            : Task.Run(() => FanOutAsync(new(study, point, job.Problem.Index), pieces));
+            : Task.Run(() => FanOutAsync(Address(job), pieces));
 
     public Task<SideState> AdvanceAsync(Job job, int side, long round, double costSoFar) =>
         costSoFar < workshop.Options.SplitCost
             ? local.AdvanceAsync(job, side, round, costSoFar)
-            : Task.Run(() => AdvanceAsync(new JobAddress(study, point, job.Problem.Index), side, round));
+            : Task.Run(() => AdvanceAsync(Address(job), side, round));
 
     public void Dispose()
     {
@@ -59,13 +61,15 @@ internal sealed class ClusterSite(
         }
     }
 
+    private JobAddress Address(Job job) => new(study, point, job.Problem.Index, trial?.Value, trial is { IsProbe: true });
+
     private async Task<double[][]> FanOutAsync(JobAddress job, IReadOnlyList<double[]> pieces)
     {
         saved ??= await workshop.Store.ListCheckpointsAsync(study, point);
         var results = new List<Task<double[]>>();
         foreach (var piece in pieces.TakeWhile(_ => !results.Exists(result => result.IsFaulted)))
         {
-            var name = $"piece-{job.Job}-{Convert.ToHexStringLower(SHA256.HashData(Doubles.ToBytes(piece)), 0, 12)}";
+            var name = $"piece-{job.Name()}-{Convert.ToHexStringLower(SHA256.HashData(Doubles.ToBytes(piece)), 0, 12)}";
             results.Add(
                 saved.ContainsKey(name) && await workshop.Store.ReadCheckpointAsync(new(study, point, name)) is { } kept
                     ? Task.FromResult(Doubles.FromBytes(kept.Data))
@@ -106,7 +110,7 @@ internal sealed class ClusterSite(
 
     private async Task<SideState> AdvanceAsync(JobAddress job, int side, long round)
     {
-        var key = $"{study}/{point}/side-{job.Job}-{side}";
+        var key = $"{study}/{point}/side-{job.Name()}-{side}";
         var grain = workshop.Dispatcher.Grains.GetGrain<ILindleySideGrain>(key);
         for (var losses = 0; ;)
         {

@@ -37,7 +37,7 @@ internal sealed class FinishedPoints(Study study)
         // A failure may be this machine's, or name a line of this file, so no other run may find it by the point's key.
         var text = reused ?? RowFormat.Write(rows);
         var key = worst < Outcome.Failed ? point.Key : SHA256.HashData(Encoding.UTF8.GetBytes(text))[..Point.KeyBytes];
-        points.Add(new(index, RowFormat.WriteSwept(study.SweptNames, point.Swept), key, text));
+        points.Add(new(index, RowFormat.WriteSwept(study.SweptNames, point.Columns(rows)), key, text));
     }
 
     /// <summary>Stores the points, waiting out a store that is away for a while so that the work is not lost.</summary>

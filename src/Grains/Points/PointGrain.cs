@@ -43,11 +43,11 @@ internal sealed class PointGrain(Workshop workshop) : WorkGrain<BatchReport>(wor
                     continue;
                 }
 
-                using var site = new ClusterSite(Workshop, id, first + i, finished.Tally, cancellation);
+                var index = first + i;
                 finished.Add(
                     first + i,
                     points[i],
-                    await points[i].SolveAsync(site, Workshop.Options.PointBudget, cancellation)
+                    await points[i].SolveAsync(trial => new ClusterSite(Workshop, id, index, trial, finished.Tally, cancellation), Workshop.Options.PointBudget, cancellation)
                 );
             }
 

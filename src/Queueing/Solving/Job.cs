@@ -22,7 +22,7 @@ internal sealed record Problem(
         if (bytes > Options.MemoryBudget)
         {
             throw new LimitException(
-                $"needs about {bytes / (1 << 20):N0} MB, past the limit of {Options.MemoryBudget >> 20:N0} MB of "
+                $"needs about {Math.Ceiling(bytes / (1 << 20)):N0} MB, past the limit of {Options.MemoryBudget >> 20:N0} MB of "
                     + $"memory for one point; reduce {reduce}"
             );
         }

@@ -11,6 +11,9 @@ public enum Outcome
     /// <summary>It has no value, because the queue has no steady state.</summary>
     Unstable,
 
+    /// <summary>It has no value, because no value in the range of a study's search meets the target.</summary>
+    NotFound,
+
     /// <summary>It was computed, with a larger error than was asked for.</summary>
     Inaccurate,
 

@@ -29,12 +29,12 @@ internal static class NumberListReader
         : place.Items("") is { Count: > 0 } items ? [.. items]
         : throw place.Error("is an empty list; it needs at least one number");
 
-    public static AtPoint<NumberRange> Range(Place place, Compiler compiler) =>
+    public static AtPoint<NumberRange> Range(Place place, Compiler compiler, string[]? keys = null) =>
         compiler.Build<NumberRange>(
             place,
             () =>
             {
-                place.Allow("from", "to", "step", "count", "scale");
+                place.Allow(keys ?? ["from", "to", "step", "count", "scale"]);
                 var (from, to) = (compiler.Number(place.Required("from")), compiler.Number(place.Required("to")));
                 if (place["count"] is null && place["scale"] is null)
                 {

@@ -5,7 +5,7 @@ namespace QueueCluster.Studies.Reading;
 
 /// <summary>
 /// A study's swept and <c>let</c> names, and their values at each point. The first swept name varies slowest. A scope
-/// holds the swept values, then those of the <c>let</c> names that are not constant.
+/// holds the swept values, the one that <c>find</c> searches, then those of the <c>let</c> names that are not constant.
 /// </summary>
 internal sealed class Sweep
 {
@@ -13,18 +13,19 @@ internal sealed class Sweep
     private readonly List<Expression> lets = [];
     private readonly List<(int Count, Func<int, double[], double> Value)> axes = [];
 
-    public Sweep(Place? sweep, Place? let)
+    public Sweep(Place? sweep, Place? let, Place? searched)
     {
         var swept = sweep?.Entries().ToArray() ?? [];
-        Names = [.. swept.Select(entry => entry.Key)];
-        foreach (var (level, (name, place)) in swept.Index())
+        (string Key, Place Value)[] columns = searched is null ? swept : [.. swept, (searched.Text("a name"), searched)];
+        Names = [.. columns.Select(entry => entry.Key)];
+        foreach (var (level, (name, place)) in columns.Index())
         {
             DefineColumn(name, place, level);
         }
 
         foreach (var (name, place) in let?.Entries() ?? [])
         {
-            var (expression, slot) = (Compiler.Parse(place, names), swept.Length + lets.Count);
+            var (expression, slot) = (Compiler.Parse(place, names), Names.Length + lets.Count);
             Define(name, place, expression.Level < 0 ? expression : new(scope => scope[slot], expression.Level));
             lets.AddRange(expression.Level < 0 ? [] : [expression]);
         }
@@ -43,14 +44,18 @@ internal sealed class Sweep
 
     public IReadOnlyDictionary<string, Expression> Definitions => names;
 
-    public double[] Scope(int point)
+    /// <summary>The number of names that the sweep itself gives values to.</summary>
+    public int Axes => axes.Count;
+
+    public double[] Scope(int point, double searched)
     {
         var scope = new double[Names.Length + lets.Count];
         var stride = Points;
-        for (var level = 0; level < axes.Count; level++)
+        for (var level = 0; level < Names.Length; level++)
         {
-            stride /= axes[level].Count;
-            scope[level] = axes[level].Value(point / stride % axes[level].Count, scope);
+            var (count, value) = level < Axes ? axes[level] : (1, (_, _) => searched);
+            stride /= count;
+            scope[level] = value(point / stride % count, scope);
             for (var i = 0; i < lets.Count; i++)
             {
                 scope[Names.Length + i] = lets[i].Level == level ? lets[i].Evaluate(scope) : scope[Names.Length + i];

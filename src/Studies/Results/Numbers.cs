@@ -12,9 +12,9 @@ internal static class Numbers
 
     public static ReadOnlySpan<char> Format(double? value, Span<char> buffer)
     {
-        if (value is not { } number || double.IsInfinity(number))
+        if (value is not { } number || !double.IsFinite(number))
         {
-            return value is null ? ""
+            return value is null or double.NaN ? ""
                 : value > 0 ? "inf"
                 : "-inf";
         }

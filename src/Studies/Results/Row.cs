@@ -19,6 +19,9 @@ internal sealed record Row(
     /// <summary>The columns that follow the swept names in a results file.</summary>
     public static readonly string[] Columns = ["measure", "time", "customer", "at", "value", "error", "method", "note"];
 
+    /// <summary>The value that the study's search found, at which this row was computed.</summary>
+    public double? Found { get; init; }
+
     public static Row Of(Measure measure, Result result) =>
         new(
             measure.Label,

@@ -8,7 +8,7 @@ namespace QueueCluster.Studies.Results;
 
 /// <summary>
 /// A point's rows as they are stored: a JSON array with an array for each row, which holds the result columns and then
-/// the outcome. Stores depend on this; anything new goes at the end of a row.
+/// the outcome, and the value found if there was a search. Stores depend on this; anything new goes at the end of a row.
 /// </summary>
 internal static class RowFormat
 {
@@ -32,6 +32,11 @@ internal static class RowFormat
                 json.WriteStringValue(row.Method);
                 json.WriteStringValue(row.Note);
                 json.WriteStringValue(Names.Of(row.Outcome));
+                if (row.Found is not null)
+                {
+                    WriteNumber(json, row.Found);
+                }
+
                 json.WriteEndArray();
             }
 
@@ -75,8 +80,9 @@ internal static class RowFormat
                     ReadOutcome(Text(ref json))
                 )
             );
-            while (json.Read() && json.TokenType != JsonTokenType.EndArray)
+            for (var extra = 0; json.Read() && json.TokenType != JsonTokenType.EndArray; extra++)
             {
+                rows[^1] = extra == 0 && json.TokenType == JsonTokenType.Number ? rows[^1] with { Found = json.GetDouble() } : rows[^1];
                 json.Skip();
             }
         }
@@ -87,7 +93,7 @@ internal static class RowFormat
     /// <summary>JSON has no infinity, so it is the text "inf".</summary>
     public static void WriteNumber(Utf8JsonWriter json, double? number)
     {
-        if (number is not { } value)
+        if (number is not { } value || double.IsNaN(value))
         {
             json.WriteNullValue();
         }
