@@ -24,7 +24,9 @@ internal static class ClusterBenchmarks
             {
                 // The first run lets the JIT finish. The second has another rate, so that nothing is reused.
                 var text = File.ReadAllText(Timing.StudyPath(study));
-                await cluster.RunAsync(text.Replace("poisson, rate: ", "poisson, rate: 0.999 * ").Replace("count: 48", "count: 8"));
+                await cluster.RunAsync(
+                    text.Replace("poisson, rate: ", "poisson, rate: 0.999 * ").Replace("count: 48", "count: 8")
+                );
                 seconds[(study, silos)] = (await cluster.RunAsync(text)).Seconds;
             }
         }

@@ -9,7 +9,10 @@ public partial class GuideTests
     {
         var studies = Blocks().Matches(File.ReadAllText(Repository.PathOf("docs", "guides", "sweeps.md")));
         Assert.NotEmpty(studies);
-        Assert.All(studies.SelectMany(study => Expect.Rows(new(study.Groups[1].Value))), entry => Assert.Equal(Outcome.Accurate, entry.Row.Outcome));
+        Assert.All(
+            studies.SelectMany(study => Expect.Rows(new(study.Groups[1].Value))),
+            entry => Assert.Equal(Outcome.Accurate, entry.Row.Outcome)
+        );
     }
 
     [GeneratedRegex("```yaml\r?\n(.*?)```", RegexOptions.Singleline)]

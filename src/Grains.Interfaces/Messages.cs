@@ -23,7 +23,8 @@ internal sealed record JobAddress(
 )
 {
     /// <summary>Tells the jobs of one point apart, in the names of their grains and checkpoints.</summary>
-    public string Name() => Searched is { } value ? $"{Job}{(IsProbe ? 'p' : 'f')}{BitConverter.DoubleToInt64Bits(value):x}" : $"{Job}";
+    public string Name() =>
+        Searched is { } value ? $"{Job}{(IsProbe ? 'p' : 'f')}{BitConverter.DoubleToInt64Bits(value):x}" : $"{Job}";
 }
 
 /// <summary>The numbers of a piece, or of a side after a round, and the time that they took.</summary>

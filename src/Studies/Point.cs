@@ -54,13 +54,22 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
         study.PlanAt(scope, Measures, IsProbe, memoryBudget, cancellation);
 
     /// <summary>The point's rows. Whatever goes wrong with this point alone ends in their notes.</summary>
-    public async Task<Row[]> SolveAsync(Func<Trial?, IWorkSite> openSite, long memoryBudget, CancellationToken cancellation)
+    public async Task<Row[]> SolveAsync(
+        Func<Trial?, IWorkSite> openSite,
+        long memoryBudget,
+        CancellationToken cancellation
+    )
     {
         try
         {
             if (trial is null && study.Target is { } target)
             {
-                return await new Search(target, target.Range(scope), target.Bound(scope), next => study.At(index, next).SolveAsync(openSite, memoryBudget, cancellation)).RunAsync(Without);
+                return await new Search(
+                    target,
+                    target.Range(scope),
+                    target.Bound(scope),
+                    next => study.At(index, next).SolveAsync(openSite, memoryBudget, cancellation)
+                ).RunAsync(Without);
             }
 
             var site = openSite(trial);

@@ -32,8 +32,12 @@ internal sealed class Search(Target target, NumberRange range, double bound, Fun
         {
             if (await FirstMetAsync() is not { } found)
             {
-                var (least, most) = (Math.Min(range[0], range[range.Count - 1]), Math.Max(range[0], range[range.Count - 1]));
-                var note = $"not found: no {target.Name} from {Numbers.Text(least)} to {Numbers.Text(most)} meets the target";
+                var (least, most) = (
+                    Math.Min(range[0], range[range.Count - 1]),
+                    Math.Max(range[0], range[range.Count - 1])
+                );
+                var note =
+                    $"not found: no {target.Name} from {Numbers.Text(least)} to {Numbers.Text(most)} meets the target";
                 return Doubted(without(Outcome.NotFound, note), probes.Keys);
             }
 
@@ -43,11 +47,15 @@ internal sealed class Search(Target target, NumberRange range, double bound, Fun
         catch (SolveException)
         {
             var (index, probe) = probes.First(entry => entry.Value.Outcome >= Outcome.Failed);
-            return without(probe.Outcome, $"{probe.Note} (the search stopped at {target.Name} = {Numbers.Text(ValueAt(index))})");
+            return without(
+                probe.Outcome,
+                $"{probe.Note} (the search stopped at {target.Name} = {Numbers.Text(ValueAt(index))})"
+            );
         }
     }
 
-    private double ValueAt(int index) => range[target.IsSmallest == range[0] <= range[range.Count - 1] ? index : range.Count - 1 - index];
+    private double ValueAt(int index) =>
+        range[target.IsSmallest == range[0] <= range[range.Count - 1] ? index : range.Count - 1 - index];
 
     private bool IsWithinError(Row probe) => Math.Abs((probe.Value - bound) ?? double.NaN) <= probe.Error;
 
@@ -55,10 +63,20 @@ internal sealed class Search(Target target, NumberRange range, double bound, Fun
 
     private Row[] Doubted(Row[] rows, IEnumerable<int> deciding)
     {
-        foreach (var index in deciding.Where(index => probes.TryGetValue(index, out var probe) && IsWithinError(probe) && !IsTie(probe)))
+        foreach (
+            var index in deciding.Where(index =>
+                probes.TryGetValue(index, out var probe) && IsWithinError(probe) && !IsTie(probe)
+            )
+        )
         {
-            var doubt = $"undecided: at {target.Name} = {Numbers.Text(ValueAt(index))} the target lies within the error of {probes[index].Measure}";
-            return [.. rows.Select(row => row.Outcome < Outcome.Inaccurate ? row with { Outcome = Outcome.Inaccurate, Note = doubt } : row)];
+            var doubt =
+                $"undecided: at {target.Name} = {Numbers.Text(ValueAt(index))} the target lies within the error of {probes[index].Measure}";
+            return
+            [
+                .. rows.Select(row =>
+                    row.Outcome < Outcome.Inaccurate ? row with { Outcome = Outcome.Inaccurate, Note = doubt } : row
+                ),
+            ];
         }
 
         return rows;

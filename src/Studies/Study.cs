@@ -64,14 +64,19 @@ internal sealed class Study
             measures,
             entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal)
         );
-        Target = find is null ? null
+        Target =
+            find is null ? null
             : source.IsSimulated ? throw find.Error("cannot be verified; sweep the value that it found instead")
             : Target.Read(find, compiler);
 
         // A search tries many values, so its rows follow from the study's text and the swept values alone.
-        numbers = find is null ? compiler.Numbers : [.. Enumerable.Range(0, Axes).Select(axis => (AtPoint<double>)(scope => scope[axis]))];
+        numbers = find is null
+            ? compiler.Numbers
+            : [.. Enumerable.Range(0, Axes).Select(axis => (AtPoint<double>)(scope => scope[axis]))];
         shape = SHA256.HashData(
-            Encoding.UTF8.GetBytes($"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}{(find is null ? "" : source.Text)}")
+            Encoding.UTF8.GetBytes(
+                $"{StudySource.SolverVersion}\n{source.IsSimulated}\n{compiler.Shape}{(find is null ? "" : source.Text)}"
+            )
         );
     }
 
@@ -119,7 +124,9 @@ internal sealed class Study
     {
         if (isProbe)
         {
-            return Target!.Measure.Rows(scope) is [_] only ? only : throw Target.Measure.Place.Error("must give one value");
+            return Target!.Measure.Rows(scope) is [_] only
+                ? only
+                : throw Target.Measure.Place.Error("must give one value");
         }
 
         var rows = new List<Measure>();
@@ -143,7 +150,9 @@ internal sealed class Study
         }
         catch (ModelException error) when (error is { Parameter: "measures", Row: { } row })
         {
-            throw (isProbe ? Target!.Measure : measures.First(entry => (row -= entry.Rows(scope).Length) < 0)).Place.Error(error.Problem);
+            throw (
+                isProbe ? Target!.Measure : measures.First(entry => (row -= entry.Rows(scope).Length) < 0)
+            ).Place.Error(error.Problem);
         }
         catch (ModelException error)
         {

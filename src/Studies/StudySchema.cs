@@ -14,32 +14,58 @@ internal static class StudySchema
 
     public static string Text()
     {
-        var root = Map(Study.Keys, new()
-        {
-            ["queue"] = Map(ModelReader.QueueKeys, new()
+        var root = Map(
+            Study.Keys,
+            new()
             {
-                ["arrivals"] = Reference("process"),
-                ["service"] = Reference("process"),
-                ["discipline"] = Words(ModelReader.Disciplines.Keys),
-                ["clock"] = Words(ModelReader.Clocks.Keys),
-                ["start"] = Map(ModelReader.StartKeys, []),
-            }),
-            ["chain"] = Map(["rows"], []),
-            ["measures"] = new Schema { ["type"] = "array", ["items"] = Reference("measure") },
-            ["method"] = Words(Study.Methods.Keys),
-            ["simulation"] = Map(OptionsReader.SimulationKeys, []),
-            ["find"] = Map(Target.Keys, new() { ["such-that"] = Reference("measure") }),
-        });
-        var laws = DistributionReader.Kinds.ToDictionary(kind => kind.Key, kind => (string[])[.. kind.Value.Keys, "shift"]);
-        var statistics = MeasureReader.Statistics.Keys.ToDictionary(name => name, object (_) => Words(MeasureReader.Quantities.Keys));
+                ["queue"] = Map(
+                    ModelReader.QueueKeys,
+                    new()
+                    {
+                        ["arrivals"] = Reference("process"),
+                        ["service"] = Reference("process"),
+                        ["discipline"] = Words(ModelReader.Disciplines.Keys),
+                        ["clock"] = Words(ModelReader.Clocks.Keys),
+                        ["start"] = Map(ModelReader.StartKeys, []),
+                    }
+                ),
+                ["chain"] = Map(["rows"], []),
+                ["measures"] = new Schema { ["type"] = "array", ["items"] = Reference("measure") },
+                ["method"] = Words(Study.Methods.Keys),
+                ["simulation"] = Map(OptionsReader.SimulationKeys, []),
+                ["find"] = Map(Target.Keys, new() { ["such-that"] = Reference("measure") }),
+            }
+        );
+        var laws = DistributionReader.Kinds.ToDictionary(
+            kind => kind.Key,
+            kind => (string[])[.. kind.Value.Keys, "shift"]
+        );
+        var statistics = MeasureReader.Statistics.Keys.ToDictionary(
+            name => name,
+            object (_) => Words(MeasureReader.Quantities.Keys)
+        );
         root["$schema"] = "http://json-schema.org/draft-07/schema#";
         root["title"] = "A QueueCluster study";
         root["definitions"] = new Schema
         {
-            ["process"] = ByType(ProcessReader.Kinds.ToDictionary(kind => kind.Key, kind => kind.Value?.Keys ?? laws[kind.Key])),
+            ["process"] = ByType(
+                ProcessReader.Kinds.ToDictionary(kind => kind.Key, kind => kind.Value?.Keys ?? laws[kind.Key])
+            ),
             ["law"] = ByType(laws),
-            ["laws"] = new Schema { ["if"] = new Schema { ["type"] = "array" }, ["then"] = new Schema { ["items"] = Reference("laws") }, ["else"] = Reference("law") },
-            ["measure"] = new Schema { ["anyOf"] = new[] { Words(MeasureReader.Plain.Keys), Map([.. statistics.Keys, "at", "time", "customer"], statistics) } },
+            ["laws"] = new Schema
+            {
+                ["if"] = new Schema { ["type"] = "array" },
+                ["then"] = new Schema { ["items"] = Reference("laws") },
+                ["else"] = Reference("law"),
+            },
+            ["measure"] = new Schema
+            {
+                ["anyOf"] = new[]
+                {
+                    Words(MeasureReader.Plain.Keys),
+                    Map([.. statistics.Keys, "at", "time", "customer"], statistics),
+                },
+            },
         };
         return JsonSerializer.Serialize(root, Indented);
     }
@@ -48,20 +74,31 @@ internal static class StudySchema
 
     private static Schema Words(IEnumerable<string> words) => new() { ["enum"] = words.ToArray() };
 
-    private static Schema Map(string[] keys, Schema known) => new()
-    {
-        ["type"] = "object",
-        ["additionalProperties"] = false,
-        ["properties"] = keys.ToDictionary(key => key, key => known.GetValueOrDefault(key) ?? new Schema()),
-    };
-
-    private static Schema ByType(Dictionary<string, string[]> keys) => new()
-    {
-        ["properties"] = new Schema { ["type"] = Words(keys.Keys) },
-        ["allOf"] = keys.Select(kind => new Schema
+    private static Schema Map(string[] keys, Schema known) =>
+        new()
         {
-            ["if"] = new Schema { ["type"] = "object", ["required"] = (string[])["type"], ["properties"] = new Schema { ["type"] = Words([kind.Key]) } },
-            ["then"] = Map(["type", .. kind.Value], new() { ["times"] = Reference("laws"), ["parts"] = Reference("laws") }),
-        }).ToArray(),
-    };
+            ["type"] = "object",
+            ["additionalProperties"] = false,
+            ["properties"] = keys.ToDictionary(key => key, key => known.GetValueOrDefault(key) ?? new Schema()),
+        };
+
+    private static Schema ByType(Dictionary<string, string[]> keys) =>
+        new()
+        {
+            ["properties"] = new Schema { ["type"] = Words(keys.Keys) },
+            ["allOf"] = keys.Select(kind => new Schema
+            {
+                ["if"] = new Schema
+                {
+                    ["type"] = "object",
+                    ["required"] = (string[])["type"],
+                    ["properties"] = new Schema { ["type"] = Words([kind.Key]) },
+                },
+                ["then"] = Map(
+                        ["type", .. kind.Value],
+                        new() { ["times"] = Reference("laws"), ["parts"] = Reference("laws") }
+                    ),
+            })
+                .ToArray(),
+        };
 }

@@ -60,10 +60,11 @@ internal sealed record StudySource(string Text)
     }
 
     /// <summary>The encoding of a file without a byte-order mark. A study begins with ASCII, so a zero there shows UTF-16.</summary>
-    private static Encoding Unmarked(byte[] bytes) => bytes switch
-    {
-        [0, not 0, ..] => Encoding.BigEndianUnicode,
-        [not 0, 0, ..] => Encoding.Unicode,
-        _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
-    };
+    private static Encoding Unmarked(byte[] bytes) =>
+        bytes switch
+        {
+            [0, not 0, ..] => Encoding.BigEndianUnicode,
+            [not 0, 0, ..] => Encoding.Unicode,
+            _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
+        };
 }

@@ -28,7 +28,10 @@ public class NewTests
 
     [Fact]
     public void The_schema_takes_every_example() =>
-        Assert.All(Directory.GetFiles(Repository.PathOf("examples"), "*.yaml", SearchOption.AllDirectories), file => Assert.True(Fits(File.ReadAllText(file))));
+        Assert.All(
+            Directory.GetFiles(Repository.PathOf("examples"), "*.yaml", SearchOption.AllDirectories),
+            file => Assert.True(Fits(File.ReadAllText(file)))
+        );
 
     [Theory]
     [InlineData("queue: {capacty: 3}")]
@@ -37,12 +40,14 @@ public class NewTests
     [InlineData("measures: [{mean: loss}]")]
     public void The_schema_marks_a_wrong_key_or_word(string text) => Assert.False(Fits(text));
 
-    private static bool Fits(string text) => Schema.Evaluate(JsonSerializer.SerializeToElement(Plain(YamlTree.Parse(text)))).IsValid;
+    private static bool Fits(string text) =>
+        Schema.Evaluate(JsonSerializer.SerializeToElement(Plain(YamlTree.Parse(text)))).IsValid;
 
-    private static object Plain(Node node) => node switch
-    {
-        Mapping map => map.Entries.ToDictionary(entry => entry.Key.Text, entry => Plain(entry.Value)),
-        Sequence list => list.Items.Select(Plain).ToArray(),
-        _ => ((Scalar)node).Text,
-    };
+    private static object Plain(Node node) =>
+        node switch
+        {
+            Mapping map => map.Entries.ToDictionary(entry => entry.Key.Text, entry => Plain(entry.Value)),
+            Sequence list => list.Items.Select(Plain).ToArray(),
+            _ => ((Scalar)node).Text,
+        };
 }

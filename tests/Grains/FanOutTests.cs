@@ -39,6 +39,16 @@ public sealed class FanOutTests : IAsyncLifetime, IDisposable
     public Task One_points_two_Lindley_sides_run_on_different_silos() => RunsOnBothSilosAsync(LongStudies.Lindley(0.3));
 
     [Fact]
+    public Task A_searchs_probes_run_on_both_silos_and_keep_apart() =>
+        RunsOnBothSilosAsync(
+            """
+            find: {largest: rate, from: 0.1, to: 1, step: 0.05, such-that: {mean: customers, time: 30}, at-most: 2}
+            queue: {arrivals: {type: poisson, rate: rate}, service: {type: gamma, shape: 0.5, mean: 1}, capacity: 30}
+            measures: [{mean: queued, time: 30}]
+            """
+        );
+
+    [Fact]
     public async Task The_coordinator_reports_each_measures_range_and_worst_error()
     {
         var text = LongStudies.Sweep(40);

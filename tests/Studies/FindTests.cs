@@ -24,7 +24,9 @@ public class FindTests
     [Fact]
     public void A_target_that_no_value_meets_gets_a_note()
     {
-        var (swept, row) = Solve("largest: rate, from: 0.5, to: 2, step: 0.1, such-that: {mean: customers}, at-most: 0.5");
+        var (swept, row) = Solve(
+            "largest: rate, from: 0.5, to: 2, step: 0.1, such-that: {mean: customers}, at-most: 0.5"
+        );
         Assert.Equal([double.NaN], swept);
         Assert.Equal((null, "not found: no rate from 0.5 to 2 meets the target"), (row.Value, row.Note));
     }
@@ -45,9 +47,15 @@ public class FindTests
         Assert.Contains(cause, Assert.Throws<StudyException>(() => Solve(find)).Message);
 
     private static (double[] Swept, Row Row) Solve(string find) =>
-        Expect.Rows(new($$$"""
-            find: { {{{find}}} }
-            queue: {arrivals: {type: poisson, rate: rate}, service: {type: exponential, mean: 1}}
-            measures: [{mean: customers}]
-            """)).Single();
+        Expect
+            .Rows(
+                new(
+                    $$$"""
+                    find: { {{{find}}} }
+                    queue: {arrivals: {type: poisson, rate: rate}, service: {type: exponential, mean: 1}}
+                    measures: [{mean: customers}]
+                    """
+                )
+            )
+            .Single();
 }

@@ -6,7 +6,8 @@ namespace QueueCluster.Tests.Studies;
 /// <summary>Study files as editors and accidents leave them.</summary>
 public class VariantTests
 {
-    private static readonly string Clean = File.ReadAllText(Repository.PathOf("examples", "router-buffer.yaml")).ReplaceLineEndings("\n") + "# µs, café\n";
+    private static readonly string Clean =
+        File.ReadAllText(Repository.PathOf("examples", "router-buffer.yaml")).ReplaceLineEndings("\n") + "# µs, café\n";
 
     [Theory]
     [InlineData("utf-8", true, "\r\n")]
@@ -21,15 +22,52 @@ public class VariantTests
     {
         using var scratch = new Scratch();
         var encoding = Encoding.GetEncoding(name);
-        File.WriteAllBytes(scratch["a.yaml"], [.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean.ReplaceLineEndings(ending))]);
+        File.WriteAllBytes(
+            scratch["a.yaml"],
+            [.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean.ReplaceLineEndings(ending))]
+        );
         Assert.Equal(Clean, StudySource.Load(scratch["a.yaml"]).Text);
     }
 
     [Fact]
     public void A_damaged_study_is_read_or_refused_and_never_crashes()
     {
-        string[] pieces = ["[", "]", "{", "}", ":", ",", "\n", "\t", "- ", "&a ", "*a", "!!x ", "'", "\"", "|", "#", "0", "-1", "1e999", "1e-320", "/0", "(", "^", "---", "\0", "? ", "~", "\ud800"];
-        var studies = Directory.GetFiles(Repository.PathOf("tests", "cases"), "*.yaml", SearchOption.AllDirectories).Order().Select(File.ReadAllText).ToArray();
+        string[] pieces =
+        [
+            "[",
+            "]",
+            "{",
+            "}",
+            ":",
+            ",",
+            "\n",
+            "\t",
+            "- ",
+            "&a ",
+            "*a",
+            "!!x ",
+            "'",
+            "\"",
+            "|",
+            "#",
+            "0",
+            "-1",
+            "1e999",
+            "1e-320",
+            "/0",
+            "(",
+            "^",
+            "---",
+            "\0",
+            "? ",
+            "~",
+            "\ud800",
+        ];
+        var studies = Directory
+            .GetFiles(Repository.PathOf("tests", "cases"), "*.yaml", SearchOption.AllDirectories)
+            .Order()
+            .Select(File.ReadAllText)
+            .ToArray();
         var (random, refused) = (new Random(1), 0);
         for (var run = 0; run < 3000; run++)
         {
@@ -37,7 +75,8 @@ public class VariantTests
             for (var edits = random.Next(1, 4); edits > 0; edits--)
             {
                 var at = random.Next(text.Length);
-                text = text.Remove(at, Math.Min(random.Next(4), text.Length - at)).Insert(at, pieces[random.Next(pieces.Length)]);
+                text = text.Remove(at, Math.Min(random.Next(4), text.Length - at))
+                    .Insert(at, pieces[random.Next(pieces.Length)]);
             }
 
             var fault = Record.Exception(() => StudyCheck.Of(new(new(text)), 2));

@@ -9,8 +9,18 @@ internal static class NewCommand
 {
     public static Command Create()
     {
-        var file = new Argument<string>("STUDY") { Description = "The file to write.", DefaultValueFactory = _ => "study.yaml" };
-        var command = new Command("new", "Write a commented starter study, and a JSON Schema for completion in editors.") { file };
+        var file = new Argument<string>("STUDY")
+        {
+            Description = "The file to write.",
+            DefaultValueFactory = _ => "study.yaml",
+        };
+        var command = new Command(
+            "new",
+            "Write a commented starter study, and a JSON Schema for completion in editors."
+        )
+        {
+            file,
+        };
         command.SetAction((parsed, _) => RunAsync(parsed.GetRequiredValue(file)));
         return command;
     }
@@ -24,7 +34,10 @@ internal static class NewCommand
         }
 
         using var starter = new StreamReader(typeof(NewCommand).Assembly.GetManifestResourceStream("starter")!);
-        await OutputFile.WriteAsync(Path.Combine(Path.GetDirectoryName(path)!, "queuecluster.schema.json"), StudySchema.Text());
+        await OutputFile.WriteAsync(
+            Path.Combine(Path.GetDirectoryName(path)!, "queuecluster.schema.json"),
+            StudySchema.Text()
+        );
         await OutputFile.WriteAsync(path, (await starter.ReadToEndAsync()).TrimEnd());
         Console.WriteLine(Wording.Printable($"Wrote {path}. Solve it with: queuecluster run {path}"));
     }

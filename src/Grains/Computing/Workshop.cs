@@ -45,7 +45,10 @@ internal sealed class Workshop(
                 address.Study,
                 () =>
                     compute(
-                        job ??= study.At(address.Point, address.Searched is { } value ? new(value, address.IsProbe) : null).Plan(options.PointBudget, cancellation).CreateJob(address.Job)
+                        job ??= study
+                            .At(address.Point, address.Searched is { } value ? new(value, address.IsProbe) : null)
+                            .Plan(options.PointBudget, cancellation)
+                            .CreateJob(address.Job)
                     ),
                 cancellation
             );

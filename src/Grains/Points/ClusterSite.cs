@@ -61,7 +61,8 @@ internal sealed class ClusterSite(
         }
     }
 
-    private JobAddress Address(Job job) => new(study, point, job.Problem.Index, trial?.Value, trial is { IsProbe: true });
+    private JobAddress Address(Job job) =>
+        new(study, point, job.Problem.Index, trial?.Value, trial is { IsProbe: true });
 
     private async Task<double[][]> FanOutAsync(JobAddress job, IReadOnlyList<double[]> pieces)
     {

@@ -47,7 +47,12 @@ internal sealed class PointGrain(Workshop workshop) : WorkGrain<BatchReport>(wor
                 finished.Add(
                     first + i,
                     points[i],
-                    await points[i].SolveAsync(trial => new ClusterSite(Workshop, id, index, trial, finished.Tally, cancellation), Workshop.Options.PointBudget, cancellation)
+                    await points[i]
+                        .SolveAsync(
+                            trial => new ClusterSite(Workshop, id, index, trial, finished.Tally, cancellation),
+                            Workshop.Options.PointBudget,
+                            cancellation
+                        )
                 );
             }
 

@@ -16,7 +16,9 @@ internal sealed class Sweep
     public Sweep(Place? sweep, Place? let, Place? searched)
     {
         var swept = sweep?.Entries().ToArray() ?? [];
-        (string Key, Place Value)[] columns = searched is null ? swept : [.. swept, (searched.Text("a name"), searched)];
+        (string Key, Place Value)[] columns = searched is null
+            ? swept
+            : [.. swept, (searched.Text("a name"), searched)];
         Names = [.. columns.Select(entry => entry.Key)];
         foreach (var (level, (name, place)) in columns.Index())
         {

@@ -12,7 +12,19 @@ internal sealed record Target(
     AtPoint<double> Bound
 )
 {
-    public static readonly string[] Keys = ["smallest", "largest", "from", "to", "step", "count", "scale", "such-that", "at-most", "at-least"];
+    public static readonly string[] Keys =
+    [
+        "smallest",
+        "largest",
+        "from",
+        "to",
+        "step",
+        "count",
+        "scale",
+        "such-that",
+        "at-most",
+        "at-least",
+    ];
 
     /// <summary>Where the searched name is given.</summary>
     public static Place NamePlace(Place find) => find.Allow(Keys).Required(find.Either("smallest", "largest"));

@@ -82,7 +82,13 @@ internal static class RowFormat
             );
             for (var extra = 0; json.Read() && json.TokenType != JsonTokenType.EndArray; extra++)
             {
-                rows[^1] = extra == 0 && json.TokenType == JsonTokenType.Number ? rows[^1] with { Found = json.GetDouble() } : rows[^1];
+                rows[^1] =
+                    extra == 0 && json.TokenType == JsonTokenType.Number
+                        ? rows[^1] with
+                        {
+                            Found = json.GetDouble(),
+                        }
+                        : rows[^1];
                 json.Skip();
             }
         }
