@@ -38,6 +38,7 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     private const double MostCost = 4e11;
 
     private readonly List<double[]> nodes = [];
+    private readonly Dictionary<(Window, double Share), Complex[]> tapers = [];
 
     /// <summary>The share of later values of f that leaks in.</summary>
     public double Aliasing { get; init; } = Math.Exp(-4 * Exponent);
@@ -105,9 +106,21 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     public Inverted[] At(double time, Window window, bool derivative = false)
     {
         var rounding = new double[outputs];
-        var full = Sum(time, window, derivative, 1, rounding);
-        var fewer = Sum(time, window, derivative, 0.82, null);
-        var fewest = Sum(time, window, derivative, 0.65, null);
+        var scale = Math.Exp(Damping * time) * Spacing / Math.PI;
+        var (whole, waves) = (Taper(window, 1), new Complex[Nodes]);
+        for (var k = Nodes - 1; k >= 0; k--)
+        {
+            var (sin, cos) = Math.SinCos(k * Spacing * time);
+            var factor = (derivative ? new Complex(Damping, k * Spacing) : 1) * (k == 0 ? scale / 2 : scale);
+            waves[k] = new Complex(cos, sin) * factor;
+            AddRounding(k, whole[k].Magnitude * factor.Magnitude * nodes[k][^1], rounding);
+        }
+
+        var (full, fewer, fewest) = (
+            Sum(whole, waves),
+            Sum(Taper(window, 0.82), waves),
+            Sum(Taper(window, 0.65), waves)
+        );
 
         // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest.
         return
@@ -139,21 +152,29 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
             values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
     }
 
-    private double[] Sum(double time, Window window, bool derivative, double share, double[]? rounding)
+    /// <summary>A window's weights over a share of the nodes, which serve every time until nodes are added.</summary>
+    private Complex[] Taper(Window window, double share)
+    {
+        var count = (int)(share * Nodes);
+        return tapers.TryGetValue((window, share), out var known) && known.Length == count
+            ? known
+            : tapers[(window, share)] = [.. Enumerable.Range(0, count).Select(k => window.Weight(k / (share * Nodes)))];
+    }
+
+    private double[] Sum(Complex[] taper, Complex[] waves)
     {
         var sum = new double[outputs];
-        var scale = Math.Exp(Damping * time) * Spacing / Math.PI;
-        for (var k = (int)(share * Nodes) - 1; k >= 0; k--)
+        for (var k = taper.Length - 1; k >= 0; k--)
         {
-            var node = nodes[k];
-            var weight = window.Weight(k / (share * Nodes)) * Complex.FromPolarCoordinates(scale, k * Spacing * time);
-            weight *= (derivative ? new Complex(Damping, k * Spacing) : 1) / (k == 0 ? 2 : 1);
+            var (node, weight) = (nodes[k], taper[k] * waves[k]);
+            if (outputs == 1)
+            {
+                sum[0] += (weight.Real * node[0]) - (weight.Imaginary * node[1]);
+                continue;
+            }
+
             Dense.AddScaled(weight.Real, node.AsSpan(0, outputs), sum);
             Dense.AddScaled(-weight.Imaginary, node.AsSpan(outputs, outputs), sum);
-            if (rounding is not null)
-            {
-                AddRounding(k, weight.Magnitude * node[^1], rounding);
-            }
         }
 
         return sum;
@@ -162,7 +183,10 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     /// <summary>A value may be small by cancellation, so its rounding is also measured against the first node's.</summary>
     private void AddRounding(int k, double relative, double[] rounding)
     {
-        var (node, falloff) = (nodes[k], Exponent / double.Hypot(Exponent, k * Spacing * latest));
+        var (node, falloff) = (
+            nodes[k],
+            Exponent / Math.Sqrt((Exponent * Exponent) + (k * Math.PI / 2 * (k * Math.PI / 2)))
+        );
         for (var i = 0; i < outputs; i++)
         {
             rounding[i] +=

@@ -87,7 +87,21 @@ internal sealed partial class Kernel<T> : Kernel
         var inner = b.Length / columns;
         var rows = c.Length / columns;
         ref var right = ref MemoryMarshal.GetReference(b);
-        for (var row = 0; row < rows; row++)
+        var row = 0;
+        for (; row + 4 <= rows && columns % T.Count == 0 && columns < 4 * T.Count; row += 4)
+        {
+            for (var j = 0; j < columns; j += T.Count)
+            {
+                FourRows(
+                    a.Slice(row * inner, 4 * inner),
+                    ref Unsafe.Add(ref right, j),
+                    ref c[(row * columns) + j],
+                    columns
+                );
+            }
+        }
+
+        for (; row < rows; row++)
         {
             var left = a.Slice(row * inner, inner);
             ref var target = ref c[row * columns];
@@ -119,6 +133,30 @@ internal sealed partial class Kernel<T> : Kernel
                 Unsafe.Add(ref target, j) = sum;
             }
         }
+    }
+
+    /// <summary>A narrow matrix has too few vectors in a row to keep the multipliers busy, so rows go four at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void FourRows(ReadOnlySpan<double> left, ref double right, ref double target, int columns)
+    {
+        var inner = left.Length / 4;
+        var s0 = T.Load(ref target, 0);
+        var s1 = T.Load(ref target, columns);
+        var s2 = T.Load(ref target, 2 * columns);
+        var s3 = T.Load(ref target, 3 * columns);
+        for (var k = 0; k < inner; k++)
+        {
+            var factor = T.Load(ref right, k * columns);
+            s0 = T.MultiplyAdd(T.Broadcast(left[k]), factor, s0);
+            s1 = T.MultiplyAdd(T.Broadcast(left[inner + k]), factor, s1);
+            s2 = T.MultiplyAdd(T.Broadcast(left[(2 * inner) + k]), factor, s2);
+            s3 = T.MultiplyAdd(T.Broadcast(left[(3 * inner) + k]), factor, s3);
+        }
+
+        T.Store(s0, ref target, 0);
+        T.Store(s1, ref target, columns);
+        T.Store(s2, ref target, 2 * columns);
+        T.Store(s3, ref target, 3 * columns);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

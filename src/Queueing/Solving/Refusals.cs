@@ -50,7 +50,7 @@ internal static class Refusals
             .ToArray();
         if (fitting.Any(other => other != Method.Simulation))
         {
-            var allowed = string.Join(", ", fitting.Select(Names.Of));
+            var allowed = string.Join(", ", fitting.Order().Select(Names.Of));
             return new(
                 "method",
                 $"{Names.Of(method)} does not give {what} for {model.Notation}; allowed: auto, {allowed}"

@@ -44,7 +44,18 @@ public class KernelTests
     [MemberData(nameof(Widths))]
     public void Matrix_products_match_plain_loops(int width)
     {
-        foreach (var (rows, inner, columns) in new[] { (1, 1, 1), (3, 2, 4), (2, 5, 7), (4, 4, 9), (2, 3, 45) })
+        foreach (
+            var (rows, inner, columns) in new[]
+            {
+                (1, 1, 1),
+                (3, 2, 4),
+                (2, 5, 7),
+                (4, 4, 9),
+                (2, 3, 45),
+                (9, 5, 16),
+                (6, 3, 4),
+            }
+        )
         {
             var (a, b, c) = (Reals(rows * inner), Reals(inner * columns), Reals(rows * columns));
             var real = c.ToArray();
