@@ -174,6 +174,11 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
                 ? roughness.OfDensity(series.HighestFrequency, value)
                 : roughness.OfTail(series.HighestFrequency, value);
             var leak = series.Aliasing * line.Bound * Math.Exp(line.Shift * x) * (isDensity ? 4 / law.Scale : 1);
+            // A tail only falls, so what leaks in from later times is at most that share of the value itself.
+            leak *=
+                function == Function.Tail && line.Shift == 0
+                    ? Math.Min(1, Math.Abs(value) + found.Truncation + ripple + found.Rounding + leak)
+                    : 1;
             var rest = found.Rounding + leak + (law.RelativeError * Math.Abs(value));
             var estimate = new Estimate(value, found.Truncation + ripple + rest);
             if (
