@@ -9,10 +9,10 @@ internal static class Timing
 {
     public static string StudyPath(string name) => Path.Combine(AppContext.BaseDirectory, "studies", name + ".yaml");
 
-    /// <summary>The median seconds of some runs, after a second or more of runs that let the JIT finish.</summary>
+    /// <summary>The median seconds of some runs, after four seconds or more of runs that let the JIT finish.</summary>
     public static double Warm(Action work, int runs = 7)
     {
-        for (var (clock, done) = (Stopwatch.StartNew(), 0); done < 2 || clock.Elapsed.TotalSeconds < 1.5; done++)
+        for (var (clock, done) = (Stopwatch.StartNew(), 0); done < 2 || clock.Elapsed.TotalSeconds < 4; done++)
         {
             work();
         }

@@ -86,7 +86,7 @@ internal sealed class ArrivalTicks
 
             for (; to > from + 1 && Dense.Sum(next.AsSpan((to - 1) * size, size)) < floor; to--) { }
 
-            var following = new TickRow(row.First + from, next[(from * size)..(to * size)]);
+            var following = new TickRow(row.First + from, to - from > count ? next : next[(from * size)..(to * size)]);
             if (row.First == most && Dense.RelativeChange(row.Blocks, following.Blocks) <= 4 * Dense.Epsilon)
             {
                 yield break;

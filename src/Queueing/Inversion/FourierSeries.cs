@@ -39,6 +39,7 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
 
     private readonly List<double[]> nodes = [];
     private readonly Dictionary<(Window, double Share), Complex[]> tapers = [];
+    private Complex[] waves = [];
 
     /// <summary>The share of later values of f that leaks in.</summary>
     public double Aliasing { get; init; } = Math.Exp(-4 * Exponent);
@@ -107,7 +108,8 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     {
         var rounding = new double[outputs];
         var scale = Math.Exp(Damping * time) * Spacing / Math.PI;
-        var (whole, waves) = (Taper(window, 1), new Complex[Nodes]);
+        var whole = Taper(window, 1);
+        Array.Resize(ref waves, Nodes);
         for (var k = Nodes - 1; k >= 0; k--)
         {
             var (sin, cos) = Math.SinCos(k * Spacing * time);
@@ -116,11 +118,7 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
             AddRounding(k, whole[k].Magnitude * factor.Magnitude * nodes[k][^1], rounding);
         }
 
-        var (full, fewer, fewest) = (
-            Sum(whole, waves),
-            Sum(Taper(window, 0.82), waves),
-            Sum(Taper(window, 0.65), waves)
-        );
+        var (full, fewer, fewest) = (Sum(whole), Sum(Taper(window, 0.82)), Sum(Taper(window, 0.65)));
 
         // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest.
         return
@@ -161,7 +159,7 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
             : tapers[(window, share)] = [.. Enumerable.Range(0, count).Select(k => window.Weight(k / (share * Nodes)))];
     }
 
-    private double[] Sum(Complex[] taper, Complex[] waves)
+    private double[] Sum(Complex[] taper)
     {
         var sum = new double[outputs];
         for (var k = taper.Length - 1; k >= 0; k--)

@@ -82,7 +82,20 @@ internal sealed partial class Kernel<T>
         {
             T re = default,
                 im = default;
-            for (var i = 0; i < x.Length; i++)
+
+            // Two sums side by side, so that no multiplication waits for the one before it.
+            var (oddRe, oddIm, i) = (re, im, 0);
+            for (; i + 1 < x.Length; i += 2)
+            {
+                var (even, odd, at) = (T.Broadcast(weights[i]), T.Broadcast(weights[i + 1]), ((nint)i * Stride) + lane);
+                re = T.MultiplyAdd(even, T.Load(ref source, at), re);
+                im = T.MultiplyAdd(even, T.Load(ref source, at + Imaginary), im);
+                oddRe = T.MultiplyAdd(odd, T.Load(ref source, at + Stride), oddRe);
+                oddIm = T.MultiplyAdd(odd, T.Load(ref source, at + Stride + Imaginary), oddIm);
+            }
+
+            (re, im) = (T.MultiplyAdd(T.Broadcast(1), oddRe, re), T.MultiplyAdd(T.Broadcast(1), oddIm, im));
+            if (i < x.Length)
             {
                 var weight = T.Broadcast(weights[i]);
                 re = T.MultiplyAdd(weight, T.Load(ref source, ((nint)i * Stride) + lane), re);
