@@ -12,6 +12,7 @@ var root = new RootCommand(
 )
 {
     NewCommand.Create(),
+    FitCommand.Create(),
     RunCommand.Create(),
     CheckCommand.Create(),
     VerifyCommand.Create(),

@@ -7,6 +7,7 @@ using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies.Expressions;
 using QueueCluster.Studies.Reading;
+using QueueCluster.Studies.Traces;
 using QueueCluster.Studies.Yaml;
 
 namespace QueueCluster.Studies;
@@ -38,8 +39,10 @@ internal sealed class Study
     private readonly AtPoint<double>[] numbers;
     private readonly byte[] shape;
 
+    /// <param name="source">The study.</param>
+    /// <param name="files">Where the files that it names are read; without them, it must carry their extracts.</param>
     /// <exception cref="StudyException">The study is refused, whatever its swept values.</exception>
-    public Study(StudySource source)
+    public Study(StudySource source, TraceFiles? files = null)
     {
         StudySource.CheckSize(source.Text.Length);
         root = new(YamlTree.Parse(source.Text), "", 1);
@@ -52,13 +55,16 @@ internal sealed class Study
         Name = root["name"]?.Text("a title") ?? "";
         var find = root["find"];
         sweep = new(root["sweep"], root["let"], find is null ? null : Target.NamePlace(find));
-        var compiler = new Compiler(sweep.Definitions);
+        var measured = new MeasuredReader(source.Extracts, files, sweep);
+        var compiler = new Compiler(sweep.Definitions, measured);
         Method =
             source.IsSimulated ? Method.Simulation
             : root["method"] is { } method ? compiler.Word(method, Methods)
             : Method.Auto;
         options = OptionsReader.Read(root, compiler, Method, source.IsSimulated);
+        measured.Replays = Method == Method.Replay;
         model = ModelReader.Read(root, compiler);
+        Extracts = measured.Used;
         measures = MeasureReader.ReadAll(root.Required("measures"), compiler);
         measures = Array.FindAll(
             measures,
@@ -85,6 +91,9 @@ internal sealed class Study
     public Method Method { get; }
 
     public Target? Target { get; }
+
+    /// <summary>What the study takes from files, each with its place.</summary>
+    public IReadOnlyList<(string Path, Extract Extract)> Extracts { get; }
 
     /// <summary>The swept names, and then the one that is searched.</summary>
     public IReadOnlyList<string> SweptNames => sweep.Names;

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using QueueCluster.Studies.Reading;
+using QueueCluster.Studies.Traces;
 using Schema = System.Collections.Generic.Dictionary<string, object>;
 
 namespace QueueCluster.Studies;
@@ -96,7 +97,8 @@ internal static class StudySchema
                 },
                 ["then"] = Map(
                         ["type", .. kind.Value],
-                        new() { ["times"] = Reference("laws"), ["parts"] = Reference("laws") }
+                        new() { ["times"] = Reference("laws"), ["parts"] = Reference("laws"),
+["holds"] = Words(TraceOptions.Contents.Keys), ["unit"] = Words(TraceOptions.Units.Keys), ["dates"] = Words(TraceOptions.DateOrders.Keys), ["decimal"] = Words(TraceOptions.DecimalMarks.Keys), ["delimiter"] = Words(TraceOptions.Delimiters.Keys), }
                     ),
             })
                 .ToArray(),

@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
+using QueueCluster.Studies.Traces;
 
 namespace QueueCluster.Studies;
 
@@ -16,6 +18,10 @@ internal sealed record StudySource(string Text)
 
     /// <summary>Whether this is the twin that <c>verify</c> runs: the same study, simulated, without its densities.</summary>
     public bool IsSimulated { get; init; }
+
+    /// <summary>What the study takes from the files that it names, by its place in the text; null if it names none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SortedDictionary<string, Extract>? Extracts { get; init; }
 
     /// <summary>The same source always has the same id, which is how a command run again finds its earlier work.</summary>
     public string Id() =>
@@ -33,38 +39,23 @@ internal sealed record StudySource(string Text)
         }
     }
 
+    /// <summary>Reads a study's text. <see cref="Extracts"/> come from reading it as a <see cref="Study"/>.</summary>
     public static StudySource Load(string path)
     {
         try
         {
-            using var file = File.OpenRead(path);
-            var bytes = new MemoryStream();
-            var buffer = new byte[1 << 16];
-            for (int read; (read = file.Read(buffer)) > 0 && bytes.Length <= Limits.StudyBytes;)
+            using var file = TextFile.Open(path);
+            var (text, buffer) = (new StringBuilder(), new char[1 << 16]);
+            for (int read; (read = file.Read(buffer)) > 0;)
             {
-                bytes.Write(buffer, 0, read);
+                CheckSize(text.Append(buffer, 0, read).Length);
             }
 
-            CheckSize(bytes.Length);
-            bytes.Position = 0;
-            return new(new StreamReader(bytes, Unmarked(bytes.ToArray())).ReadToEnd().ReplaceLineEndings("\n"));
+            return new(text.ToString().ReplaceLineEndings("\n"));
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (TextFile.IsFault(error) || error is ArgumentException)
         {
-            var cause =
-                Directory.Exists(path) ? "it is a folder"
-                : !File.Exists(path) ? "there is no such file"
-                : error.Message;
-            throw new StudyException(null, "", $"cannot be read: {cause}");
+            throw new StudyException(null, "", TextFile.Cause(path, error));
         }
     }
-
-    /// <summary>The encoding of a file without a byte-order mark. A study begins with ASCII, so a zero there shows UTF-16.</summary>
-    private static Encoding Unmarked(byte[] bytes) =>
-        bytes switch
-        {
-            [0, not 0, ..] => Encoding.BigEndianUnicode,
-            [not 0, 0, ..] => Encoding.Unicode,
-            _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
-        };
 }

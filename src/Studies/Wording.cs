@@ -23,9 +23,12 @@ internal static class Wording
         var nearest = allowed
             .Where(choice => IsNear(word, choice))
             .MinBy(choice => Distance(Plain(word), Plain(choice)));
-        var listed = allowed.Count == 0 ? "none" : Printable(string.Join(", ", allowed.Take(40)));
-        return (nearest is null ? "allowed: " : $"did you mean {Quote(nearest)}? Allowed: ") + listed;
+                return (nearest is null ? "allowed: " : $"did you mean {Quote(nearest)}? Allowed: ") + Listed(allowed);
     }
+
+    /// <summary>The first of some words, each cut short.</summary>
+    public static string Listed(IReadOnlyCollection<string> words) =>
+        words.Count == 0 ? "none" : string.Join(", ", words.Take(40).Select(word => Quote(word)[1..^1]));
 
     /// <summary>Whether a word may be a misspelling of another.</summary>
     public static bool IsNear(string word, string choice) =>

@@ -2,6 +2,7 @@ using System.CommandLine;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Storage;
 using QueueCluster.Studies;
+using QueueCluster.Studies.Traces;
 
 namespace QueueCluster.Client.Commands;
 
@@ -76,19 +77,37 @@ internal static class Arguments
             ),
         };
 
-    /// <summary>Reads the study and checks up to so many of its points.</summary>
-    public static (StudySource Source, Study Study, StudyCheck Check) LoadStudy(ParseResult parsed, int points)
+    /// <summary>Reads the study and the files that it names, and checks up to so many of its points.</summary>
+    public static LoadedStudy LoadStudy(ParseResult parsed, int points, CancellationToken interrupted)
     {
         var path = parsed.GetRequiredValue(Study);
         try
         {
             var source = StudySource.Load(path);
-            var study = new Study(source);
-            return (source, study, StudyCheck.Of(study, points));
+            var files = new TraceFiles(Path.GetDirectoryName(Path.GetFullPath(path))!, interrupted);
+            var study = new Study(source, files);
+            var check = StudyCheck.Of(study, points);
+            foreach (var (place, extract) in study.Extracts)
+            {
+                Console.Error.WriteLine(Wording.Printable($"{place} is {extract.Origin}."));
+                Array.ForEach(extract.Warnings, warning => Console.Error.WriteLine($"warning: {place}: {warning}."));
+            }
+
+            return new(source with { Extracts = files.Extracts.Count > 0 ? files.Extracts : null }, study, check)
+            {
+                Files = [Path.GetFullPath(path), .. files.Paths],
+            };
         }
         catch (StudyException error)
         {
             throw new CommandException(ExitCode.Refused, error.In(path));
         }
     }
+}
+
+/// <summary>A study as a command read it.</summary>
+internal sealed record LoadedStudy(StudySource Source, Study Study, StudyCheck Check)
+{
+    /// <summary>The full paths of the study and its traces, which no output may overwrite.</summary>
+    public string[] Files { get; init; } = [];
 }

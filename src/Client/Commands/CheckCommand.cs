@@ -14,13 +14,13 @@ internal static class CheckCommand
         {
             Arguments.Study,
         };
-        command.SetAction(Run);
+        command.SetAction((parsed, interrupted) => Task.Run(() => Run(parsed, interrupted), interrupted));
         return command;
     }
 
-    private static void Run(ParseResult parsed)
+    private static void Run(ParseResult parsed, CancellationToken interrupted)
     {
-        var (_, study, check) = Arguments.LoadStudy(parsed, CheckedPoints);
+        var (_, study, check) = Arguments.LoadStudy(parsed, CheckedPoints, interrupted);
         var isSample = check.Checked < study.Points;
         Line("study", study.Name == "" ? null : study.Name);
         Line("queue", string.Join(", ", check.Notations.Take(4)) + (check.Notations.Count > 4 ? ", ..." : ""));

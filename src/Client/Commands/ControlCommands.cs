@@ -20,7 +20,7 @@ internal static class ControlCommands
         command.SetAction(
             async (parsed, interrupted) =>
             {
-                var (source, _, _) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints);
+                var (source, _, _) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
                 if (ClusterArguments.Connection(parsed) is null || parsed.GetValue(Arguments.Store) is not null)
                 {
                     throw new CommandException(

@@ -83,7 +83,7 @@ internal static class QueryCommands
             async (session, study, parsed, interrupted) =>
             {
                 var outputs = parsed.GetValue(Arguments.Out) is { Length: > 0 } given ? given : null;
-                Export.Check(outputs ?? [], null, null);
+                Export.Check(outputs ?? [], null, []);
                 var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
                 var written = await Export.WriteAsync(
                     session.Store,

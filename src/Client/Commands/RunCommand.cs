@@ -31,10 +31,11 @@ internal static class RunCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupted)
     {
-        var (source, study, _) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints);
+        var loaded = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
+        var (source, study, _) = loaded;
         var outputs = parsed.GetValue(Arguments.Out) ?? [];
         var stats = parsed.GetValue(Stats);
-        Export.Check(outputs, stats, parsed.GetRequiredValue(Arguments.Study));
+        Export.Check(outputs, stats, loaded.Files);
 
         await using var session = await Session.OpenAsync(parsed, interrupted);
         var status = await session.RunAsync(source);

@@ -3,6 +3,7 @@ using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Coordination;
 using QueueCluster.Grains.Interfaces;
+using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies.Results;
 
@@ -28,12 +29,12 @@ internal static class VerifyCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupted)
     {
-        var (source, study, check) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints);
-        if (study.Method == Method.Simulation)
+        var (source, study, check) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
+        if (study.Method is Method.Simulation or Method.Replay)
         {
             throw new CommandException(
                 ExitCode.Refused,
-                "verify sets a solver beside the simulation; remove `method: simulation`"
+                $"verify sets a solver beside the simulation; remove `method: {Names.Of(study.Method)}`"
             );
         }
 

@@ -8,7 +8,7 @@ namespace QueueCluster.Client.Output;
 /// <summary>Streams a study's stored rows into files, in one pass.</summary>
 internal static class Export
 {
-    public static void Check(string[] outputs, string? stats, string? study)
+    public static void Check(string[] outputs, string? stats, string[] inputs)
     {
         foreach (
             var (option, path) in outputs
@@ -17,9 +17,9 @@ internal static class Export
         )
         {
             OutputFile.Check(option, path);
-            if (study is not null && Path.GetFullPath(path) == Path.GetFullPath(study))
+            if (inputs.Contains(Path.GetFullPath(path)))
             {
-                throw new CommandException(ExitCode.Refused, $"{option} {path} would overwrite the study itself");
+                throw new CommandException(ExitCode.Refused, $"{option} {path} would overwrite the study itself, or a trace that it reads");
             }
         }
 

@@ -85,6 +85,24 @@ public sealed partial class Distribution
         return new(values.Select((value, i) => new Part(weights[i], Require.NotNegative(value, nameof(values)), null)));
     }
 
+    /// <summary>The law that gives each of some measured values the same probability.</summary>
+    public static Distribution Empirical(IReadOnlyList<double> values)
+    {
+        double[] sorted = values.Count > 0 ? [.. values] : throw new ModelException(nameof(values), "there are none");
+        Array.Sort(sorted);
+        var parts = new List<Part>();
+        for (int first = 0, next = 1; first < sorted.Length; next++)
+        {
+            if (next == sorted.Length || sorted[next] != sorted[first])
+            {
+                parts.Add(new((next - first) / (double)sorted.Length, Require.NotNegative(sorted[first], nameof(values)), null));
+                first = next;
+            }
+        }
+
+        return new(parts);
+    }
+
     /// <summary>The geometric law on 0, 1, 2, ….</summary>
     public static Distribution Geometric(double mean)
     {

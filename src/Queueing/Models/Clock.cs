@@ -27,9 +27,14 @@ public sealed class Clock
     /// </summary>
     public static Clock Rounding(double slot) => new(Require.Positive(slot, nameof(slot)), rounds: true);
 
-    internal void Check(Distribution law, string name)
+    /// <summary>Whether times are rounded, at random, to slots.</summary>
+    internal bool Rounds => rounds && IsSlotted;
+
+    internal void Check(Distribution law, string name) => Check(law.Parts, name);
+
+    internal void Check(IEnumerable<Part> parts, string name)
     {
-        foreach (var part in rounds ? [] : law.Parts)
+        foreach (var part in rounds ? [] : parts)
         {
             if (part.Spread is not null || Math.Abs(part.Offset - Math.Round(part.Offset)) > Require.Slack)
             {

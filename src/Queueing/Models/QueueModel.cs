@@ -105,6 +105,8 @@ public sealed class QueueModel : Model
             ? Dense.Scaled(Dense.Multiply(Arrivals.RequireStationary(), chain.Times), 1 / Arrivals.Mean)
             : Arrivals.StartingIn(Start.ArrivalState);
 
+    internal bool IsReplayed => Arrivals.Replay is not null || Service.Replay is not null;
+
     internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
 
     /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
@@ -113,6 +115,7 @@ public sealed class QueueModel : Model
     private static string Letter(Process process, string general) =>
         process switch
         {
+            { Replay: not null } => "trace",
             { PoissonRate: not null } => "M",
             { BatchBlocks: not null } => "D-BMAP",
             { Chain: not null } => "MAP",
@@ -132,6 +135,12 @@ public sealed class QueueModel : Model
                     ? "nobody arrives in the long run; some batch above 0 must recur"
                 : null;
             _ = problem is null ? 0 : throw new ModelException(name, problem);
+            return;
+        }
+
+        if (process.Replay is var (trace, scale))
+        {
+            Clock.Check(trace.Times.Select(time => new Part(1, time * scale, null)), name);
             return;
         }
 

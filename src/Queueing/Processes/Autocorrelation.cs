@@ -17,6 +17,12 @@ internal static class Autocorrelation
             return new(1, 0);
         }
 
+        if (process.Replay is var (trace, scale))
+        {
+            var rounding = Dense.Epsilon * (8 + (4 * Math.Sqrt(trace.Times.Length)));
+            return new(trace.Covariance(lag) * scale * scale / variance.Value, rounding + (variance.Error / variance.Value));
+        }
+
         process = process.Recurrent();
         var (stationary, mean, states) = (process.RequireStationary(), process.Mean, process.States);
         var centred = process.Weighted(b => process.Branches[b].Law.Mean - mean);

@@ -45,6 +45,9 @@ public sealed partial class Process
 
     internal Branch[] Branches => branches.Value;
 
+    /// <summary>The times and their factor, if they are measured ones. The one branch then holds only their mean.</summary>
+    internal (Recording Trace, double Scale)? Replay { get; private init; }
+
     /// <summary>The long-run law of the state, over customers; null with more than one closed class.</summary>
     internal double[]? Stationary { get; }
 
@@ -115,6 +118,14 @@ public sealed partial class Process
         return new(moves, [.. branches]);
     }
 
+    /// <summary>
+    /// Measured times, in their order. A queue with such a process is solved by <see cref="Solving.Method.Replay"/> alone.
+    /// </summary>
+    public static Process Replayed(IReadOnlyList<double> times) => Replayed(new([.. times], nameof(times)), 1);
+
+    internal static Process Replayed(Recording trace, double scale) =>
+        new([1], [new Branch(0, Distribution.Deterministic(trace.Mean * scale), [1])]) { Replay = (trace, scale) };
+
     internal double[] RequireStationary() => Stationary ?? throw new ModelException("transitions", SeveralClasses());
 
     /// <summary>Why there is no stationary law.</summary>
@@ -129,7 +140,8 @@ public sealed partial class Process
 
     /// <summary>The long-run law of one time.</summary>
     internal Distribution Marginal() =>
-        Chain is not null
+        Replay is { } replay ? Distribution.Empirical(replay.Trace.Times).Scaled(replay.Scale)
+        : Chain is not null
             ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits))
             : Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
 

@@ -89,6 +89,10 @@ internal sealed class QueueRun
         {
             Server.Admit(now);
         }
+        else if (Service.IsPersonal)
+        {
+            Service.Next();
+        }
 
         totals.Arrived++;
         totals.Lost += isAdmitted ? 0 : 1;
@@ -126,6 +130,34 @@ internal sealed class QueueRun
             Arrive();
         }
 
+        return RecordFlows();
+    }
+
+    /// <summary>Follows so many customers, from the first one's arrival until all have left.</summary>
+    public void RunOnce(long arrivals)
+    {
+        Gaps.Restart();
+        Gap = 0;
+        for (var i = 0L; i < arrivals; i++)
+        {
+            Arrive();
+        }
+
+        while (Server.Present > 0)
+        {
+            Pass(Math.Max(0, Server.NextDeparture - now));
+        }
+
+        if (busy > 0)
+        {
+            samples.BusyPeriods?.Add(busy);
+        }
+
+        RecordFlows();
+    }
+
+    private double RecordFlows()
+    {
         var slot = problem.Queue.Clock.IsSlotted ? problem.Queue.Clock.Slot : 1;
         record!.AddRatio(Quantity.Utilization, totals.Busy, totals.Time);
         record.AddRatio(Quantity.Throughput, totals.Left, totals.Time * slot);

@@ -42,8 +42,12 @@ internal sealed class Sample
 
     public double[] Sums { get; }
 
+    /// <summary>If set, it is given every value and its weight.</summary>
+    public List<(double Value, double Weight)>? Kept { get; set; }
+
     public void Add(double value, double weight = 1)
     {
+        Kept?.Add((value, weight));
         var sums = Sums;
         var term = weight;
         for (var k = 0; k < powers; k++, term *= value)

@@ -39,7 +39,7 @@ internal abstract class Server(Source service, Record? record)
 
     private sealed class RandomOrder(Source service, Xoshiro random, Record? record) : Server(service, record)
     {
-        private readonly List<double> waiting = [];
+        private readonly List<(double Arrival, double? Service)> waiting = [];
         private double departure = double.PositiveInfinity;
 
         public override int Present => waiting.Count + (double.IsFinite(departure) ? 1 : 0);
@@ -48,7 +48,7 @@ internal abstract class Server(Source service, Record? record)
 
         public override void Admit(double now)
         {
-            waiting.Add(now);
+            waiting.Add((now, Service.IsPersonal ? Service.Next() : null));
             if (!double.IsFinite(departure))
             {
                 Depart(now);
@@ -60,8 +60,9 @@ internal abstract class Server(Source service, Record? record)
             departure = double.PositiveInfinity;
             if (waiting.Count > 0)
             {
-                var (chosen, stay) = ((int)(random.NextDouble() * waiting.Count), Math.Min(Service.Next(), 1e300));
-                Note(now - waiting[chosen], stay);
+                var chosen = (int)(random.NextDouble() * waiting.Count);
+var stay = Math.Min(waiting[chosen].Service ?? Service.Next(), 1e300);
+                Note(now - waiting[chosen].Arrival, stay);
                 (waiting[chosen], departure) = (waiting[^1], now + stay);
                 waiting.RemoveAt(waiting.Count - 1);
             }

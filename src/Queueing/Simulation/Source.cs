@@ -17,7 +17,8 @@ internal abstract class Source(Xoshiro random, double[] firstState)
     public static Source Of(Process process, double[] firstState, double slot, Xoshiro random)
     {
         Source source =
-            process.BatchBlocks is { } batches ? new BatchSource(batches, random, firstState)
+            process.Replay is var (trace, scale) ? new RecordedSource(trace.Times, scale, random)
+            : process.BatchBlocks is { } batches ? new BatchSource(batches, random, firstState)
             : process.Chain is { } chain ? new ChainSource(chain, random, firstState)
             : process.PoissonRate is { } rate ? new ExponentialSource(1 / rate, random)
             : new SemiMarkovSource(process, random, firstState);
@@ -25,6 +26,9 @@ internal abstract class Source(Xoshiro random, double[] firstState)
         source.Restart();
         return source;
     }
+
+    /// <summary>Whether each time belongs to one customer, who takes it along if turned away or passed over.</summary>
+    public virtual bool IsPersonal => false;
 
     public abstract double Next();
 
@@ -42,7 +46,21 @@ internal abstract class Source(Xoshiro random, double[] firstState)
                 ? Math.Round(slots)
                 : Math.Floor(slots + Random.NextDouble());
 
+        public override bool IsPersonal => exact.IsPersonal;
+
         public override void Restart() => exact.Restart();
+    }
+
+    /// <summary>Measured times, which begin again at their end.</summary>
+    private sealed class RecordedSource(double[] times, double scale, Xoshiro random) : Source(random, [1])
+    {
+        public override bool IsPersonal => true;
+
+        public override double Next()
+        {
+            State = State < times.Length ? State : 0;
+            return scale * times[State++];
+        }
     }
 
     private sealed class SemiMarkovSource(Process process, Xoshiro random, double[] firstState)

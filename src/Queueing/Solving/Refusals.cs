@@ -42,6 +42,18 @@ internal static class Refusals
             return new("measures", "under `ps` service starts at once, so there is no wait; ask for the sojourn", row);
         }
 
+        if (model is QueueModel { IsReplayed: true })
+        {
+            return method is Method.Auto or Method.Replay
+                ? new("measures", $"a replay does not give {what}; without `method: replay`, the fitted model may", row)
+                : new("method", $"{Names.Of(method)} cannot take measured times; allowed: auto, replay");
+        }
+
+        if (method == Method.Replay)
+        {
+            return new("method", "replay needs arrivals or service of `type: trace`");
+        }
+
         var giving = Routes.All.Where(route => route.Gives(measure)).ToArray();
         var fitting = giving
             .Where(route => route.Family.Holds(model))

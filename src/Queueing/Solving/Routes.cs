@@ -14,7 +14,7 @@ namespace QueueCluster.Queueing.Solving;
 /// <summary>Every solver, and what it is for. The first route that fits a model and a measure is taken.</summary>
 internal static class Routes
 {
-    private static readonly Method[] Exact = [.. Enum.GetValues<Method>().Where(method => method != Method.Simulation)];
+    private static readonly Method[] Exact = [.. Enum.GetValues<Method>().Except([Method.Simulation, Replay])];
 
     /// <summary>The names under which the methods of the finite buffer serve each other's measures.</summary>
     private static readonly Method[] Eliminating = [Auto, Elimination, Method.Inversion, Steps];
@@ -109,8 +109,17 @@ internal static class Routes
         .. Simulated(Families.Chain, IsOfChain),
     ];
 
+    /// <summary>The routes of a queue with measured times. No other route may see one, since it would take only their mean.</summary>
+    private static Route[] Replays { get; } =
+    [
+        new(Families.AnyQueue, Formula, m => m.Quantity is Quantity.Load or Quantity.Service, Inputs, Auto, Replay),
+        new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Auto, Replay),
+        new(Families.AnyQueue, Replay, m => IsReplayed(m) && m.Quantity != Quantity.Wait, Replaying, Auto),
+        new(Families.AnyUnshared, Replay, IsReplayed, Replaying, Auto),
+    ];
+
     public static Route[] For(Model model, Method method) =>
-        [.. All.Where(route => route.IsUnder(method) && route.Family.Holds(model))];
+        [.. (model is QueueModel { IsReplayed: true } ? Replays : All).Where(route => route.IsUnder(method) && route.Family.Holds(model))];
 
     private static Route[] Exponential(Method method, params Method[] alsoUnder) =>
         [
@@ -146,6 +155,10 @@ internal static class Routes
     private static ChainJob Chain(Problem problem) => new(problem);
 
     private static SimulationJob Simulate(Problem problem) => new(problem);
+
+    private static ReplayJob Replaying(Problem problem) => new(problem);
+
+    private static bool IsReplayed(Measure m) => Replication.IsSteady(m) && m.Statistic != Statistic.Pdf;
 
     private static bool IsFlow(Measure m) => m.Quantity is Quantity.Utilization or Quantity.Throughput or Quantity.Loss;
 

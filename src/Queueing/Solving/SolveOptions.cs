@@ -43,6 +43,9 @@ public enum Method
 
     /// <summary>Seeded simulation. Its error is the half-width of a 99% interval. <see cref="Auto"/> never chooses it.</summary>
     Simulation,
+
+    /// <summary>A measured trace, played once through a queue that starts empty.</summary>
+    Replay,
 }
 
 /// <summary>How to solve.</summary>

@@ -24,18 +24,7 @@ internal static class Doubling
         var (m, group) = (walk.States, Math.Max(walk.Down, walk.Up));
         var order = m * group;
         problem.Reserve(12.0 * sizeof(double) * order * order, "the number of states, or the longest time in slots");
-        var (down, up) = Censor(Grouped(walk, group, 0), Grouped(walk, group, -1), Grouped(walk, group, 1));
-        var (passage, risen) = (down[..(m * order)], up[..(m * order)]);
-        for (var round = 0; round < 80 && Dense.RowSums(risen, order).Max() > 1e-40; round++)
-        {
-            problem.Cancellation.ThrowIfCancellationRequested();
-            var level = Dense.Multiply(down, up);
-            Dense.MultiplyAdd(up, down, level, order);
-            (down, up) = Censor(level, Dense.Multiply(down, down), Dense.Multiply(up, up));
-            Dense.MultiplyAdd(risen, down, passage, order);
-            risen = Dense.Multiply(risen, up);
-        }
-
+        var passage = Passage(Grouped(walk, group, 0), Grouped(walk, group, -1), Grouped(walk, group, 1), m, 1e-40, problem.Cancellation);
         return
         [
             .. Enumerable
@@ -49,6 +38,28 @@ internal static class Doubling
                             .ToArray()
                 ),
         ];
+    }
+
+    /// <summary>
+    /// The first rows of G, for blocks of probabilities or of rates that stay, fall and rise by one level. It stops when the
+    /// chance of not having fallen yet is below the tolerance.
+    /// </summary>
+    public static double[] Passage(double[] level, double[] down, double[] up, int rows, double tolerance, CancellationToken cancellation)
+    {
+        var order = Dense.Order(level);
+        (down, up) = Censor(level, down, up);
+        var (passage, risen) = (down[..(rows * order)], up[..(rows * order)]);
+        for (var round = 0; round < 80 && Dense.RowSums(risen, order).Max() > tolerance; round++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            level = Dense.Multiply(down, up);
+            Dense.MultiplyAdd(up, down, level, order);
+            (down, up) = Censor(level, Dense.Multiply(down, down), Dense.Multiply(up, up));
+            Dense.MultiplyAdd(risen, down, passage, order);
+            risen = Dense.Multiply(risen, up);
+        }
+
+        return passage;
     }
 
     private static (double[] Down, double[] Up) Censor(double[] level, double[] down, double[] up)

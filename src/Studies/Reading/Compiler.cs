@@ -7,11 +7,14 @@ namespace QueueCluster.Studies.Reading;
 /// Turns places in a study into functions of the point. It keeps every number and word that it read, since together
 /// they decide a point's rows and so make its key.
 /// </summary>
-internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
+internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names, MeasuredReader? measured = null)
 {
     private readonly SortedDictionary<string, AtPoint<double>> numbers = new(StringComparer.Ordinal);
     private readonly SortedDictionary<string, string> words = new(StringComparer.Ordinal);
     private int varying;
+
+    /// <summary>The reader of what comes from files; only the compiler of a model has one.</summary>
+    public MeasuredReader Measured => measured!;
 
     /// <summary>The numbers, in an order that does not depend on the order of keys in the file.</summary>
     public AtPoint<double>[] Numbers => [.. numbers.Values];
@@ -49,6 +52,9 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names)
                     $"{Wording.Quote(place.Text(""))} comes to {Require.Show(value)}; it must be a finite number"
                 );
     }
+
+    /// <summary>Makes something that is not in the text a part of every point's key.</summary>
+    public void Mark(string path, string digest) => words[path] = digest;
 
     public AtPoint<double> Number(Place place)
     {

@@ -36,7 +36,8 @@ internal static class DistributionReader
                 c => c.Vector,
                 Distribution.Discrete
             ),
-            ["geometric"] = Of("mean", Distribution.Geometric),
+            ["empirical"] = new(MeasuredReader.Keys, (place, compiler) => compiler.Measured.Empirical(place, compiler)),
+["geometric"] = Of("mean", Distribution.Geometric),
             ["binomial"] = Of<int, double>("trials", c => c.Integer, "p", c => c.Number, Distribution.Binomial),
             ["mixture"] = Of<double[], Distribution[]>(
                 "probabilities",

@@ -43,7 +43,7 @@ internal sealed class Verification(long comparisons, int replications)
 
     private Verdict Judge(Row solved, Row? simulated)
     {
-        var isRare = simulated?.Note.Contains(SimulationJob.TooRare, StringComparison.Ordinal) == true;
+        var isRare = simulated?.Note.Contains(Pooling.TooRare, StringComparison.Ordinal) == true;
         if (
             solved.Value is not { } exact
             || simulated?.Value is not { } estimate

@@ -1,0 +1,118 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using QueueCluster.Queueing;
+using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Fitting;
+using QueueCluster.Queueing.Processes;
+using QueueCluster.Studies.Expressions;
+using QueueCluster.Studies.Traces;
+
+namespace QueueCluster.Studies.Reading;
+
+/// <summary>Reads the <c>trace</c> process and the <c>empirical</c> law: from their files, or from what a stored study took of those.</summary>
+/// <param name="stored">The extracts of a stored study.</param>
+/// <param name="files">The files, for a study that is being loaded.</param>
+/// <param name="sweep">The sweep, on which the number of states may depend.</param>
+internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? stored, TraceFiles? files, Sweep sweep)
+{
+    public static readonly string[] Keys = ["file", "column", "holds", "scale", "unit", "sort", "dates", "decimal", "delimiter"];
+
+    public static readonly Dictionary<string, bool> Switch = new() { ["true"] = true, ["false"] = false };
+
+    /// <summary>Whether traces are played as they are, and not fitted.</summary>
+    public bool Replays { get; set; }
+
+    /// <summary>The extracts that the study uses, each with its place.</summary>
+    public List<(string Path, Extract Extract)> Used { get; } = [];
+
+    public AtPoint<Process> Trace(Place place, Compiler compiler)
+    {
+        var side = place.Path.EndsWith("service", StringComparison.Ordinal) ? Side.Service : Side.Arrivals;
+        var (file, options) = Options(place, compiler, side == Side.Service ? Holds.Durations : null);
+        if (side == Side.Arrivals && options.Holds == Holds.Durations)
+        {
+            throw place.Required("holds").Error("`durations` is for service; allowed: timestamps, gaps");
+        }
+
+        var (scale, states) = (Scale(place, compiler), compiler.OptionalInteger(place["states"]));
+        var counts = Counts(place["states"], states);
+        if (Replays)
+        {
+            var trace = new Recording(Take(place, "", compiler, found => found.Replayed(file, options)).Doubles(), "file");
+            return scope => Process.Replayed(trace, scale(scope));
+        }
+
+        var chains = counts.ToDictionary(
+            count => count ?? 0,
+            count => Take(place, count is null ? "" : $", states {count}", compiler, found => found.Fitted(file, options, side, count)).Chain()
+        );
+        return scope => chains[states(scope) ?? 0].ToProcess(scale(scope));
+    }
+
+    public AtPoint<Distribution> Empirical(Place place, Compiler compiler)
+    {
+        var (file, options) = Options(place, compiler, Holds.Durations);
+        var scale = Scale(place, compiler);
+        var pairs = Take(place, "", compiler, found => found.Empirical(file, options)).Doubles().Chunk(2);
+        var law = new Distribution(pairs.Select(pair => new Part(pair[1], pair[0], null)));
+        return scope => law.Scaled(scale(scope));
+    }
+
+    private static AtPoint<double> Scale(Place place, Compiler compiler) =>
+        place["scale"] is { } given ? compiler.Positive(given) : _ => 1;
+
+    private static (string File, TraceOptions Options) Options(Place place, Compiler compiler, Holds? usual)
+    {
+        var options = new TraceOptions
+        {
+            Column = place["column"]?.Text("a column's name, or its number from 1"),
+            Holds = Word("holds", TraceOptions.Contents) ?? usual ?? throw place.Error("the key `holds` is missing; allowed: timestamps, gaps"),
+            Unit = Word("unit", TraceOptions.Units),
+            IsScaled = place["scale"] is not null,
+            Sorts = Word("sort", Switch) ?? false,
+            Dates = Word("dates", TraceOptions.DateOrders),
+            DecimalMark = Word("decimal", TraceOptions.DecimalMarks),
+            Delimiter = Word("delimiter", TraceOptions.Delimiters),
+        };
+        return (place.Required("file").Text("a path, relative to the study"), options);
+
+        T? Word<T>(string key, Dictionary<string, T> choices)
+            where T : struct => place[key] is { } given ? compiler.Word(given, choices) : null;
+    }
+
+    /// <summary>Each number of states that some point asks for. All are fitted when the study is loaded.</summary>
+    private int?[] Counts(Place? place, AtPoint<int?> states)
+    {
+        var level = place is null ? -1 : Compiler.Parse(place, sweep.Definitions).Level;
+        int?[] counts =
+            level < sweep.Axes
+                ? [.. Enumerable.Range(0, level < 0 ? 1 : sweep.Points).Select(point => states(sweep.Scope(point, double.NaN))).Distinct()]
+                : throw place!.Error("cannot depend on the name that `find` searches");
+        return Array.Find(counts, count => count is < 1 or > Fit.MostStates) is { } wrong
+            ? throw place!.Error($"{wrong} is not allowed; it must be from 1 to {Fit.MostStates}")
+            : counts;
+    }
+
+    private Extract Take(Place place, string variant, Compiler compiler, Func<TraceFiles, Extract> make)
+    {
+        var (key, file) = (place.Path + variant, place.Required("file"));
+        try
+        {
+            var extract = files is null
+                ? stored?.GetValueOrDefault(key) ?? throw file.Error("was not sent with the study")
+                : files.Extracts[key] = make(files);
+            double[] fitted = [.. extract.Transitions, .. extract.Means, .. extract.Shapes];
+            compiler.Mark($"{key}#", Convert.ToHexString(SHA256.HashData(fitted.Length > 0 ? MemoryMarshal.AsBytes(fitted.AsSpan()) : extract.Numbers)));
+            Used.Add((key, extract));
+            return extract;
+        }
+        catch (TraceException error)
+        {
+            throw file.Error(error.In(file.Text("")));
+        }
+        catch (ModelException error)
+        {
+            throw file.Error($"{file.Text("")}: {error.Problem}");
+        }
+    }
+}
