@@ -49,7 +49,7 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
         }
 
         yield return "";
-        yield return $"{(side == Side.Arrivals ? "Waits with fixed service times" : "Waits with Poisson arrivals"),-34}{"replay",12}{"model",12}";
+        yield return $"{(side == Side.Arrivals ? "Waits with fixed service times" : "Waits with Poisson arrivals"),-34}{"replay",12}{"model",12} (simulated)";
         foreach (var waits in review.Waits)
         {
             var service = mean.Trace * scale * (side == Side.Arrivals ? waits.Load : 1);

@@ -101,6 +101,36 @@ internal sealed class Delay : Invertible
 
     private double Error => field > 0 ? field : field = chain.RelativeError;
 
+    /// <summary>
+    /// Without a capacity, a long wait is a sum of many services less as many gaps, and each gap damps a ripple. At
+    /// γ + iω, the gaps' transform is at most that of the chain whose phases are left at |q + γ + iω| instead of q; a ripple
+    /// falls at least as fast as the γ at which that makes up for a service. The margins allow for the sum over harmonics.
+    /// A capacity makes new ripples, since it admits customers just after departures.
+    /// </summary>
+    public override double RippleCeiling(double frequency, double time)
+    {
+        if (problem.Queue.Capacity is not null || chain.Blocks.IsHeavy)
+        {
+            return double.PositiveInfinity;
+        }
+
+        var arrivals = chain.Blocks.Arrivals.Chain;
+        var longest = service.Branches.SelectMany(branch => branch.Law.Parts).Max(part => part.Offset + (2 * (part.Spread?.Moment(1) ?? 0)));
+        var lowest = Math.Max(frequency, 6 / (longest * service.States));
+        var moving = Dense.RowSums(arrivals.Moves, arrivals.Phases);
+        var decay = PerronRoot.LastBelowOne(
+            perService =>
+            {
+                var exits = moving.Zip(arrivals.Exits, (move, end) => double.Hypot(move + end + (perService / longest), lowest) - move);
+                var gap = Dense.Multiply(StateReduction.Visits(arrivals.Moves, [.. exits]), arrivals.Events);
+                return Dense.Scaled(gap, Math.Exp(perService));
+            },
+            8,
+            6
+        );
+        return 100 * Math.Exp(-0.8 * decay * Math.Max(0, (time / longest) - 2 - arrivals.Phases));
+    }
+
     public override Estimate Moment(int order)
     {
         if (service.Branches.Any(branch => !branch.Law.HasMoment(order)) && levels + own > 0)
@@ -182,9 +212,16 @@ internal sealed class Delay : Invertible
             }
 
             sums.Span[..m].Fill(ComplexLanes.Broadcast(1));
-            for (var j = 0; j < levels + own; j++)
+            var reach = levels;
+            for (var j = 0; j < reach + own; j++)
             {
                 kernel.MultiplyAdd(one, sums.Span.Slice(j * m, m), [], sums.Span.Slice((j + 1) * m, m), 1);
+
+                // Right of 0 the sums only shrink, so once they are far below rounding, later ones add nothing.
+                if (damping >= 0 && j % 32 == 31 && ComplexLanes.Largest(sums.Span.Slice(j * m, m)) < 1e-20)
+                {
+                    reach = Math.Min(reach, j);
+                }
             }
 
             outputs[0] = own == 0 ? default : kernel.WeightedSum(unhindered, sums.Span.Slice(m, m));
@@ -194,14 +231,14 @@ internal sealed class Delay : Invertible
                     sums.Span[(own * m)..],
                     Array.ConvertAll(branch.To, ComplexLanes.Broadcast),
                     [],
-                    after.Span[..levels],
+                    after.Span[..reach],
                     1
                 );
-                foreach (var (r, (first, chances)) in ahead[b].Index().Where(row => row.Item.Chances.Length > 0))
+                foreach (var (r, (first, chances)) in ahead[b].Index().Where(row => row.Item.First < reach))
                 {
                     kernel.AddScaled(
                         left.Span[(b * ticks) + r],
-                        [kernel.WeightedSum(chances, after.Span[first..levels])],
+                        [kernel.WeightedSum(chances, after.Span[first..reach])],
                         outputs
                     );
                 }

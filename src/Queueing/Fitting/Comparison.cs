@@ -1,9 +1,6 @@
-using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Measures;
-using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Processes;
 using QueueCluster.Queueing.Simulation;
-using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.Fitting;
 
@@ -14,13 +11,17 @@ internal readonly record struct Pair(double Trace, double Model);
 internal sealed record Waits(double Load, Pair Mean, Pair Percentile);
 
 /// <summary>
-/// Sets a fitted chain beside its trace. The queue is another than the one that the fit was tuned on, and is solved by the
-/// solvers that a study would use: arrivals meet fixed service times, and service times meet Poisson arrivals.
+/// Sets a fitted chain beside its trace, in another queue than the one that it was tuned on: arrivals meet fixed service
+/// times, and service times meet Poisson arrivals. The chain is simulated, which takes a known time whatever its phases.
 /// </summary>
 internal sealed class Comparison(Recording trace, HiddenChain chain, Side side)
 {
-    /// <summary>Service times are played again, with other arrivals, until so many customers have passed.</summary>
-    private const int LeastCustomers = 1_000_000;
+    /// <summary>The chain runs for so many lengths of the trace, so that chance moves its waits far less than the replay's.</summary>
+    private const int Lengths = 20;
+
+    private const int LeastCustomers = 3_000_000;
+
+    private const int MostCustomers = 100_000_000;
 
     private static readonly Measure[] Measures =
     [
@@ -42,35 +43,45 @@ internal sealed class Comparison(Recording trace, HiddenChain chain, Side side)
             Variation.Model > 1e-9 ? Autocorrelation.Of(model, new(model.Marginal().Variance, 0), lag).Value : double.NaN
         );
 
-    public Waits At(double load, CancellationToken cancellation)
+    public Waits[] At(double[] loads, CancellationToken cancellation)
     {
-        var replayed = Replay(load);
-        var queue =
-            side == Side.Arrivals
-                ? new QueueModel(chain.ToProcess(1 / (load * trace.Mean)), Process.Independent(Distribution.Deterministic(1)))
-                : new QueueModel(Process.Poisson(load), chain.ToProcess(1 / trace.Mean));
-        var solved = Solver
-            .Solve(queue, Measures, new() { Accuracy = 0.01 }, cancellation)
-            .Select(result => result.Estimate is { } wait && wait.Error <= 0.1 * wait.Value ? wait.Value : double.NaN)
-            .ToArray();
-        return new(load, new(replayed.Mean, solved[0]), new(replayed.Percentile, solved[1]));
-    }
+        var (length, random) = ((long)trace.Times.Length, new Xoshiro(1, 0));
 
-    private (double Mean, double Percentile) Replay(double load)
-    {
-        var (random, waits) = (new Xoshiro(1, 0), new Sample(Measures, 1, 1));
-        do
+        // Service times are played again, with other arrivals, from an empty queue.
+        var passes = side == Side.Arrivals ? 1 : 1 + (LeastCustomers / 3 / length);
+        var replayed = Play(Process.Replayed(trace, 1), passes, length);
+        var modelled = Play(model, 1, Math.Clamp(Lengths * length, LeastCustomers, MostCustomers));
+        return
+        [
+            .. loads.Select((load, i) => new Waits(load, new(MeanOf(replayed[i]), MeanOf(modelled[i])), new(Percentile(replayed[i]), Percentile(modelled[i])))),
+        ];
+
+        Sample[] Play(Process process, long runs, long customers)
         {
-            var wait = 0.0;
-            foreach (var time in trace.Times)
+            var (source, unit) = (Source.Of(process, process.RequireStationary(), 0, random), 1 / trace.Mean);
+            var (samples, gaps) = (Array.ConvertAll(loads, _ => new Sample(Measures, 1, 1)), Array.ConvertAll(loads, load => 1 / load));
+            for (var run = 0; run < runs; run++)
             {
-                waits.Add(wait);
-                var step = side == Side.Arrivals ? 1 - (time / trace.Mean / load) : (time / trace.Mean) - (random.Exponential() / load);
-                wait = Math.Max(0, wait + step);
+                var waits = new double[loads.Length];
+                for (var customer = 0L; customer < customers; customer++)
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    var time = source.Next() * unit;
+                    var (work, gap) = side == Side.Arrivals ? (1, time) : (time, random.Exponential());
+                    for (var i = 0; i < waits.Length; i++)
+                    {
+                        samples[i].Add(waits[i]);
+                        waits[i] = Math.Max(0, waits[i] + work - (gap * gaps[i]));
+                    }
+                }
             }
-        } while (side == Side.Service && waits.Sums[0] < LeastCustomers);
 
-        var bin = Array.FindIndex(waits.Cumulative(waits.Sums), weight => weight >= 0.99 * waits.Sums[0]);
-        return (waits.Sums[1] / waits.Sums[0], waits.Edge(bin));
+            return samples;
+        }
     }
+
+    private static double MeanOf(Sample waits) => waits.Sums[1] / waits.Sums[0];
+
+    private static double Percentile(Sample waits) =>
+        waits.Edge(Array.FindIndex(waits.Cumulative(waits.Sums), weight => weight >= 0.99 * waits.Sums[0]));
 }

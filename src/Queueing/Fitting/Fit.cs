@@ -22,11 +22,16 @@ public static class Fit
 
     private const int RefinedTimes = 1_000_000;
 
-    /// <summary>Times, by steps, by the square of the states: about a second of refining.</summary>
-    private const double RefiningWork = 3e8;
+    /// <summary>Times, by steps, by the square of the states: about half a second of refining.</summary>
+    private const double RefiningWork = 1.5e8;
 
     /// <summary>In the units of <see cref="Tuning.StepWork"/>: about a second and a half.</summary>
     private const double TuningWork = 1.5e7;
+
+    /// <summary>What a phase must add to the log-likelihood of each time: at first, and if the chain must then be tuned.</summary>
+    private const double FinePrice = 1e-3;
+
+    private const double CoarsePrice = 0.02;
 
     /// <summary>A process of arrivals for the gaps between them. Its laws are of phase type.</summary>
     /// <param name="gaps">At least 20 gaps, in order. Some may be 0.</param>
@@ -57,42 +62,66 @@ public static class Fit
         }
 
         MathNet.Numerics.Control.UseSingleThread();
-        var family = new LawFamily(side, most);
-        var search = new Likelihood(new(times, trace.Mean, SearchedTimes), family, most, cancellation);
-        var grown = search.Grow(wantsAll: states is not null);
-        var all = new BinnedTrace(times, trace.Mean, RefinedTimes * UsualStates / Math.Max(UsualStates, most));
-        var steps = (int)Math.Clamp(RefiningWork / all.Length / (8 + (grown.Count * grown.Count)), 1, 100);
-        var chain = new Likelihood(all, family, grown.Count, cancellation).Finish(grown[^1], steps);
+        var yardstick = new Yardstick(trace, side, cancellation);
+        var (sample, all) = (
+            new BinnedTrace(times, trace.Mean, side, SearchedTimes),
+            new BinnedTrace(times, trace.Mean, side, RefinedTimes * UsualStates / Math.Max(UsualStates, most))
+        );
+        var (search, grown, chain) = Likeliest(FinePrice);
 
-        var yardstick = new Yardstick(times, trace.Mean, side, cancellation);
-        if (most > 1 && !yardstick.IsChance(yardstick.Misses(chain)))
+        // Many phases make every later solve slow, so they are kept only where the likeliest chain needs no tuning.
+        if (side == Side.Arrivals && most > 1 && !Queues(chain) && chain.Laws.Sum(law => law.Shape - 1) > UsualStates)
         {
-            var slow = SlowChains(times, most, states is not null, [.. grown.Select(small => search.Finish(small, 0))])
-                .Select(group => group.Select(start => new Tuning(start, yardstick, side)).MinBy(start => start.Cost));
-            chain = Tuned([new(chain, yardstick, side), .. slow.OfType<Tuning>()], cancellation);
+            (search, grown, chain) = Likeliest(CoarsePrice);
+        }
+
+        if (most > 1 && !Queues(chain))
+        {
+            var family = new LawFamily(side, CoarsePrice);
+var slow = SlowChains(times, most, states is not null, [.. grown.Take(4).Select(small => search.Finish(small, 0))])
+                .Select(group => group.Where(family.Allows).Select(Tunable).MinBy(start => start.Cost))
+                .OfType<Tuning>()
+                .ToArray();
+            var likelier = slow.Select(start => Tunable(search.Finish(start.Chain, 2)));
+            chain = Tuned([Tunable(chain), .. slow.Concat(likelier).OrderBy(start => start.Cost).Take(5)], cancellation);
         }
 
         return chain.Tidied(trace.Mean, times.Length);
+
+        bool Queues(HiddenChain found) => yardstick.IsChance(yardstick.Misses(found));
+
+        Tuning Tunable(HiddenChain start) => new(start, yardstick, side);
+
+        (Likelihood Search, List<HiddenChain> Grown, HiddenChain Refined) Likeliest(double phasePrice)
+        {
+            var laws = new LawFamily(side, phasePrice);
+            var search = new Likelihood(sample, laws, most, cancellation);
+            var chains = search.Grow(wantsAll: states is not null);
+            var steps = (int)Math.Clamp(RefiningWork / all.Length / (8 + (chains.Count * chains.Count)), 1, 100);
+            return (search, chains, new Likelihood(all, laws, chains.Count, cancellation).Finish(chains[^1], steps));
+        }
     }
 
-    /// <summary>For each small chain, its regimes at every time scale.</summary>
-    private static IEnumerable<IEnumerable<HiddenChain>> SlowChains(
-        double[] times,
-        int states,
-        bool isExact,
-        HiddenChain[] small
-    ) =>
-        from within in small.Take(4)
-        let regimes = Math.Min(states / within.States(), Require.MostStates / (int)within.Laws.Sum(Phases))
-        where regimes > 1 && (!isExact || regimes * within.States() == states)
-        select (
-            from scale in Enumerable.Range(2, 24)
-            let window = 1 << scale
-            where (long)window * regimes * 2 <= times.Length && times.Length / window <= SearchedTimes
-            select Regimes.Of(times, window, regimes, within)
-        ).OfType<HiddenChain>();
+    /// <summary>Groups of starts: each small chain's regimes at every time scale, and all their bursts in stages.</summary>
+    private static IEnumerable<IEnumerable<HiddenChain>> SlowChains(double[] times, int states, bool isExact, HiddenChain[] small)
+    {
+        foreach (var within in small.Where(within => states >= 2 * within.States() && !(isExact && states % within.States() > 0)))
+        {
+            var regimes = states / within.States();
+            yield return (
+                from scale in Enumerable.Range(2, 24)
+                let window = 1 << scale
+                where (long)window * regimes * 2 <= times.Length && times.Length / window <= SearchedTimes
+                select Regimes.Of(times, window, regimes, within)
+            ).OfType<HiddenChain>();
+        }
 
-    private static double Phases(StateLaw law) => Math.Max(2, Math.Min(law.Shape, 32));
+        yield return (
+            from chain in small
+            from state in Enumerable.Range(0, chain.States())
+            select chain.InStages(state, states - chain.States() + 1)
+        ).OfType<HiddenChain>();
+    }
 
     /// <summary>Every start gets a few steps, and the best so far gets the rest.</summary>
     private static HiddenChain Tuned(Tuning[] starts, CancellationToken cancellation)

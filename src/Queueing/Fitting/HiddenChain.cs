@@ -86,6 +86,31 @@ internal sealed record HiddenChain(double[] Transitions, StateLaw[] Laws)
     }
 
     /// <summary>
+    /// The chain with a stay in one state cut into stages that follow each other, so that bursts vary less in length. Null
+    /// if the stay is too short for that.
+    /// </summary>
+    public HiddenChain? InStages(int state, int stages)
+    {
+        var (old, all) = (States(), States() + stages - 1);
+        var onward = stages * (1 - Transitions[(state * old) + state]);
+        int[] path = [state, .. Enumerable.Range(old, stages - 1)];
+        var counts = new double[all * all];
+        for (var cell = 0; cell < Transitions.Length; cell++)
+        {
+            var (from, to) = Math.DivRem(cell, old);
+            counts[((from == state ? path[^1] : from) * all) + to] = Transitions[cell] * (from != state ? 1 : to == state ? 0 : stages);
+        }
+
+        foreach (var (i, stage) in path.Index())
+        {
+            counts[(stage * all) + stage] = 1 - onward;
+            counts[(stage * all) + path[Math.Min(i + 1, stages - 1)]] += i + 1 < stages ? onward : 0;
+        }
+
+        return stages > 1 && old > 1 && onward < 1 ? FromCounts(counts, [.. Laws, .. Enumerable.Repeat(Laws[state], stages - 1)]) : null;
+    }
+
+    /// <summary>
     /// The chain as it is printed and solved: states by rising mean, no move too rare to show in a trace of this length,
     /// short numbers, and the given mean.
     /// </summary>

@@ -3,13 +3,12 @@ using MathNet.Numerics;
 namespace QueueCluster.Queueing.Fitting;
 
 /// <summary>The laws that states may have, and the likeliest of them for the times that each state drew.</summary>
-internal sealed class LawFamily(Side side, int mostStates)
+/// <param name="side">The side of the queue.</param>
+/// <param name="phasePrice">What each phase of arrival beyond a state's first must add to the log-likelihood of a time.</param>
+internal sealed class LawFamily(Side side, double phasePrice)
 {
     /// <summary>The solvers' work grows with the cube of the phases of arrival.</summary>
     private const int MostPhases = 32;
-
-    /// <summary>So each phase beyond a state's first must raise the log-likelihood by this much for each time.</summary>
-    private const double PhasePrice = 1e-3;
 
     /// <summary>A narrower law than this would fit inside one bin.</summary>
     private const double MostShape = 400;
@@ -35,9 +34,11 @@ internal sealed class LawFamily(Side side, int mostStates)
         return new(mean, shape < FixedShape ? Math.Max(0.01, shape) : 0);
     }
 
+    public bool Allows(HiddenChain chain) => side == Side.Service || chain.Laws.Sum(law => law.Shape) <= MostPhases;
+
     /// <summary>What the laws' phases cost, in log-likelihood over so many times.</summary>
     public double Price(IEnumerable<StateLaw> laws, double length) =>
-        side == Side.Arrivals ? PhasePrice * length * laws.Sum(law => law.Shape - 1) : 0;
+        side == Side.Arrivals ? phasePrice * length * laws.Sum(law => law.Shape - 1) : 0;
 
     /// <summary>The likeliest law for each state's times, in a trace of this length.</summary>
     public StateLaw[] Likeliest(Bin[] states, double length)
@@ -52,10 +53,10 @@ internal sealed class LawFamily(Side side, int mostStates)
         }
 
         var gains = laws.Select((_, i) => Gain(i)).ToArray();
-        for (var phases = laws.Length; phases < Math.Max(MostPhases, mostStates); phases++)
+        for (var phases = laws.Length; phases < MostPhases; phases++)
         {
             var best = Array.IndexOf(gains, gains.Max());
-            if (gains[best] <= PhasePrice * length)
+            if (gains[best] <= phasePrice * length)
             {
                 break;
             }
@@ -67,7 +68,7 @@ internal sealed class LawFamily(Side side, int mostStates)
         return laws;
 
         double Gain(int i) =>
-            (laws[i].Shape + 1) * BinnedTrace.Shortest > laws[i].Mean
+            (laws[i].Shape + 1) * BinnedTrace.ShortestGap > laws[i].Mean
                 ? 0
                 : LogDensity(laws[i] with { Shape = laws[i].Shape + 1 })(states[i]) - LogDensity(laws[i])(states[i]);
     }

@@ -20,7 +20,7 @@ internal static class Regimes
         }
 
         var overall = means.Average();
-        var logs = Array.ConvertAll(means, mean => Math.Log(Math.Max(BinnedTrace.Shortest, mean / overall)));
+        var logs = Array.ConvertAll(means, mean => Math.Log(Math.Max(BinnedTrace.ShortestGap, mean / overall)));
         var edges = Edges(logs, regimes);
         var labels = Array.ConvertAll(logs, log => edges.Count(edge => edge <= log));
         var (counts, visits, totals) = (new double[regimes * regimes], new double[regimes], new double[regimes]);
@@ -37,7 +37,7 @@ internal static class Regimes
             from law in within.WithMean(1).Laws
             select law with
             {
-                Mean = Math.Max(law.Mean * totals[regime] / visits[regime], BinnedTrace.Shortest),
+                Mean = Math.Max(law.Mean * totals[regime] / visits[regime], BinnedTrace.ShortestGap),
             };
         return visits.Contains(0) || overall == 0
             ? null

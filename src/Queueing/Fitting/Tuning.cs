@@ -54,15 +54,15 @@ internal sealed class Tuning
 
     public HiddenChain Chain => At(place);
 
-    /// <summary>The sum of squares that is being lowered.</summary>
-    public double Cost => CostOf(place, misses);
+    /// <summary>The sum of squares that is being lowered, and a charge for phases, which make every later solve slower.</summary>
+    public double Cost => CostOf(place, misses) + Phases;
 
     /// <summary>The work of a step, in proportion.</summary>
-    public double StepWork =>
-        (deviations.Count + 3)
-        * Math.Pow(6 + (side == Side.Arrivals ? start.Laws.Sum(law => law.Shape) : 2 * start.States()), 3);
+    public double StepWork => (deviations.Count + 3) * Math.Pow(6 + Phases, 3);
 
     public bool IsDone { get; private set; }
+
+    private double Phases => side == Side.Arrivals ? start.Laws.Sum(law => law.Shape) : 2 * start.States();
 
     public void Step()
     {
@@ -72,7 +72,7 @@ internal sealed class Tuning
                 .Select(p => (MissesAt(place.MapIndexed((i, x) => i == p ? x + Nudge : x)) - misses) / Nudge)
         );
         var (curvature, descent) = (slopes.TransposeThisAndMultiply(slopes), -(place + (misses * slopes)));
-        var before = Cost;
+        var before = CostOf(place, misses);
         for (var attempt = 0; attempt < 8; attempt++, damping = (4 * damping) + 1)
         {
             var step = (curvature + ((1 + damping) * CreateMatrix.DenseIdentity<double>(place.Count))).Solve(descent);
@@ -86,14 +86,14 @@ internal sealed class Tuning
             }
         }
 
-        IsDone = Cost > (0.98 * before) - 0.1;
+        IsDone = CostOf(place, misses) > (0.98 * before) - 0.1;
     }
 
     private static double CostOf(Vector<double> at, Vector<double> missed) => (at * at) + (missed * missed);
 
     private Vector<double> MissesAt(Vector<double> at) =>
         CreateVector.DenseOfEnumerable(
-            yardstick.Misses(At(at)).Select((miss, i) => miss * Yardstick.Weight(i) / Tolerance)
+            yardstick.Misses(At(at)).Select((miss, i) => miss * Yardstick.Weight(i) / Tolerance).Concat(yardstick.MomentMisses(At(at)).Select(miss => miss / (3 * Tolerance)))
         );
 
     private HiddenChain At(Vector<double> at)
@@ -105,7 +105,7 @@ internal sealed class Tuning
             counts[cell] *= factors[start.States() + i];
         }
 
-        var least = side == Side.Arrivals ? BinnedTrace.Shortest / 2 : 0;
+        var least = side == Side.Arrivals ? BinnedTrace.ShortestGap : 0;
         return HiddenChain.FromCounts(
             counts,
             [.. start.Laws.Select((law, i) => law with { Mean = Math.Max(law.Mean * factors[i], least * law.Shape) })]

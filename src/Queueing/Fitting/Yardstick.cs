@@ -1,4 +1,6 @@
 using MathNet.Numerics.Statistics;
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Processes;
 using QueueCluster.Queueing.Simulation;
 
 namespace QueueCluster.Queueing.Fitting;
@@ -17,11 +19,15 @@ internal sealed class Yardstick
     private static readonly double[] Loads = [0.15, 0.3, 0.5, 0.7, 0.85];
 
     private readonly Side side;
+    private readonly double square;
+    private readonly double product;
     private readonly (Backlog Backlog, double Noise)[] replayed;
 
-    public Yardstick(double[] times, double mean, Side side, CancellationToken cancellation)
+    public Yardstick(Recording trace, Side side, CancellationToken cancellation)
     {
+        var (times, mean) = (trace.Times, trace.Mean);
         this.side = side;
+        (square, product) = (1 + (trace.Covariance(0) / (mean * mean)), 1 + (trace.Covariance(1) / (mean * mean)));
         var (random, lines) = (new Xoshiro(1, 0), Array.ConvertAll(Loads, load => new Line(load)));
         for (var passed = 0; passed < LeastCustomers; passed += times.Length)
         {
@@ -63,6 +69,19 @@ internal sealed class Yardstick
                     new[] { Miss(pair.Model.Mean, pair.Trace.Mean), Miss(pair.Model.Percentile, pair.Trace.Percentile) }
                 ),
         ];
+
+    /// <summary>
+    /// The same for the mean square of a time, and the mean product of neighbours. They count less than the backlog, but
+    /// keep a chain from queueing rightly for the wrong reason.
+    /// </summary>
+    public double[] MomentMisses(HiddenChain chain)
+    {
+        var (laws, shares) = (chain.WithMean(1).Laws, chain.Shares());
+        var means = Array.ConvertAll(laws, law => law.Mean);
+        var squares = Array.ConvertAll(laws, law => law.Mean * law.Mean * (law.Shape == 0 ? 1 : 1 + (1 / law.Shape)));
+        var products = Dense.Apply(chain.Transitions, means).Zip(means, (next, mean) => next * mean).ToArray();
+        return [Miss(Dense.Dot(shares, squares), square), Miss(Dense.Dot(shares, products), product)];
+    }
 
     /// <summary>
     /// Whether chance explains the misses: each is within 2% and three standard errors of the replay, and within 28%. The

@@ -39,6 +39,9 @@ internal abstract class Invertible
     /// <summary>The absolute error that is good enough for a tail, however small it is.</summary>
     public virtual double Floor => 1e-18;
 
+    /// <summary>A bound on all that ripples in the tail at a time, above a frequency, if one is known apart from the service.</summary>
+    public virtual double RippleCeiling(double frequency, double time) => double.PositiveInfinity;
+
     public abstract Estimate Moment(int order);
 
     /// <summary>The transform of P(X &gt; t), or of P(X ≤ t), on the line of the given real part.</summary>

@@ -52,9 +52,9 @@ internal sealed class Roughness
     public double OfTail(double frequency, double tail) =>
         x > law.AtomsKnownUpto
             ? Math.Abs(tail) * Math.Min(1, 8 * Math.PI / (frequency * law.Summed.Mean))
-            : Math.Abs(tail)
-                * Unseen(frequency)
-                * Math.Min(1, 16 * Hazard(tail) * Rate / Math.Pow(Math.Max(frequency, ripple.LowestFrequency), 2));
+            : Unseen(frequency) is > 0 and var unseen ? Math.Min(law.RippleCeiling(frequency / 3, x), Math.Abs(tail)
+                * unseen
+                * Math.Min(1, 16 * Hazard(tail) * Rate / Math.Pow(Math.Max(frequency, ripple.LowestFrequency), 2))) : 0;
 
     /// <summary>A density itself jumps, so one kink that is too near to tell from x matters as much as many.</summary>
     public double OfDensity(double frequency, double density) =>

@@ -22,7 +22,7 @@ internal sealed class FitReview
         var recording = new Recording(trace.Times, "file");
         Chain = Fit.Of(recording, side, states, cancellation);
         Comparison = new(recording, Chain, side);
-        Waits = Array.ConvertAll(Loads, load => Comparison.At(load, cancellation));
+        Waits = Comparison.At(Loads, cancellation);
         Warnings = [.. Disagreement(), .. Doubts(trace, side == Side.Arrivals ? "gap" : "service time")];
     }
 
@@ -67,9 +67,5 @@ internal sealed class FitReview
                 + $"and {pair.Trace:G3} in the replay. Check the study's answers with `method: replay`";
         }
 
-        if (Array.FindIndex(figures, figure => double.IsNaN(figure.Miss)) is >= 0 and var unsolved)
-        {
-            yield return $"at load {figures[unsolved].Load} the model's queue is too long to compare with the replay. Check the study's answers with `method: replay`";
         }
-    }
 }
