@@ -14,6 +14,8 @@ internal sealed class Workshop(
     Dispatcher dispatcher
 )
 {
+    private readonly PreparedJobs prepared = new(options.Threads);
+
     public ComputeOptions Options => options;
 
     public ComputePool Pool => pool;
@@ -30,6 +32,10 @@ internal sealed class Workshop(
     /// <summary>The same for sides, which keep their places for long and must not crowd pieces out.</summary>
     public SiloLoad Sides { get; } = new(dispatcher);
 
+    /// <summary>Computes a piece on a computing thread.</summary>
+    public Task<(double[] Values, double Seconds)> ComputeAsync(JobAddress address, double[] piece, CancellationToken cancellation) =>
+        RunAsync(address, create => prepared.Compute(address, piece, create, cancellation), cancellation);
+
     /// <summary>Runs part of a job on a computing thread. The job is rebuilt from its address, unless it is given.</summary>
     public async Task<(Job Job, double[] Values, double Seconds)> ComputeAsync(
         JobAddress address,
@@ -38,25 +44,30 @@ internal sealed class Workshop(
         CancellationToken cancellation
     )
     {
+        var (values, seconds) = await RunAsync(address, create => compute(job ??= create(cancellation)), cancellation);
+        return (job!, values, seconds);
+    }
+
+    private async Task<(double[] Values, double Seconds)> RunAsync(
+        JobAddress address,
+        Func<Func<CancellationToken, Job>, double[]> compute,
+        CancellationToken cancellation
+    )
+    {
         var study = await studies.GetAsync(address.Study);
         try
         {
-            var (values, seconds) = await pool.RunAsync(
-                address.Study,
-                () =>
-                    compute(
-                        job ??= study
-                            .At(address.Point, address.Searched is { } value ? new(value, address.IsProbe) : null)
-                            .Plan(options.PointBudget, cancellation)
-                            .CreateJob(address.Job)
-                    ),
-                cancellation
-            );
-            return (job!, values, seconds);
+            return await pool.RunAsync(address.Study, () => compute(Create), cancellation);
         }
         catch (Exception error) when (Point.IsSolverFault(error))
         {
             throw new SolverException(Point.Describe(error), error is LimitException);
         }
+
+        Job Create(CancellationToken token) =>
+            study
+                .At(address.Point, address.Searched is { } value ? new(value, address.IsProbe) : null)
+                .Plan(options.PointBudget, token)
+                .CreateJob(address.Job);
     }
 }

@@ -35,7 +35,7 @@ internal sealed class ClusterSite(
 
     // Task.Run takes the waiting off the computing threads, where it would queue behind solvers.
     public Task<double[][]> ComputeAsync(Job job, IReadOnlyList<double[]> pieces, double totalCost) =>
-        totalCost < workshop.Options.SplitCost
+        totalCost < workshop.Options.SplitCost + job.SetupCost
             ? local.ComputeAsync(job, pieces, totalCost)
             : Task.Run(() => FanOutAsync(Address(job), pieces));
 

@@ -12,13 +12,8 @@ internal sealed class InversionWorkerGrain(Workshop workshop) : WorkGrain<Comput
             silo,
             async cancellation =>
             {
-                var (_, values, seconds) = await Workshop.ComputeAsync(
-                    job,
-                    null,
-                    solver => solver.Compute(piece),
-                    cancellation
-                );
-                return new(values, 0, seconds);
+                var (values, seconds) = await Workshop.ComputeAsync(job, piece, cancellation);
+return new(values, 0, seconds);
             }
         );
 }

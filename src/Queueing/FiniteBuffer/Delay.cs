@@ -10,8 +10,8 @@ namespace QueueCluster.Queueing.FiniteBuffer;
 
 /// <summary>
 /// The first-come wait, or sojourn, of an admitted customer in MAP/SM/1/b. One who arrives on tick r + 1 of a service
-/// waits for the <see cref="Residual"/> of that service, and then for j whole ones. The chances of each (branch, r, j)
-/// are real and found once, so a node costs only their number.
+/// waits for the <see cref="Residual"/> of that service, and then for the whole ones <see cref="Ahead"/>. Their chances are
+/// real and found once, so a node costs only their number.
 /// </summary>
 internal sealed class Delay : Invertible
 {
@@ -23,8 +23,7 @@ internal sealed class Delay : Invertible
     private readonly Residual[] residuals;
     private readonly double[] unhindered;
 
-    // By branch, then r: the first j, and from there the chances, less the factor that the residual carries.
-    private readonly (int First, double[] Chances)[][] ahead;
+    private readonly Ahead[] ahead;
 
     public Delay(DepartureChain chain, bool withService, double decay, Problem problem)
     {
@@ -36,10 +35,7 @@ internal sealed class Delay : Invertible
             chain.Capacity - 1
         );
         var (blocks, n) = (chain.Blocks, chain.Blocks.Arrivals.Phases);
-        problem.Reserve(
-            8.0 * service.Branches.Length * (blocks.Ticks + 1) * levels,
-            "the capacity or the number of states"
-        );
+        ahead = Ahead.Of(chain, problem);
         Decay = Math.Min(decay, 0.98 * service.Branches.Min(branch => branch.Law.Abscissa));
         unhindered = Dense.RowSums(chain.FirstStarts, n);
         residuals =
@@ -47,36 +43,7 @@ internal sealed class Delay : Invertible
             .. service.Branches.Select(branch => new Residual(branch.Law, blocks.Arrivals.Rate, blocks.Ticks + 1)),
         ];
 
-        var starts = Dense.Transpose(chain.Starts.AsSpan(blocks.Phases), blocks.Phases);
-        var (count, arriving) = (starts.Length / blocks.Phases, Dense.RowSums(blocks.Arrivals.Arriving, n));
-        var byState = Enumerable
-            .Range(0, service.States)
-            .Select(state =>
-                blocks
-                    .Rows.Select(row =>
-                    {
-                        var chances = new double[Math.Max(0, levels - row.First)];
-                        foreach (
-                            var (i, weight) in Dense
-                                .Apply(row.Blocks, arriving)
-                                .Index()
-                                .Where(entry => entry.Index / n < chances.Length)
-                        )
-                        {
-                            Dense.AddScaled(
-                                weight,
-                                starts.AsSpan(((state * n) + (i % n)) * count, chances.Length - (i / n)),
-                                chances.AsSpan(i / n)
-                            );
-                        }
-
-                        return (row.First, chances);
-                    })
-                    .ToArray()
-            )
-            .ToArray();
-        ahead = Array.ConvertAll(service.Branches, branch => byState[branch.From]);
-    }
+        }
 
     public override Estimate AtZero =>
         Estimate.Relative(
@@ -94,7 +61,9 @@ internal sealed class Delay : Invertible
     public override double Scale => service.Mean * (1 + chain.Seen.Mass.Select((p, level) => p * level).Sum());
 
     public override double NodeCost =>
-        (4.0 * levels * (service.Branches.Length * (chain.Blocks.Ticks + 20.0 + (2 * service.States))))
+        (4.0 * levels * service.States * (20.0 + (2 * service.States)))
+        + Crossed().Sum(pair => 4.0 * pair.Ahead.Rows.Sum(row => 40.0 + row.Chances.Length))
+        + ahead.Sum(part => part.Waiting is null ? 0 : 4.0 * service.States * (levels + (2.0 * service.States * part.Length)))
         + residuals.Sum(residual => residual.Cost);
 
     public override double RelativeError => Error;
@@ -138,115 +107,134 @@ internal sealed class Delay : Invertible
             return Estimate.Infinite;
         }
 
-        // sums[q][j][state]: the q-th moment of j services from that state.
-        var powers = Enumerable
-            .Range(0, order + 1)
-            .Select(q => service.Weighted(b => service.Branches[b].Law.Moment(q)))
-            .ToArray();
-        var sums = powers
-            .Select((_, q) => new List<double[]> { Dense.Scaled([.. unhindered.Select(_ => 1.0)], q == 0 ? 1 : 0) })
-            .ToArray();
-        for (var j = 0; j < levels + own; j++)
+        // sums[q] holds, for each j and then each state, the q-th moment of j services from that state.
+        var (m, orders) = (service.States, Enumerable.Range(0, order + 1).ToArray());
+        var powers = Array.ConvertAll(orders, q => service.Weighted(b => service.Branches[b].Law.Moment(q)));
+        var sums = Following(Array.ConvertAll(orders, q => Enumerable.Repeat(q == 0 ? 1.0 : 0, m).ToArray()), levels + own + 1);
+        var total = new Estimate(Dense.Dot(unhindered, sums[order].AsSpan(own * m)), 0);
+        sums = Array.ConvertAll(sums, sum => sum[(own * m)..]);
+        foreach (var part in ahead)
         {
-            for (var q = 0; q <= order; q++)
+            var whole = part.Waiting is null ? sums : Following(Array.ConvertAll(sums, sum => Mixed(part.Waiting, sum)), part.Length);
+            foreach (var (b, q) in from b in BranchesOf(part) from q in orders select (b, q))
             {
-                sums[q].Add(new double[service.States]);
-                for (var p = 0; p <= q; p++)
+                var (after, residual) = (Dense.Apply(whole[order - q], service.Branches[b].To), residuals[b].Moments(q));
+                foreach (var (r, (first, chances)) in part.Rows.Index())
                 {
-                    Dense.AddScaled(MomentAlgebra.Binomial(q, p), Dense.Apply(powers[p], sums[q - p][j]), sums[q][^1]);
-                }
-            }
-        }
-
-        var total = new Estimate(Dense.Dot(unhindered, sums[order][own]), 0);
-        foreach (var (b, branch) in service.Branches.Index())
-        {
-            for (var q = 0; q <= order; q++)
-            {
-                var (after, residual) = (
-                    sums[order - q].Skip(own).Select(sum => Dense.Dot(branch.To, sum)).ToArray(),
-                    residuals[b].Moments(q)
-                );
-                foreach (var (r, (first, chances)) in ahead[b].Index().Where(row => row.Item.Chances.Length > 0))
-                {
-                    total = total.Plus(
-                        residual[r].Times(MomentAlgebra.Binomial(order, q) * Dense.Dot(chances, after.AsSpan(first)))
-                    );
+                    total = total.Plus(residual[r].Times(MomentAlgebra.Binomial(order, q) * Dense.Dot(chances, after.AsSpan(first))));
                 }
             }
         }
 
         return double.IsFinite(total.Value) ? total.Widened(total.Value * Error * (1 + order)) : new(double.NaN, 0);
+
+        double[] Mixed(double[] weights, double[] sum)
+        {
+            var mixed = new double[m];
+            Dense.MultiplyAdd(weights, sum.AsSpan(0, weights.Length * m), mixed, m);
+            return mixed;
+        }
+
+        // The moments of a time with 0, 1, 2, … services before it.
+        double[][] Following(double[][] last, int count)
+        {
+            var all = Array.ConvertAll(last, moment => (double[])[.. moment, .. new double[count * m]]);
+            for (var q = 0; q <= order; q++)
+            {
+                var terms = orders[..(q + 1)].Select(p => Dense.Scaled(powers[p], MomentAlgebra.Binomial(q, p))).ToArray();
+                for (var j = 0; j < count; j++)
+                {
+                    for (var p = 0; p <= q; p++)
+                    {
+                        Dense.MultiplyAdd(terms[p], all[q - p].AsSpan(j * m, m), all[q].AsSpan((j + 1) * m, m), 1);
+                    }
+                }
+            }
+
+            return all;
+        }
     }
 
     public override LaneTransform Transform(double damping, bool ofCdf)
     {
-        var (kernel, m) = (Kernel.Widest, service.States);
+        var (kernel, m, ticks, longest) = (Kernel.Widest, service.States, chain.Blocks.Ticks + 1, ahead.Max(part => part.Length));
         var transforms = Array.ConvertAll(residuals, residual => residual.Transform(damping));
-        var (sums, after, left) = (
-            new LaneBuffer((levels + 2) * m),
-            new LaneBuffer(levels + 1),
-            new LaneBuffer(service.Branches.Length * (chain.Blocks.Ticks + 1))
-        );
-        var mass =
-            ahead
-                .Select(
-                    (rows, b) =>
-                        service.Branches[b].Weight
-                        * rows.Zip(residuals[b].Moments(0), (row, weight) => weight.Value * Dense.Sum(row.Chances))
-                            .Sum()
-                )
-                .Sum() + (own * unhindered.Sum());
+        var (sums, since) = (new LaneBuffer((levels + 2) * m), new LaneBuffer(ahead[0].Waiting is null ? 0 : (longest + 1) * m));
+        var (after, left) = (new LaneBuffer(longest + 1), new LaneBuffer(service.Branches.Length * ticks));
+        var targets = Array.ConvertAll(service.Branches, branch => Array.ConvertAll(branch.To, ComplexLanes.Broadcast));
         return (nodes, outputs) =>
         {
             problem.Cancellation.ThrowIfCancellationRequested();
-            var (one, ticks) = (new ComplexLanes[m * m], chain.Blocks.Ticks + 1);
+            var one = new ComplexLanes[m * m];
             foreach (var (b, branch) in service.Branches.Index())
             {
                 var whole = transforms[b](nodes, left.Span.Slice(b * ticks, ticks));
-                kernel.AddScaled(
-                    whole,
-                    Array.ConvertAll(branch.To, ComplexLanes.Broadcast),
-                    one.AsSpan(branch.From * m)
-                );
+                kernel.AddScaled(whole, targets[b], one.AsSpan(branch.From * m));
             }
 
             sums.Span[..m].Fill(ComplexLanes.Broadcast(1));
-            var reach = levels;
-            for (var j = 0; j < reach + own; j++)
-            {
-                kernel.MultiplyAdd(one, sums.Span.Slice(j * m, m), [], sums.Span.Slice((j + 1) * m, m), 1);
-
-                // Right of 0 the sums only shrink, so once they are far below rounding, later ones add nothing.
-                if (damping >= 0 && j % 32 == 31 && ComplexLanes.Largest(sums.Span.Slice(j * m, m)) < 1e-20)
-                {
-                    reach = Math.Min(reach, j);
-                }
-            }
-
+            var reach = Powers(one, sums.Span, levels + own, damping >= 0) - own;
             outputs[0] = own == 0 ? default : kernel.WeightedSum(unhindered, sums.Span.Slice(m, m));
-            foreach (var (b, branch) in service.Branches.Index())
+            foreach (var part in ahead)
             {
-                kernel.MultiplyAdd(
-                    sums.Span[(own * m)..],
-                    Array.ConvertAll(branch.To, ComplexLanes.Broadcast),
-                    [],
-                    after.Span[..reach],
-                    1
-                );
-                foreach (var (r, (first, chances)) in ahead[b].Index().Where(row => row.Item.First < reach))
+                var whole = sums.Span.Slice(own * m, reach * m);
+                if (part.Waiting is not null)
                 {
-                    kernel.AddScaled(
-                        left.Span[(b * ticks) + r],
-                        [kernel.WeightedSum(chances, after.Span[first..reach])],
-                        outputs
-                    );
+                    since.Span[..m].Clear();
+                    var first = ComplexLanes.AsDoubles(since.Span[..m]);
+                    Dense.MultiplyAdd(part.Waiting.AsSpan(0, reach), ComplexLanes.AsDoubles(whole), first, first.Length);
+                    whole = since.Span[..(m * Powers(one, since.Span, part.Length, damping >= 0))];
+                }
+
+                var count = Math.Min(whole.Length / m, part.Length);
+                foreach (var b in BranchesOf(part))
+                {
+                    kernel.MultiplyAdd(whole, targets[b], [], after.Span[..count], 1);
+                    for (var r = 0; r < part.Rows.Length && part.Rows[r].First < count; r++)
+                    {
+                        var (first, chances) = part.Rows[r];
+                        var services = after.Span[first..Math.Min(count, first + chances.Length)];
+                        kernel.AddScaled(left.Span[(b * ticks) + r], [kernel.WeightedSum(chances, services)], outputs);
+                    }
                 }
             }
 
-            return ToTail(nodes, mass, ref outputs[0]);
+            return ToTail(nodes, Mass, ref outputs[0]);
         };
     }
+
+    /// <summary>
+    /// Fills a span with its first vector times the powers of a matrix, and returns how many come before the last. Right of
+    /// 0 they only shrink, so it stops once they are far below rounding.
+    /// </summary>
+    private int Powers(ComplexLanes[] one, Span<ComplexLanes> vectors, int count, bool shrinks)
+    {
+        var m = service.States;
+        for (var j = 0; j < count; j++)
+        {
+            if (shrinks && j % 32 == 31 && ComplexLanes.Largest(vectors.Slice(j * m, m)) < 1e-22)
+            {
+                return j;
+            }
+
+            Kernel.Widest.MultiplyAdd(one, vectors.Slice(j * m, m), [], vectors.Slice((j + 1) * m, m), 1);
+        }
+
+        return count;
+    }
+
+    private IEnumerable<int> BranchesOf(Ahead part) =>
+        Enumerable.Range(0, service.Branches.Length).Where(b => service.Branches[b].From == part.State);
+
+    private IEnumerable<(Ahead Ahead, int Branch)> Crossed() => from part in ahead from b in BranchesOf(part) select (part, b);
+
+    /// <summary>The transform at 0, summed as the transform is.</summary>
+    private double Mass =>
+        field > 0 ? field
+        : field = (own * unhindered.Sum()) + Crossed().Sum(pair =>
+            service.Branches[pair.Branch].Weight
+            * (pair.Ahead.Waiting?.Sum() ?? 1)
+            * pair.Ahead.Rows.Zip(residuals[pair.Branch].Moments(0), (row, weight) => weight.Value * Dense.Sum(row.Chances)).Sum());
 
     /// <summary>Turns the transform of the law into that of its tail, and returns the rounding that the subtraction leaves.</summary>
     private double ToTail(ReadOnlySpan<Complex> nodes, double mass, ref ComplexLanes value)

@@ -122,7 +122,15 @@ internal sealed partial class Kernel<T> : Kernel
                 T.Store(sum, ref target, j);
             }
 
-            for (; j < columns; j++)
+            if (columns - j >= Simd256.Count)
+            {
+                LastColumns<Simd256>(left, ref right, ref target, j, columns);
+            }
+            else if (columns - j >= Simd128.Count)
+            {
+                LastColumns<Simd128>(left, ref right, ref target, j, columns);
+            }
+            else if (j < columns)
             {
                 var sum = Unsafe.Add(ref target, j);
                 for (var k = 0; k < left.Length; k++)
@@ -133,6 +141,25 @@ internal sealed partial class Kernel<T> : Kernel
                 Unsafe.Add(ref target, j) = sum;
             }
         }
+    }
+
+    /// <summary>The end of a row in two narrower registers. Where they overlap, both compute the same values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void LastColumns<TNarrow>(ReadOnlySpan<double> left, ref double right, ref double target, int from, int columns)
+        where TNarrow : struct, ISimd<TNarrow>
+    {
+        var last = columns - TNarrow.Count;
+        var s0 = TNarrow.Load(ref target, from);
+        var s1 = TNarrow.Load(ref target, last);
+        for (var k = 0; k < left.Length; k++)
+        {
+            var factor = TNarrow.Broadcast(left[k]);
+            s0 = TNarrow.MultiplyAdd(factor, TNarrow.Load(ref right, (k * columns) + from), s0);
+            s1 = TNarrow.MultiplyAdd(factor, TNarrow.Load(ref right, (k * columns) + last), s1);
+        }
+
+        TNarrow.Store(s0, ref target, from);
+        TNarrow.Store(s1, ref target, last);
     }
 
     /// <summary>A narrow matrix has too few vectors in a row to keep the multipliers busy, so rows go four at a time.</summary>

@@ -57,6 +57,9 @@ internal abstract class Job(Problem problem)
 {
     public Problem Problem { get; } = problem;
 
+    /// <summary>What it costs to prepare this job elsewhere for its first piece, where that is much.</summary>
+    public virtual double SetupCost => 0;
+
     /// <summary>An answer for each of the problem's measures, in order.</summary>
     public abstract Task<Answer[]> SolveAsync(IWorkSite site);
 
