@@ -10,8 +10,8 @@ internal sealed class LawFamily(Side side, double phasePrice)
     /// <summary>The solvers' work grows with the cube of the phases of arrival.</summary>
     private const int MostPhases = 32;
 
-    /// <summary>A narrower law than this would fit inside one bin.</summary>
-    private const double MostShape = 400;
+    /// <summary>Narrower states would model the edges of a law, at great cost to the inversion of waits.</summary>
+    private const double MostShape = 32;
 
     /// <summary>Service times that vary by less than 1% are taken as fixed.</summary>
     private const double FixedShape = 1e4;

@@ -78,12 +78,15 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
         var delays = new[] { Quantity.Wait, Quantity.Sojourn }
             .Select(quantity => new SmoothedDelay(cut.Delay(quantity, walk.Within), slot, Slots.Divisor))
             .ToArray();
+        var sojourn = Families.ManyFixedTimes.Holds(Problem.Queue)
+            ? new WaitAndService(delays[0], delays[1], Problem.Queue.Service.Branches[0].Law)
+            : (RandomVariable)delays[1];
         var cost = Math.Pow(cut.Steps.States, 3) * cut.Steps.Up * cut.Steps.Down;
         return [.. Problem.Measures.Select(Read).SelectMany(found => new[] { found.Value, found.Error }), cost];
 
         Estimate Read(Measure measure)
         {
-            var delay = delays[measure.Quantity is Quantity.Wait or Quantity.Queued ? 0 : 1];
+            var delay = measure.Quantity is Quantity.Wait or Quantity.Queued ? delays[0] : sojourn;
             return measure.IsCount ? delay.Moment(1).Times(1 / Problem.Queue.MeanGap) : delay.Read(measure);
         }
     }

@@ -47,16 +47,29 @@ internal sealed class SmoothedDelay(LatticeVariable slotted, double slot, double
         var (count, piece) = ((int)Math.Min(Points, perPiece), cell / perPiece * perPiece);
         var first = Math.Clamp(cell - (count / 2), piece, piece + perPiece - count);
         var position = (x / slot) - 0.5 - first;
-        var all = Enumerable.Range(0, count).ToArray();
-        return MomentAlgebra.Sum(
-            count - 1,
-            i =>
-                slotted
-                    .Above(first + i)
-                    .Times(derivative ? all.Where(j => j != i).Sum(j => Product(i, j) / (i - j)) : Product(i, i))
-        );
+        var sum = default(Estimate);
+        for (var i = 0; i < count; i++)
+        {
+            var weight = derivative ? 0 : Product(i, i);
+            for (var j = 0; j < count && derivative; j++)
+            {
+                weight += j == i ? 0 : Product(i, j) / (i - j);
+            }
 
-        double Product(int i, int skipped) =>
-            all.Where(j => j != i && j != skipped).Aggregate(1.0, (product, j) => product * (position - j) / (i - j));
+            sum = sum.Plus(slotted.Above(first + i).Times(weight));
+        }
+
+        return sum;
+
+        double Product(int i, int skipped)
+        {
+            var (above, below) = (1.0, 1.0);
+            for (var j = 0; j < count; j++)
+            {
+                (above, below) = j == i || j == skipped ? (above, below) : (above * (position - j), below * (i - j));
+            }
+
+            return above / below;
+        }
     }
 }

@@ -92,6 +92,10 @@ internal static class Families
 
     public static Family General { get; } = new("SM/SM/1", Continuous, NoLimit, Fifo);
 
+    /// <summary>With so many kinks, an inversion or a collocation takes minutes where the lattice takes a second.</summary>
+    public static Family ManyFixedTimes { get; } =
+        new("SM/G/1 with many fixed times", [.. General.Needs, Queue("independent service with over 64 fixed times", queue => queue.Service is { States: 1, Chain: null, Branches: [{ Law: { HasDensity: false } law }] } && law.Parts.Count(part => part.Weight > 1e-9) > 64)]);
+
     public static Family SlottedLoss { get; } = new("slotted SM/SM/1 with max-wait", Slots, WaitLimited, Gaps);
 
     public static Family Slotted { get; } = new("slotted SM/SM/1", Slots, NoLimit, Fifo, Gaps);

@@ -65,7 +65,8 @@ internal static class Routes
         new(Families.PhaseRandom, Uniformization, IsDelay, Sharing),
         new(Families.ExponentialSharing, Method.Inversion, IsSojourn, Sharing, Auto, Factorisation, Elimination),
         new(Families.ExponentialRandom, Method.Inversion, IsDelay, Sharing, Auto, Factorisation, Elimination),
-        new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
+        new(Families.ManyFixedTimes, Method.Lattice, m => IsDelay(m) && !m.IsMoment, Slicing, Auto),
+new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
         new(Families.PoissonUnshared, Elimination, m => IsCount(m) && !m.IsMoment, Poisson, Auto, Collocation),
         new(Families.PoissonFifo, Formula, m => IsDelay(m) && m.IsMoment, Poisson, Auto, Collocation, Elimination),
         new(
@@ -96,7 +97,7 @@ internal static class Routes
         new(Families.MarkovianUnshared, Elimination, IsMeanDelay, Stationary, Eliminating),
         new(Families.MarkovianFifo, Method.Inversion, IsDelay, Stationary, Eliminating),
         .. Exponential(Factorisation, Method.Inversion, Elimination),
-        new(Families.General, Method.Lattice, m => IsDelay(m) || IsMeanCount(m), p => new LatticeJob(p), Auto),
+        new(Families.General, Method.Lattice, m => IsDelay(m) || IsMeanCount(m), Slicing, Auto),
         new(Families.BatchBuffer, Elimination, m => IsFlow(m) || IsOfChain(m), Chain, Auto),
         new(Families.Chain, Elimination, IsOfChain, Chain, Auto),
         .. Simulated(
@@ -151,6 +152,8 @@ internal static class Routes
     private static SharingJob Sharing(Problem problem) => new(problem);
 
     private static PoissonJob Poisson(Problem problem) => new(problem);
+
+    private static LatticeJob Slicing(Problem problem) => new(problem);
 
     private static ChainJob Chain(Problem problem) => new(problem);
 
