@@ -24,6 +24,9 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
     /// <exception cref="StudyException">A measure is invalid at this point.</exception>
     public Measure[] Measures => field ??= study.MeasuresAt(scope, IsProbe);
 
+    /// <summary>The bound of the study's search, if it has one.</summary>
+    public double? Bound => study.Target?.Bound(scope);
+
     private bool IsProbe => trial is { IsProbe: true };
 
     /// <summary>The values of <see cref="Study.SweptNames"/> beside these rows; NaN for a search that found none.</summary>

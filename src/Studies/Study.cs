@@ -100,6 +100,9 @@ internal sealed class Study
 
     public int Axes => sweep.Axes;
 
+    /// <summary>The number of values of each name that the sweep gives values to.</summary>
+    public IReadOnlyList<int> AxisLengths => sweep.Lengths;
+
     public int Points => sweep.Points;
 
     public Point this[int index] => At(index, null);

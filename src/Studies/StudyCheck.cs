@@ -17,6 +17,9 @@ internal sealed class StudyCheck
 
     public StudyException? FirstFault { get; private set; }
 
+    /// <summary>The first valid point that was checked.</summary>
+    public Point? First { get; private set; }
+
     public List<string> Notations { get; } = [];
 
     public List<string> Methods { get; } = [];
@@ -78,6 +81,7 @@ internal sealed class StudyCheck
             Methods.AddRange(point.Plan(0, default).Methods.Select(Names.Of).Except(Methods).ToArray());
             var model = point.Model;
             Rows += point.Measures.Length;
+First ??= point;
             Replications = Math.Min(Replications, point.Options.Simulation.Replications);
             Notations.AddRange(Notations.Contains(model.Notation) ? [] : [model.Notation]);
             Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Storage;
 using QueueCluster.Studies;
@@ -20,8 +21,11 @@ internal static class Arguments
         new("--out", "-o")
         {
             HelpName = "FILE",
-            Description = "Write every value to a .csv or .json file. May be repeated.",
+            Description = "Write every value to .csv or .json, a report to .html, or its figures to .svg. May be repeated.",
         };
+
+    public static Option<string> Figures { get; } =
+        new("--figures") { HelpName = "DIR", Description = "Write each figure of the report to an SVG file of its own." };
 
     public static Option<string> Store { get; } =
         new("--store")
@@ -62,6 +66,8 @@ internal static class Arguments
         );
         return command;
     }
+
+    public static Export ExportOf(ParseResult parsed) => new(parsed.GetValue(Out) ?? [], parsed.GetValue(Figures));
 
     public static string StoreFolder(ParseResult parsed) =>
         parsed.GetValue(Store) switch

@@ -82,19 +82,11 @@ internal static class QueryCommands
             "Write a study's finished points: to --out, or as CSV to standard output.",
             async (session, study, parsed, interrupted) =>
             {
-                var outputs = parsed.GetValue(Arguments.Out) is { Length: > 0 } given ? given : null;
-                Export.Check(outputs ?? [], null, []);
-                var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
-                var written = await Export.WriteAsync(
-                    session.Store,
-                    status,
-                    new(source),
-                    source,
-                    outputs,
-                    null,
-                    interrupted
-                );
-                if (written < study.Points)
+                var export = Arguments.ExportOf(parsed);
+export.Check(null, []);
+var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
+                var written = await export.WriteAsync(session.Store, status, new(source), source, null, interrupted);
+if (written < study.Points)
                 {
                     Console.Error.WriteLine(
                         $"The study is {Names.Of(status.State)}: these are {written:N0} of its {study.Points:N0} points."
@@ -105,6 +97,7 @@ internal static class QueryCommands
             }
         );
         command.Add(Arguments.Out);
+command.Add(Arguments.Figures);
         return command;
     }
 

@@ -24,7 +24,7 @@ internal static class RunCommand
             """,
             Arguments.Study
         );
-        Array.ForEach<Option>([Arguments.Out, Stats, ClusterArguments.Threads], command.Add);
+        Array.ForEach<Option>([Arguments.Out, Arguments.Figures, Stats, ClusterArguments.Threads], command.Add);
         command.SetAction(RunAsync);
         return command;
     }
@@ -33,19 +33,19 @@ internal static class RunCommand
     {
         var loaded = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
         var (source, study, _) = loaded;
-        var outputs = parsed.GetValue(Arguments.Out) ?? [];
+        var export = Arguments.ExportOf(parsed);
         var stats = parsed.GetValue(Stats);
-        Export.Check(outputs, stats, loaded.Files);
+        export.Check(stats, loaded.Files);
 
         await using var session = await Session.OpenAsync(parsed, interrupted);
         var status = await session.RunAsync(source);
         var summary = new Summary(study, status);
-        await Export.WriteAsync(session.Store, status, study, source, outputs, summary, interrupted);
+        await export.WriteAsync(session.Store, status, study, source, summary, interrupted);
         if (stats is not null)
         {
             await OutputFile.WriteAsync(stats, StatusJson.Of(status));
         }
 
-        return (int)summary.Print(outputs);
+        return (int)summary.Print(export.Paths);
     }
 }

@@ -1,3 +1,5 @@
+using System.Text;
+using QueueCluster.Client.Reports;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Silo.Storage;
 using QueueCluster.Studies;
@@ -6,9 +8,22 @@ using QueueCluster.Studies.Results;
 namespace QueueCluster.Client.Output;
 
 /// <summary>Streams a study's stored rows into files, in one pass.</summary>
-internal static class Export
+/// <param name="outputs">The files, whose extensions choose their formats.</param>
+/// <param name="figures">A folder for a file of each figure, or null.</param>
+internal sealed class Export(string[] outputs, string? figures)
 {
-    public static void Check(string[] outputs, string? stats, string[] inputs)
+    /// <summary>The formats that are drawn once all rows have been seen.</summary>
+    private static readonly Dictionary<string, Func<Report, string>> Drawn = new(StringComparer.OrdinalIgnoreCase)
+    {
+        [".html"] = report => new HtmlReport(report).ToString(),
+        [".svg"] = report => Svg.Text(Svg.Sheet(report.Figures)),
+    };
+
+    /// <summary>All that is written, as the user named it.</summary>
+    public string[] Paths { get; } = figures is null ? outputs : [.. outputs, figures];
+
+    /// <summary>Refuses, before any work, what could not be written or would overwrite an input.</summary>
+    public void Check(string? stats, string[] inputs)
     {
         foreach (
             var (option, path) in outputs
@@ -17,46 +32,47 @@ internal static class Export
         )
         {
             OutputFile.Check(option, path);
-            if (inputs.Contains(Path.GetFullPath(path)))
+            if (inputs.Select(OutputFile.Target).Contains(OutputFile.Target(path)))
             {
                 throw new CommandException(ExitCode.Refused, $"{option} {path} would overwrite the study itself, or a trace that it reads");
             }
         }
 
-        if (Array.Find(outputs, path => !ResultWriter.Formats.ContainsKey(Path.GetExtension(path))) is { } unknown)
+        string[] formats = [.. ResultWriter.Formats.Keys, .. Drawn.Keys];
+        if (Array.Find(outputs, path => !formats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)) is { } unknown)
         {
-            var formats = string.Join(", ", ResultWriter.Formats.Keys);
             throw new CommandException(
                 ExitCode.Refused,
-                $"--out {unknown}: the extension chooses the format; allowed: {formats}"
+                $"--out {unknown}: the extension chooses the format; allowed: {string.Join(", ", formats)}"
             );
+        }
+
+        if (figures is not null)
+        {
+            OutputFile.CheckFolder("--figures", figures);
         }
     }
 
-    /// <summary>Returns the number of points written. Null for the outputs means CSV on standard output.</summary>
-    public static async Task<int> WriteAsync(
+    /// <summary>Returns the number of points written. With no summary and no files, CSV goes to standard output.</summary>
+    public async Task<int> WriteAsync(
         SqlStore store,
         StudyStatus status,
         Study study,
         StudySource source,
-        string[]? outputs,
         Summary? summary,
         CancellationToken interrupted
     )
     {
-        var files = new List<OutputFile>();
+        var files = new List<(OutputFile File, string Format)>();
         try
         {
-            var heading = new Heading(study.Name, study.SweptNames, source.Text);
-            var writers = new List<ResultWriter>(
-                outputs is null ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)] : []
-            );
-            foreach (var path in outputs?.DistinctBy(Path.GetFullPath) ?? [])
-            {
-                files.Add(new(path));
-                writers.Add(ResultWriter.Formats[Path.GetExtension(path)](files[^1].Stream, heading));
-            }
-
+            files.AddRange(outputs.DistinctBy(OutputFile.Target).Select(path => (new OutputFile(path), Path.GetExtension(path))));
+            var (heading, drawn) = (new Heading(study.Name, study.SweptNames), files.FindAll(entry => Drawn.ContainsKey(entry.Format)));
+            List<ResultWriter> writers =
+                summary is null && Paths.Length == 0
+                    ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)]
+                    : [.. files.Except(drawn).Select(entry => ResultWriter.Formats[entry.Format](entry.File.Stream, heading))];
+            var report = drawn.Count > 0 || figures is not null ? new Report(study, source.Text) : null;
             var (count, last) = (0, -1);
             await store.ReadPointsAsync(
                 status.Id,
@@ -69,6 +85,7 @@ internal static class Export
                             : throw store.Damaged("its points are out of order");
                     var (point, rows) = (study[index], RowFormat.Read(text));
                     summary?.Add(point, rows);
+                    report?.Add(index, point, rows);
                     writers.ForEach(writer => writer.Write(point.Columns(rows), rows));
                 }
             );
@@ -83,7 +100,9 @@ internal static class Export
                 writer.Dispose();
             }
 
-            files.ForEach(file => file.Commit());
+            drawn.ForEach(entry => entry.File.Stream.Write(Encoding.UTF8.GetBytes(Drawn[entry.Format](report!) + "\n")));
+            files.ForEach(entry => entry.File.Commit());
+            await WriteFiguresAsync(report);
             return count;
         }
         catch (Exception error) when (OutputFile.IsFileFault(error))
@@ -92,7 +111,26 @@ internal static class Export
         }
         finally
         {
-            files.ForEach(file => file.Dispose());
+            files.ForEach(entry => entry.File.Dispose());
+        }
+    }
+
+    /// <summary>Files are named for their measures, as in <c>mean-wait.svg</c>; a measure's later figures get a number.</summary>
+    private async Task WriteFiguresAsync(Report? report)
+    {
+        if (figures is null)
+        {
+            return;
+        }
+
+        Directory.CreateDirectory(figures);
+        foreach (var named in report!.Figures.GroupBy(figure => $"{figure.Series.Label} {figure.Series.Clock}"))
+        {
+            var stem = string.Join('-', named.Key.Split(['(', ')', ' '], StringSplitOptions.RemoveEmptyEntries));
+            foreach (var (i, figure) in named.Index())
+            {
+                await OutputFile.WriteAsync(Path.Combine(figures, $"{stem}{(i == 0 ? "" : $"-{i + 1}")}.svg"), Svg.Text(Svg.Numbered(figure, 0)));
+            }
         }
     }
 }

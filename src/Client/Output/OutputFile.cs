@@ -11,10 +11,7 @@ internal sealed class OutputFile : IDisposable
     public OutputFile(string path)
     {
         // A link is followed, and a device or a pipe is written in place, since moving a file there would replace it.
-        var file = new FileInfo(path);
-        target =
-            (file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName)
-            ?? file.FullName;
+        target = Target(path);
         var isSpecial =
             target.StartsWith("/dev/", StringComparison.Ordinal)
             || target.StartsWith("/proc/", StringComparison.Ordinal);
@@ -26,6 +23,24 @@ internal sealed class OutputFile : IDisposable
     }
 
     public Stream Stream { get; }
+
+    /// <summary>The full path of a file, or of the one that it links to.</summary>
+    public static string Target(string path) =>
+        new FileInfo(path) is var file && file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
+
+    /// <summary>Makes a folder, or refuses it if no file could be written there.</summary>
+    public static void CheckFolder(string option, string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(path == "" ? throw new IOException("it is empty") : path);
+            using var trial = new OutputFile(Path.Combine(path, "figure.svg"));
+        }
+        catch (Exception error) when (IsFileFault(error))
+        {
+            throw new CommandException(ExitCode.Refused, $"{option} {path} cannot be written: {error.Message}");
+        }
+    }
 
     /// <summary>Refuses, before any work, a path that could not be written afterwards.</summary>
     public static void Check(string option, string path)

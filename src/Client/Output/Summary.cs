@@ -59,7 +59,7 @@ internal sealed class Summary(Study study, StudyStatus status)
         var written =
             outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}."
             : isListed ? ""
-            : " Add --out results.csv for every value.";
+            : " Add --out results.csv for every value, or --out report.html for plots.";
         Console.Error.WriteLine(Totals(status) + written);
         return CodeOf(status);
     }

@@ -136,7 +136,6 @@ var slow = SlowChains(times, most, states is not null, [.. grown.Take(4).Select(
                 start.Step();
                 work += start.StepWork;
             }
-            if (Environment.GetEnvironmentVariable("DBG") != null) Console.Error.WriteLine($"{work:0.0e0} " + string.Join(" ", starts.Select(s => $"{s.Cost:0.0}/{s.Chain.Laws.Sum(l => l.Shape):0}")));
         }
 
         return starts.MinBy(start => start.Cost)!.Chain;

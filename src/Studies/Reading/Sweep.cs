@@ -49,6 +49,8 @@ internal sealed class Sweep
     /// <summary>The number of names that the sweep itself gives values to.</summary>
     public int Axes => axes.Count;
 
+    public int[] Lengths => field ??= [.. axes.Select(axis => axis.Count)];
+
     public double[] Scope(int point, double searched)
     {
         var scope = new double[Names.Length + lets.Count];

@@ -1,0 +1,89 @@
+using QueueCluster.Client.Output;
+using QueueCluster.Queueing.Models;
+using QueueCluster.Queueing.Processes;
+using QueueCluster.Studies;
+
+namespace QueueCluster.Client.Reports;
+
+/// <summary>A study's model in sentences.</summary>
+internal static class ModelWords
+{
+    private const int CheckedPoints = 500;
+
+    public static IEnumerable<string> Of(Study study)
+    {
+        var check = StudyCheck.Of(study, CheckedPoints);
+        var first = check.First!;
+        if (first.Model is QueueModel queue)
+        {
+            yield return $"One server takes customers {Order(queue.Discipline)}{Limit(queue)}. "
+                + (queue.Clock.IsSlotted ? $"Time comes in slots of {Cells.Digits(queue.Clock.Slot)}. " : "")
+                + $"In Kendall's notation this is {string.Join(", ", check.Notations.Take(4))}{(check.Notations.Count > 4 ? " and others" : "")}.";
+            yield return $"The gaps between arrivals {Times(queue.Arrivals)}. The service times {Times(queue.Service)}.";
+        }
+        else
+        {
+            yield return $"A slotted chain of M/G/1 type, {first.Model.Notation}, whose level is reported as the number of customers.";
+        }
+
+        if (study.Axes > 0)
+        {
+            var names = study.AxisLengths.Select((length, axis) => $"{study.SweptNames[axis]} ({length:N0} value{(length == 1 ? "" : "s")})");
+            yield return $"The sweep is over {string.Join(" and ", names)}; the numbers above are those at {first}.";
+        }
+
+        if (study.Target is { } target)
+        {
+            yield return $"A search finds the {(target.IsSmallest ? "smallest" : "largest")} {target.Name} at which {target.Measure.Label} is "
+                + $"{(target.IsAtMost ? "at most" : "at least")} {Cells.Digits(first.Bound)}, and the measures are given there. "
+                + $"The model is described at the start of {target.Name}'s range.";
+        }
+        else if (check.Loads.Count > 0)
+        {
+            var (least, most) = (Cells.Digits(check.Loads.Min()), Cells.Digits(check.Loads.Max()));
+            yield return (least == most ? $"The load is {least}" : $"The load runs from {least} to {most}") + (check.Checked < study.Points ? $" in a sample of {check.Checked:N0} points." : ".");
+        }
+
+        foreach (var (place, extract) in study.Extracts)
+        {
+            yield return $"{place} is {extract.Origin}." + (extract.Means.Length > 0 ? " Errors are those of solving that model, not of its fit." : "");
+        }
+    }
+
+    private static string Order(Discipline discipline) =>
+        discipline switch
+        {
+            Discipline.Fifo => "in their order of arrival",
+            Discipline.RandomOrder => "in random order",
+            _ => "all at once, sharing its time equally",
+        };
+
+    private static string Limit(QueueModel queue) =>
+        (queue.Capacity is { } most ? $", with room for {most:N0}, the one in service included" : ", with room for any number")
+        + (queue.MaxWait is { } wait ? $"; one who would wait longer than {Cells.Digits(wait)} is turned away" : "");
+
+    private static string Times(Process process)
+    {
+        var kind = process switch
+        {
+            { Replay: not null } => "are measured ones",
+            { PoissonRate: not null } => "are independent and exponential",
+            { BatchBlocks: not null } => $"come from batches in slots, which a chain of {process.States} phases drives",
+            { Chain: not null } => $"come from a Markovian arrival process of {process.States} phases",
+            { States: > 1 } => $"are semi-Markov, with {process.States} states",
+            { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "are fixed",
+            _ => "are independent",
+        };
+        if (process.Stationary is null || process.BatchBlocks is not null || !double.IsFinite(process.Mean))
+        {
+            return kind;
+        }
+
+        var (mean, variance) = (process.Mean, process.Marginal().Variance);
+        var isVaried = variance > 1e-18 * mean * mean && process.PoissonRate is null;
+        var isChained = isVaried && double.IsFinite(variance) && (process.States > 1 || process.Replay is not null);
+        return $"{kind}; their mean is {Cells.Digits(mean)}"
+            + (isVaried ? $", their coefficient of variation {(double.IsFinite(variance) ? $"{Math.Sqrt(variance) / mean:G3}" : "infinite")}" : "")
+            + (isChained ? $", and the correlation of neighbours {Autocorrelation.Of(process, new(variance, 0), 1).Value:0.###}" : "");
+    }
+}

@@ -1,0 +1,121 @@
+using QueueCluster.Client.Output;
+using QueueCluster.Queueing.Solving;
+using QueueCluster.Studies;
+using QueueCluster.Studies.Results;
+
+namespace QueueCluster.Client.Reports;
+
+/// <summary>Takes a study's points in order, and keeps what its figures and tables need, in bounded memory.</summary>
+internal sealed class Report(Study study, string text)
+{
+    /// <summary>Past so many rows, only every so-manyth value of the longest swept lists is kept.</summary>
+    private const int MostRows = 1_000_000;
+
+    private const int MostNotes = 20;
+
+    private readonly Dictionary<(string Label, string Clock), Series> series = [];
+    private int[]? strides;
+
+    public Study Study => study;
+
+    /// <summary>The study as it was written.</summary>
+    public string Text => text;
+
+    public IEnumerable<Series> Series => series.Values;
+
+    public IReadOnlyList<Figure> Figures => field ??= [.. Series.SelectMany(one => new Figures(one, Dimensions(one)).All())];
+
+    /// <summary>The number of points by their worst outcome.</summary>
+    public SortedDictionary<Outcome, int> Points { get; } = [];
+
+    public SortedSet<string> Methods { get; } = new(StringComparer.Ordinal);
+
+    /// <summary>Rows with a note, by outcome and measure: their number, and the first of them.</summary>
+    public Dictionary<(Outcome Outcome, string Measure), (long Count, string Where, string Note)> Notes { get; } = [];
+
+    public bool IsThinned => strides?.Any(stride => stride > 1) == true;
+
+    public void Add(int index, Point point, IReadOnlyList<Row> rows)
+    {
+        strides ??= Strides(rows.Count);
+        var worst = rows.Max(row => row.Outcome);
+        Points[worst] = Points.GetValueOrDefault(worst) + 1;
+        var isKept = Enumerable
+            .Range(0, study.Axes)
+            .All(axis => Place(index, axis) is var place && (place % strides[axis] == 0 || place == study.AxisLengths[axis] - 1));
+        var swept = isKept ? point.Swept.ToArray() : null;
+        if (study.Target is { } target)
+        {
+            var outcome = rows[0].Found is null || rows[0].Note.StartsWith("undecided", StringComparison.Ordinal) ? worst : Outcome.Accurate;
+            Keep(index, swept, new($"{(target.IsSmallest ? "smallest" : "largest")} {target.Name}", null, null, null, rows[0].Found, 0, "", "", outcome));
+        }
+
+        foreach (var row in rows)
+        {
+            Keep(index, swept, row);
+            Methods.Add(row.Method);
+            if (Notes.TryGetValue((row.Outcome, row.Measure), out var known))
+            {
+                Notes[(row.Outcome, row.Measure)] = known with { Count = known.Count + 1 };
+            }
+            else if (row.Outcome != Outcome.Accurate && Notes.Keys.Count(key => key.Outcome == row.Outcome) < MostNotes)
+            {
+                Notes[(row.Outcome, row.Measure)] = (1, $"{point}", row.Note);
+            }
+        }
+    }
+
+    /// <summary>The swept names, then the time and the <c>at</c> if the measure has them.</summary>
+    public Dimension[] Dimensions(Series of) =>
+        [
+            .. Enumerable
+                .Range(0, study.Axes)
+                .Select(axis => Counted(of, study.SweptNames[axis], value => Place(value.Point, axis), value => value.Swept[axis]) with { IsSwept = true }),
+            .. of.Clock == "" ? [] : new[] { Counted(of, of.Clock, value => value.Time, value => value.Time) },
+            .. of.Values.TrueForAll(value => double.IsNaN(value.At)) ? [] : new[] { Counted(of, of.AtName, value => value.At, value => value.At) with { IsAt = true } },
+        ];
+
+    private static Dimension Counted(Series of, string name, Func<Plotted, double> key, Func<Plotted, double> value) =>
+        new(name, of.Values.Select(key).Distinct().Count(), key, value);
+
+    private void Keep(int index, double[]? swept, Row row)
+    {
+        var clock = row.Time is not null ? "time" : row.Customer is not null ? "customer" : "";
+        if (!series.TryGetValue((row.Measure, clock), out var into))
+        {
+            series[(row.Measure, clock)] = into = new(row.Measure, clock);
+        }
+
+        into.WorstError = Math.Max(into.WorstError, row.Error ?? 0);
+        if (swept is not null && into.Values.Count < Limits.RowsPerPoint)
+        {
+            const double None = double.NaN;
+            into.Values.Add(new(index, swept, row.Time ?? row.Customer ?? None, row.At ?? None, row.Value ?? None, row.Error ?? None, row.Outcome));
+        }
+    }
+
+    /// <summary>A point's position along a swept list.</summary>
+    private int Place(int point, int axis)
+    {
+        for (var later = study.Axes - 1; later > axis; later--)
+        {
+            point /= study.AxisLengths[later];
+        }
+
+        return point % study.AxisLengths[axis];
+    }
+
+    private int[] Strides(int rows)
+    {
+        var found = Enumerable.Repeat(1, study.Axes).ToArray();
+        var kept = study.AxisLengths.ToArray();
+        while (kept.Aggregate((double)rows, (product, length) => product * length) > MostRows && kept.Any(length => length > 2))
+        {
+            var axis = Array.IndexOf(kept, kept.Max());
+            found[axis] *= 2;
+            kept[axis] = (kept[axis] / 2) + 1;
+        }
+
+        return found;
+    }
+}
