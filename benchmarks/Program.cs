@@ -16,7 +16,15 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["two-silos"] = ClusterBenchmarks.TwoSilosAsync,
     ["failover"] = ClusterBenchmarks.FailoverAsync,
     ["coordinator"] = CoordinatorBenchmark.RunAsync,
+    ["fit"] = FitBenchmark.RunAsync,
+    ["start-up"] = StartUpBenchmark.RunAsync,
 };
+
+if (args is [StartUpBenchmark.EmptySilo])
+{
+    await StartUpBenchmark.StartAndStopAsync();
+    return 0;
+}
 
 if (args.Except(benchmarks.Keys).Any())
 {

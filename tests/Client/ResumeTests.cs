@@ -59,6 +59,14 @@ public sealed class ResumeTests : IDisposable
     }
 
     [Fact]
+    public async Task A_search_continues_after_a_kill()
+    {
+        var study = LongStudies.Sweep(100).Replace("capacity: 400", "capacity: b") + "\nfind: {smallest: b, from: 1, to: 1e4, such-that: loss, at-most: 1e-6}";
+        var stored = await KillAsync(study, "select count(*) from points", 5);
+        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 99);
+    }
+
+    [Fact]
     public async Task Runs_at_once_on_one_store_do_no_harm()
     {
         string[] studies = [LongStudies.Sweep(300), LongStudies.Sweep(300), LongStudies.Sweep(400)];

@@ -37,9 +37,9 @@ internal static class Expect
     public static double Value(this Result result) => result.Estimate.Value.Value;
 
     /// <summary>Solves a study on this thread, without grains or a store.</summary>
-    public static List<(double[] Swept, Row Row)> Rows(StudySource source)
+    public static List<(double[] Swept, Row Row)> Rows(StudySource source, string folder = null)
     {
-        var study = new Study(source);
+        var study = new Study(source, folder is null ? null : new(folder, default));
         StudyCheck.Of(study, 8);
         return
         [

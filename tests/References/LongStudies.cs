@@ -51,7 +51,7 @@ internal static class LongStudies
     public static async Task<byte[]> UndisturbedAsync(string text)
     {
         var (study, csv) = (new Study(new(text)), new MemoryStream());
-        using var writer = new CsvResultWriter(csv, new(study.Name, study.SweptNames, text));
+        using var writer = new CsvResultWriter(csv, new(study.Name, study.SweptNames));
         for (var index = 0; index < study.Points; index++)
         {
             var rows = await study[index].SolveAsync(_ => new LocalSite(), 4L << 30, default);

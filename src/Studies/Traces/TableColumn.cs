@@ -1,12 +1,15 @@
+using System.Text.RegularExpressions;
+
 namespace QueueCluster.Studies.Traces;
 
 /// <summary>A column of delimited text. Blank lines, comments and repeats of the header are passed over.</summary>
-internal sealed class TableColumn(Lines lines, Layout layout) : Column(lines)
+internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(lines)
 {
     /// <summary>A quote that is open for more lines than this was never meant to open a field.</summary>
     private const int MostLinesInField = 200;
 
     private readonly List<Range> fields = [];
+    private (int Rows, int Last, int Total, int Totals) seen;
 
     public override string? Name { get; } = layout.Header?.ElementAtOrDefault(layout.Column);
 
@@ -35,13 +38,20 @@ internal sealed class TableColumn(Lines lines, Layout layout) : Column(lines)
 
             if (Name is null or "" || !cell.SequenceEqual(Name))
             {
+                var label = layout.Column > 0 ? Fields.Content(line[fields[0]]) : [];
+                seen = label is [> '9', ..] && Total().IsMatch(label) ? (seen.Rows + 1, Line, Line, seen.Totals + 1) : seen with { Rows = seen.Rows + 1, Last = Line };
                 return true;
             }
         }
 
         cell = default;
-        return false;
+        return seen.Totals is > 0 and <= 3 && seen.Total == seen.Last && seen.Rows > 10
+            ? throw new TraceException(seen.Last, "the last row is a total, not a customer; remove it")
+            : false;
     }
+
+    [GeneratedRegex("^(grand |sub)?(totals?|sum|summe|gesamt|average|avg|mean):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Total();
 
     private TraceException Misshapen(ReadOnlySpan<char> line, string advice) =>
         new(Line, $"{Wording.Quote(line.ToString())} has {fields.Count} field{(fields.Count == 1 ? "" : "s")}, and the table {layout.Width}{advice}");

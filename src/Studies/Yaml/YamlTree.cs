@@ -22,12 +22,15 @@ internal sealed class YamlTree
         }
         catch (YamlException error)
         {
+            // The scanner names where its block began, which may be far above a blank that only looks like a space.
             var at = (int)Math.Max(1, error.Start.Line);
-            var hint =
-                text.Split('\n').ElementAtOrDefault(at - 1)?.Contains('\t') == true
-                    ? " Indent with spaces, not tabs."
-                    : "";
-            throw new StudyException(at, "", $"not valid YAML: {error.Message}{hint}");
+            var (index, odd) = text.Split('\n')
+                .Index()
+                .Skip(at - 2)
+                .Take(error.Message.Contains("tab", StringComparison.Ordinal) ? text.Length : 2)
+                .FirstOrDefault(line => line.Item.Split('#')[0].AsSpan().ContainsAny('\t', '\u00A0'));
+            var hint = odd is null ? "" : odd.Contains('\t') ? " Indent with spaces, not tabs." : " This line has a no-break space; use a plain one.";
+            throw new StudyException(odd is null ? at : index + 1, "", $"not valid YAML: {error.Message}{hint}");
         }
         catch (Exception error)
             when (error is InvalidOperationException or ArgumentException or IndexOutOfRangeException)

@@ -15,6 +15,26 @@ public class BothSidesTests
 
     public static TheoryData<int> Seeds => RandomModels.Seeds(10);
 
+    /// <summary>Bursts far faster than a fixed service make waits ripple most. A capacity takes another path to the same tails.</summary>
+    [Theory]
+    [InlineData(3, 0.0)]
+    [InlineData(40, 0.0)]
+    [InlineData(40, 0.3)]
+    public void Waits_without_a_capacity_are_those_with_one_that_is_never_reached(double burstRate, double longer)
+    {
+        var arrivals = Process.SemiMarkov([[0.75, 0.25], [0.6, 0.4]], [Distribution.Exponential(1 / burstRate), Distribution.Exponential(8)]);
+        var service = Process.SemiMarkov([[0.7, 0.3], [0.4, 0.6]], [Distribution.Deterministic(1), Distribution.Deterministic(1 + longer)]);
+        Measure[] measures =
+        [
+            new(Statistic.Variance, Quantity.Wait),
+            new(Statistic.Moment, Quantity.Sojourn, 3),
+            .. ((double[])[2.5, 11.95, 30.02, 70.4]).Select(x => new Measure(Statistic.Tail, Quantity.Wait, x)),
+            new(Statistic.Tail, Quantity.Sojourn, 45.5),
+        ];
+        service = longer == 0 ? Process.Independent(Distribution.Deterministic(1)) : service;
+        Expect.Agree(Solver.Solve(new QueueModel(arrivals, service, 400), measures), Solver.Solve(new QueueModel(arrivals, service), measures));
+    }
+
     [Theory]
     [MemberData(nameof(Seeds))]
     public void Counts_agree_with_the_whole_chain(int seed)

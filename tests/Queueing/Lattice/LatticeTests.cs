@@ -95,6 +95,23 @@ public class LatticeTests
     }
 
     [Fact]
+    public void Many_fixed_service_times_go_by_the_lattice_and_agree_with_collocation()
+    {
+        var service = Distribution.Empirical([.. Enumerable.Range(0, 200).Select(i => 0.02 * (1 + (i * i % 139)))]);
+        var queue = new QueueModel(Process.Poisson(0.4), Process.Independent(service));
+        Measure[] measures =
+        [
+            new(Statistic.Tail, Quantity.Wait, 1.51),
+            new(Statistic.Tail, Quantity.Sojourn, 1.5),
+            new(Statistic.Cdf, Quantity.Sojourn, 0.777),
+            new(Statistic.Pmf, Quantity.Sojourn, 0.1),
+        ];
+        var results = Solver.Solve(queue, measures);
+        Assert.All(results, result => Assert.Equal(Method.Lattice, result.Method));
+        Expect.Agree(Solver.Solve(queue, measures, new() { Method = Method.Collocation }), results);
+    }
+
+    [Fact]
     public void The_default_accuracy_is_reached_on_smooth_laws()
     {
         var queue = new QueueModel(Process.Independent(Distribution.Gamma(2.5, 1.5)), Process.Poisson(1));
