@@ -39,8 +39,17 @@ internal static class StartUpBenchmark
                 await TimeAsync("--help", Child.Command, "--help");
             }
 
-            var medians = times.GroupBy(time => time.Name, time => time.Seconds).Select(same => (same.Key, Seconds: same.Order().ElementAt(Runs / 2))).ToArray();
-            Array.ForEach(medians, median => Console.WriteLine($"  {median.Key} {median.Seconds:G3} s; ratio {median.Seconds / medians[0].Seconds:F2}"));
+            var medians = times
+                .GroupBy(time => time.Name, time => time.Seconds)
+                .Select(same => (same.Key, Seconds: same.Order().ElementAt(Runs / 2)))
+                .ToArray();
+            Array.ForEach(
+                medians,
+                median =>
+                    Console.WriteLine(
+                        $"  {median.Key} {median.Seconds:G3} s; ratio {median.Seconds / medians[0].Seconds:F2}"
+                    )
+            );
 
             async Task TimeAsync(string name, string program, params string[] arguments)
             {

@@ -81,7 +81,7 @@ internal sealed class StudyCheck
             Methods.AddRange(point.Plan(0, default).Methods.Select(Names.Of).Except(Methods).ToArray());
             var model = point.Model;
             Rows += point.Measures.Length;
-First ??= point;
+            First ??= point;
             Replications = Math.Min(Replications, point.Options.Simulation.Replications);
             Notations.AddRange(Notations.Contains(model.Notation) ? [] : [model.Notation]);
             Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);

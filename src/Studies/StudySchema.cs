@@ -97,8 +97,16 @@ internal static class StudySchema
                 },
                 ["then"] = Map(
                         ["type", .. kind.Value],
-                        new() { ["times"] = Reference("laws"), ["parts"] = Reference("laws"),
-["holds"] = Words(TraceOptions.Contents.Keys), ["unit"] = Words(TraceOptions.Units.Keys), ["dates"] = Words(TraceOptions.DateOrders.Keys), ["decimal"] = Words(TraceOptions.DecimalMarks.Keys), ["delimiter"] = Words(TraceOptions.Delimiters.Keys), }
+                        new()
+                        {
+                            ["times"] = Reference("laws"),
+                            ["parts"] = Reference("laws"),
+                            ["holds"] = Words(TraceOptions.Contents.Keys),
+                            ["unit"] = Words(TraceOptions.Units.Keys),
+                            ["dates"] = Words(TraceOptions.DateOrders.Keys),
+                            ["decimal"] = Words(TraceOptions.DecimalMarks.Keys),
+                            ["delimiter"] = Words(TraceOptions.Delimiters.Keys),
+                        }
                     ),
             })
                 .ToArray(),

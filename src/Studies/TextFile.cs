@@ -14,7 +14,9 @@ internal static class TextFile
     /// <exception cref="InvalidDataException">The file is of a known kind that is not text.</exception>
     public static TextReader Open(string path)
     {
-        var (stream, head) = Peek(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0));
+        var (stream, head) = Peek(
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0)
+        );
         if (head is [0x1F, 0x8B, ..])
         {
             (stream, head) = Peek(new GZipStream(stream, CompressionMode.Decompress));
@@ -81,7 +83,8 @@ internal static class TextFile
             [not 0, 0, 0, 0, ..] => Encoding.UTF32,
             [0, not 0, ..] => Encoding.BigEndianUnicode,
             [not 0, 0, ..] => Encoding.Unicode,
-            _ => Utf8.ToUtf16(head, new char[head.Length], out _, out _, false, head.Length < Peeked) == OperationStatus.InvalidData
+            _ => Utf8.ToUtf16(head, new char[head.Length], out _, out _, false, head.Length < Peeked)
+            == OperationStatus.InvalidData
                 ? CodePagesEncodingProvider.Instance.GetEncoding(1252)!
                 : Encoding.UTF8,
         };

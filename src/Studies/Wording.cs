@@ -23,7 +23,7 @@ internal static class Wording
         var nearest = allowed
             .Where(choice => IsNear(word, choice))
             .MinBy(choice => Distance(Plain(word), Plain(choice)));
-                return (nearest is null ? "allowed: " : $"did you mean {Quote(nearest)}? Allowed: ") + Listed(allowed);
+        return (nearest is null ? "allowed: " : $"did you mean {Quote(nearest)}? Allowed: ") + Listed(allowed);
     }
 
     /// <summary>The first of some words, each cut short.</summary>

@@ -61,7 +61,9 @@ public sealed class ResumeTests : IDisposable
     [Fact]
     public async Task A_search_continues_after_a_kill()
     {
-        var study = LongStudies.Sweep(100).Replace("capacity: 400", "capacity: b") + "\nfind: {smallest: b, from: 1, to: 1e4, such-that: loss, at-most: 1e-6}";
+        var study =
+            LongStudies.Sweep(100).Replace("capacity: 400", "capacity: b")
+            + "\nfind: {smallest: b, from: 1, to: 1e4, such-that: loss, at-most: 1e-6}";
         var stored = await KillAsync(study, "select count(*) from points", 5);
         Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 99);
     }

@@ -29,7 +29,9 @@ internal static partial class Browser
         using var browser = new Command(
             program,
             [
-                .. "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".Split(' '),
+                .. "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".Split(
+                    ' '
+                ),
                 .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
                 "--allow-file-access-from-files",
                 $"--user-data-dir={scratch["profile"]}",

@@ -24,7 +24,8 @@ internal static class Traces
         return waits;
     }
 
-    public static double Quantile(double[] values, double p) => values.Order().ElementAt((int)Math.Ceiling(p * values.Length) - 1);
+    public static double Quantile(double[] values, double p) =>
+        values.Order().ElementAt((int)Math.Ceiling(p * values.Length) - 1);
 
     public static string Lines(IEnumerable<double> values) =>
         string.Concat(values.Select(value => value.ToString("R", CultureInfo.InvariantCulture) + "\n"));

@@ -21,11 +21,16 @@ internal static class Arguments
         new("--out", "-o")
         {
             HelpName = "FILE",
-            Description = "Write every value to .csv or .json, a report to .html, or its figures to .svg. May be repeated.",
+            Description =
+                "Write every value to .csv or .json, a report to .html, or its figures to .svg. May be repeated.",
         };
 
     public static Option<string> Figures { get; } =
-        new("--figures") { HelpName = "DIR", Description = "Write each figure of the report to an SVG file of its own." };
+        new("--figures")
+        {
+            HelpName = "DIR",
+            Description = "Write each figure of the report to an SVG file of its own.",
+        };
 
     public static Option<string> Store { get; } =
         new("--store")

@@ -1,9 +1,7 @@
 using System.CommandLine;
-using System.Globalization;
 using QueueCluster.Client.Output;
 using QueueCluster.Queueing;
 using QueueCluster.Queueing.Fitting;
-using QueueCluster.Studies;
 using QueueCluster.Studies.Traces;
 
 namespace QueueCluster.Client.Commands;
@@ -22,14 +20,45 @@ internal static class FitCommand
         Description = "The column's name, or its number from 1. Needed if there are several.",
     };
 
-    private static readonly Option<string> Holds = Words("--holds", TraceOptions.Contents.Keys, "Timestamps or gaps of arrivals, or durations of service. Default: timestamps if the column looks like them, or else gaps.");
-    private static readonly Option<string> Unit = Words("--unit", TraceOptions.Units.Keys, "The unit of the column's numbers, which are then converted to seconds.");
-    private static readonly Option<double?> Scale = new("--scale") { HelpName = "FACTOR", Description = "Multiply every time, as to turn sizes into durations." };
-    private static readonly Option<int?> States = new("--states") { HelpName = "N", Description = $"The number of states, up to {Fit.MostStates}. Default: as many as the trace supports, up to 8." };
-    private static readonly Option<bool> Sort = new("--sort") { Description = "Sort timestamps that are out of order." };
-    private static readonly Option<string> Dates = Words("--dates", TraceOptions.DateOrders.Keys, "The order of day, month and year in dates such as 01/02/2024.");
-    private static readonly Option<string> Decimal = Words("--decimal", TraceOptions.DecimalMarks.Keys, "The decimal mark, for numbers such as 1,234.");
-    private static readonly Option<string> Delimiter = Words("--delimiter", TraceOptions.Delimiters.Keys, "What separates the columns. Default: found from the file.");
+    private static readonly Option<string> Holds = Words(
+        "--holds",
+        TraceOptions.Contents.Keys,
+        "Timestamps or gaps of arrivals, or durations of service. Default: timestamps if the column looks like them, or else gaps."
+    );
+    private static readonly Option<string> Unit = Words(
+        "--unit",
+        TraceOptions.Units.Keys,
+        "The unit of the column's numbers, which are then converted to seconds."
+    );
+    private static readonly Option<double?> Scale = new("--scale")
+    {
+        HelpName = "FACTOR",
+        Description = "Multiply every time, as to turn sizes into durations.",
+    };
+    private static readonly Option<int?> States = new("--states")
+    {
+        HelpName = "N",
+        Description = $"The number of states, up to {Fit.MostStates}. Default: as many as the trace supports, up to 8.",
+    };
+    private static readonly Option<bool> Sort = new("--sort")
+    {
+        Description = "Sort timestamps that are out of order.",
+    };
+    private static readonly Option<string> Dates = Words(
+        "--dates",
+        TraceOptions.DateOrders.Keys,
+        "The order of day, month and year in dates such as 01/02/2024."
+    );
+    private static readonly Option<string> Decimal = Words(
+        "--decimal",
+        TraceOptions.DecimalMarks.Keys,
+        "The decimal mark, for numbers such as 1,234."
+    );
+    private static readonly Option<string> Delimiter = Words(
+        "--delimiter",
+        TraceOptions.Delimiters.Keys,
+        "What separates the columns. Default: found from the file."
+    );
 
     public static Command Create()
     {
@@ -41,7 +70,16 @@ internal static class FitCommand
             """
         )
         {
-            File, Column, Holds, Unit, Scale, States, Sort, Dates, Decimal, Delimiter,
+            File,
+            Column,
+            Holds,
+            Unit,
+            Scale,
+            States,
+            Sort,
+            Dates,
+            Decimal,
+            Delimiter,
         };
         command.SetAction((parsed, interrupted) => Task.Run(() => Run(parsed, interrupted), interrupted));
         return command;
@@ -68,14 +106,18 @@ internal static class FitCommand
         try
         {
             var scale = Require.Between(parsed.GetValue(Scale) ?? 1, 1e-100, 1e100, "--scale");
-            var states = parsed.GetValue(States) is { } count ? Require.Whole(count, 1, Fit.MostStates, "--states") : (int?)null;
+            var states = parsed.GetValue(States) is { } count
+                ? Require.Whole(count, 1, Fit.MostStates, "--states")
+                : (int?)null;
             var trace = TraceReader.Read(path == "-" ? "/dev/stdin" : path, options, interrupted);
             var side = trace.Holds == Studies.Traces.Holds.Durations ? Side.Service : Side.Arrivals;
             var review = new FitReview(trace, side, states, interrupted);
             Console.Write(new FitText(trace, review, side, scale).ToString());
             if (options.Holds is null && trace.Holds == Studies.Traces.Holds.Gaps)
             {
-                Console.Error.WriteLine("The column was read as gaps between arrivals. For service times or sizes, give --holds durations.");
+                Console.Error.WriteLine(
+                    "The column was read as gaps between arrivals. For service times or sizes, give --holds durations."
+                );
             }
 
             Array.ForEach(review.Warnings, warning => Console.Error.WriteLine($"warning: {warning}."));
@@ -86,7 +128,10 @@ internal static class FitCommand
         }
         catch (ModelException error)
         {
-            throw new CommandException(ExitCode.Refused, error.Parameter == "file" ? $"{path}: {error.Problem}" : error.Message);
+            throw new CommandException(
+                ExitCode.Refused,
+                error.Parameter == "file" ? $"{path}: {error.Problem}" : error.Message
+            );
         }
 
         T? Chosen<T>(Option<string> option, Dictionary<string, T> choices)

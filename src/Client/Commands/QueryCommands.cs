@@ -83,10 +83,10 @@ internal static class QueryCommands
             async (session, study, parsed, interrupted) =>
             {
                 var export = Arguments.ExportOf(parsed);
-export.Check(null, []);
-var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
+                export.Check(null, []);
+                var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
                 var written = await export.WriteAsync(session.Store, status, new(source), source, null, interrupted);
-if (written < study.Points)
+                if (written < study.Points)
                 {
                     Console.Error.WriteLine(
                         $"The study is {Names.Of(status.State)}: these are {written:N0} of its {study.Points:N0} points."
@@ -97,7 +97,7 @@ if (written < study.Points)
             }
         );
         command.Add(Arguments.Out);
-command.Add(Arguments.Figures);
+        command.Add(Arguments.Figures);
         return command;
     }
 

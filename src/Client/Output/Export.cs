@@ -34,12 +34,18 @@ internal sealed class Export(string[] outputs, string? figures)
             OutputFile.Check(option, path);
             if (inputs.Select(OutputFile.Target).Contains(OutputFile.Target(path)))
             {
-                throw new CommandException(ExitCode.Refused, $"{option} {path} would overwrite the study itself, or a trace that it reads");
+                throw new CommandException(
+                    ExitCode.Refused,
+                    $"{option} {path} would overwrite the study itself, or a trace that it reads"
+                );
             }
         }
 
         string[] formats = [.. ResultWriter.Formats.Keys, .. Drawn.Keys];
-        if (Array.Find(outputs, path => !formats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)) is { } unknown)
+        if (
+            Array.Find(outputs, path => !formats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)) is
+            { } unknown
+        )
         {
             throw new CommandException(
                 ExitCode.Refused,
@@ -66,12 +72,22 @@ internal sealed class Export(string[] outputs, string? figures)
         var files = new List<(OutputFile File, string Format)>();
         try
         {
-            files.AddRange(outputs.DistinctBy(OutputFile.Target).Select(path => (new OutputFile(path), Path.GetExtension(path))));
-            var (heading, drawn) = (new Heading(study.Name, study.SweptNames), files.FindAll(entry => Drawn.ContainsKey(entry.Format)));
+            files.AddRange(
+                outputs.DistinctBy(OutputFile.Target).Select(path => (new OutputFile(path), Path.GetExtension(path)))
+            );
+            var (heading, drawn) = (
+                new Heading(study.Name, study.SweptNames),
+                files.FindAll(entry => Drawn.ContainsKey(entry.Format))
+            );
             List<ResultWriter> writers =
                 summary is null && Paths.Length == 0
                     ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)]
-                    : [.. files.Except(drawn).Select(entry => ResultWriter.Formats[entry.Format](entry.File.Stream, heading))];
+                    :
+                    [
+                        .. files
+                            .Except(drawn)
+                            .Select(entry => ResultWriter.Formats[entry.Format](entry.File.Stream, heading)),
+                    ];
             var report = drawn.Count > 0 || figures is not null ? new Report(study, source.Text) : null;
             var (count, last) = (0, -1);
             await store.ReadPointsAsync(
@@ -100,7 +116,9 @@ internal sealed class Export(string[] outputs, string? figures)
                 writer.Dispose();
             }
 
-            drawn.ForEach(entry => entry.File.Stream.Write(Encoding.UTF8.GetBytes(Drawn[entry.Format](report!) + "\n")));
+            drawn.ForEach(entry =>
+                entry.File.Stream.Write(Encoding.UTF8.GetBytes(Drawn[entry.Format](report!) + "\n"))
+            );
             files.ForEach(entry => entry.File.Commit());
             await WriteFiguresAsync(report);
             return count;
@@ -129,7 +147,10 @@ internal sealed class Export(string[] outputs, string? figures)
             var stem = string.Join('-', named.Key.Split(['(', ')', ' '], StringSplitOptions.RemoveEmptyEntries));
             foreach (var (i, figure) in named.Index())
             {
-                await OutputFile.WriteAsync(Path.Combine(figures, $"{stem}{(i == 0 ? "" : $"-{i + 1}")}.svg"), Svg.Text(Svg.Numbered(figure, 0)));
+                await OutputFile.WriteAsync(
+                    Path.Combine(figures, $"{stem}{(i == 0 ? "" : $"-{i + 1}")}.svg"),
+                    Svg.Text(Svg.Numbered(figure, 0))
+                );
             }
         }
     }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using QueueCluster.Queueing.Fitting;
 using QueueCluster.Studies.Results;
 using QueueCluster.Studies.Traces;
@@ -11,21 +10,33 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
 {
     private static readonly int[] Lags = [1, 2, 5, 10, 100, 1000];
 
-    public override string ToString() => string.Concat(Process().Concat(Figures().Select(line => $"# {line}".TrimEnd())).Select(line => line + "\n"));
+    public override string ToString() =>
+        string.Concat(Process().Concat(Figures().Select(line => $"# {line}".TrimEnd())).Select(line => line + "\n"));
 
     private static string Row(string name, Pair pair, double factor = 1, string format = "G4") =>
         $"{name,-34}{Cell(pair.Trace * factor, format)}{Cell(pair.Model * factor, format)}";
 
     private static string Cell(double value, string format) =>
-        (double.IsNaN(value) ? "-" : Numbers.Text(double.Parse(value.ToString(format, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) + 0.0)).PadLeft(12);
+        (
+            double.IsNaN(value)
+                ? "-"
+                : Numbers.Text(
+                    double.Parse(value.ToString(format, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+                        + 0.0
+                )
+        ).PadLeft(12);
 
     private IEnumerable<string> Process() =>
         [
             "type: semi-markov",
             "transitions:",
-            .. review.Chain.Transitions.Chunk(review.Chain.States()).Select(row => $"  - [{string.Join(", ", row.Select(p => Numbers.Text(p)))}]"),
+            .. review
+                .Chain.Transitions.Chunk(review.Chain.States())
+                .Select(row => $"  - [{string.Join(", ", row.Select(p => Numbers.Text(p)))}]"),
             "times:",
-            .. review.Chain.Laws.Select(law => $"  - {{type: {Law(law.Shape)}: {Numbers.Text(double.Parse($"{law.Mean * scale:G12}", CultureInfo.InvariantCulture))}}}"),
+            .. review.Chain.Laws.Select(law =>
+                $"  - {{type: {Law(law.Shape)}: {Numbers.Text(double.Parse($"{law.Mean * scale:G12}", CultureInfo.InvariantCulture))}}}"
+            ),
         ];
 
     private string Law(double shape) =>

@@ -26,7 +26,9 @@ internal sealed class OutputFile : IDisposable
 
     /// <summary>The full path of a file, or of the one that it links to.</summary>
     public static string Target(string path) =>
-        new FileInfo(path) is var file && file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
+        new FileInfo(path) is var file && file.LinkTarget is null
+            ? file.FullName
+            : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
 
     /// <summary>Makes a folder, or refuses it if no file could be written there.</summary>
     public static void CheckFolder(string option, string path)

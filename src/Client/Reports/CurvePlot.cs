@@ -45,15 +45,24 @@ internal sealed class CurvePlot
         (this.series, this.along) = (series, along ?? new("", 1, _ => 0, _ => 0));
         this.curves = Array.ConvertAll(
             curves,
-            curve => (curve.Name, curve.Values.Where(value => double.IsFinite(this.along.Of(value))).OrderBy(this.along.Of).ToArray())
+            curve =>
+                (
+                    curve.Name,
+                    curve.Values.Where(value => double.IsFinite(this.along.Of(value))).OrderBy(this.along.Of).ToArray()
+                )
         );
         all = [.. this.curves.SelectMany(curve => curve.Values)];
         x = Scale.Over(all.Select(this.along.Of), Scale.IsWide(all.Select(this.along.Of).Distinct(), 100), 0.04);
 
         // A value below its error is noise, and would stretch a logarithmic axis far down.
         var known = Array.FindAll(all, value => value.Value > value.Error);
-        var isLog = known.Length > 0 && (series.IsRare || Scale.IsWide(known.Select(value => value.Value), 1000)) && !all.Any(value => value.Value < 0);
-        var ends = (isLog ? known : all).SelectMany(value => new[] { value.Value - Reach(value, isLog), value.Value + Reach(value, isLog) });
+        var isLog =
+            known.Length > 0
+            && (series.IsRare || Scale.IsWide(known.Select(value => value.Value), 1000))
+            && !all.Any(value => value.Value < 0);
+        var ends = (isLog ? known : all).SelectMany(value =>
+            new[] { value.Value - Reach(value, isLog), value.Value + Reach(value, isLog) }
+        );
         y = Scale.Over(ends, isLog, 0.05);
         var marked = curves.Count(curve => curve.Values.Exists(value => value.Mark > Mark.Inaccurate));
         var band = marked == 0 ? 0 : y.Span * MarkRow * (marked + 1);
@@ -66,9 +75,21 @@ internal sealed class CurvePlot
         {
             var below = all.Count(value => double.IsFinite(value.Value) && y.Of(value.Value) < y.Least);
             var isSeen = all.Any(value => y.Of(value.Value + value.Error) - y.Of(value.Value) > 0.005 * y.Span);
-            return (series.WorstError == 0 ? "" : $"Bars show errors{(isSeen ? "" : ", here too small to see")}; the largest is {Cells.Digits(series.WorstError)}. ")
-                + (below == 0 ? "" : $"{below:N0} value{(below == 1 ? " is 0 or lies" : "s are 0 or lie")} below the axis. ")
-                + (all.Any(value => value.Mark > Mark.Inaccurate) ? "Marks along the top stand for values that are missing." : "");
+            return (
+                    series.WorstError == 0
+                        ? ""
+                        : $"Bars show errors{(isSeen ? "" : ", here too small to see")}; the largest is {Cells.Digits(series.WorstError)}. "
+                )
+                + (
+                    below == 0
+                        ? ""
+                        : $"{below:N0} value{(below == 1 ? " is 0 or lies" : "s are 0 or lie")} below the axis. "
+                )
+                + (
+                    all.Any(value => value.Mark > Mark.Inaccurate)
+                        ? "Marks along the top stand for values that are missing."
+                        : ""
+                );
         }
     }
 
@@ -89,16 +110,21 @@ internal sealed class CurvePlot
             }
         );
         var top = y.Most;
-foreach (var (i, (name, values)) in curves.Index())
+        foreach (var (i, (name, values)) in curves.Index())
         {
-top -= values.Any(value => value.Mark > Mark.Inaccurate) ? MarkRow * (y.Span - y.Band) : 0;
+            top -= values.Any(value => value.Mark > Mark.Inaccurate) ? MarkRow * (y.Span - y.Band) : 0;
             plot.Series.Add(Line(values, name, Colours[i]));
             plot.Series.Add(Bars(values, Colours[i]));
             foreach (var same in values.Where(value => value.Mark != Mark.None).GroupBy(value => value.Mark))
             {
-                                var marks = Symbols(same.Key, Colours[i]);
+                var marks = Symbols(same.Key, Colours[i]);
                 marks.Points.AddRange(
-                    Figures.Spread([.. same], MostDots).Select(value => new DataPoint(At(value).X, same.Key == Mark.Inaccurate ? Math.Max(y.Least, At(value).Y) : top))
+                    Figures
+                        .Spread([.. same], MostDots)
+                        .Select(value => new DataPoint(
+                            At(value).X,
+                            same.Key == Mark.Inaccurate ? Math.Max(y.Least, At(value).Y) : top
+                        ))
                 );
                 plot.Series.Add(marks);
             }
@@ -122,7 +148,7 @@ top -= values.Any(value => value.Mark > Mark.Inaccurate) ? MarkRow * (y.Span - y
         new()
         {
             LineStyle = LineStyle.None,
-Color = OxyColors.Transparent,
+            Color = OxyColors.Transparent,
             MarkerType = Marks[mark].Shape,
             MarkerSize = mark == Mark.Inaccurate ? 6 : 4,
             MarkerFill = OxyColors.Transparent,
@@ -141,7 +167,8 @@ Color = OxyColors.Transparent,
             Title = name == "" ? null : name,
             Color = colour,
             StrokeThickness = 1.6,
-            MarkerType = values.Count(value => double.IsFinite(value.Value)) <= MostDots ? MarkerType.Circle : MarkerType.None,
+            MarkerType =
+                values.Count(value => double.IsFinite(value.Value)) <= MostDots ? MarkerType.Circle : MarkerType.None,
             MarkerSize = 2.6,
             MarkerFill = colour,
         };
@@ -149,8 +176,14 @@ Color = OxyColors.Transparent,
         foreach (var stretch in points.Index().GroupBy(point => (int)((point.Item.X - x.Least) / x.Span * Stretches)))
         {
             var drawn = stretch.Where(point => point.Item.Y >= y.Least).ToArray();
-            var kept = stretch.Where(point => !(point.Item.Y >= y.Least)).Take(1).Select(point => (point.Index, Item: DataPoint.Undefined));
-            kept = drawn.Length == 0 ? kept : kept.Union([drawn.MinBy(point => point.Item.Y), drawn.MaxBy(point => point.Item.Y)]);
+            var kept = stretch
+                .Where(point => !(point.Item.Y >= y.Least))
+                .Take(1)
+                .Select(point => (point.Index, Item: DataPoint.Undefined));
+            kept =
+                drawn.Length == 0
+                    ? kept
+                    : kept.Union([drawn.MinBy(point => point.Item.Y), drawn.MaxBy(point => point.Item.Y)]);
             line.Points.AddRange(kept.OrderBy(point => point.Index).Select(point => point.Item));
         }
 
@@ -160,16 +193,34 @@ Color = OxyColors.Transparent,
     /// <summary>The bars of all values or, of many, the longest in each stretch.</summary>
     private LineSeries Bars(Plotted[] values, OxyColor colour)
     {
-        var bars = new LineSeries { Color = colour, StrokeThickness = 1, MinimumSegmentLength = 0 };
-        var (uncertain, cap) = (Array.FindAll(values, value => value.Error > 0 && double.IsFinite(value.Value)), x.Span / 200);
+        var bars = new LineSeries
+        {
+            Color = colour,
+            StrokeThickness = 1,
+            MinimumSegmentLength = 0,
+        };
+        var (uncertain, cap) = (
+            Array.FindAll(values, value => value.Error > 0 && double.IsFinite(value.Value)),
+            x.Span / 200
+        );
         foreach (var stretch in uncertain.Chunk(Math.Max(1, (uncertain.Length + MostDots - 1) / MostDots)))
         {
             var (at, low, high) = stretch
-                .Select(value => (At(value).X, Low: Within(value.Value - value.Error), High: Within(value.Value + value.Error)))
+                .Select(value =>
+                    (At(value).X, Low: Within(value.Value - value.Error), High: Within(value.Value + value.Error))
+                )
                 .MaxBy(bar => bar.High - bar.Low);
             if (high - low > 0.002 * y.Span)
             {
-                bars.Points.AddRange([new(at - cap, low), new(at + cap, low), new(at, low), new(at, high), new(at - cap, high), new(at + cap, high), DataPoint.Undefined]);
+                bars.Points.AddRange([
+                    new(at - cap, low),
+                    new(at + cap, low),
+                    new(at, low),
+                    new(at, high),
+                    new(at - cap, high),
+                    new(at + cap, high),
+                    DataPoint.Undefined,
+                ]);
             }
         }
 

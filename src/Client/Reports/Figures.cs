@@ -31,17 +31,24 @@ internal sealed class Figures(Series series, Dimension[] dimensions)
             ?? widest.FirstOrDefault();
         Dimension[] map =
             series.IsDistribution && inner.Length == 2 ? inner
-            : widest is [_, { Count: > MostCurves } second, ..] && !along!.IsAt ? [along, widest[0] == along ? second : widest[0]]
+            : widest is [_, { Count: > MostCurves } second, ..] && !along!.IsAt
+                ? [along, widest[0] == along ? second : widest[0]]
             : [];
         return series.Values.Count == 0 ? [] : [.. map.Length == 2 ? Maps(map[0], map[1]) : [], Curves(along)];
     }
 
     /// <summary>Up to so many of some things, evenly spaced, with the first and the last.</summary>
     public static T[] Spread<T>(IReadOnlyList<T> all, int most) =>
-        all.Count <= most ? [.. all] : [.. Enumerable.Range(0, most).Select(i => all[(int)Math.Round(i * (all.Count - 1.0) / (most - 1))])];
+        all.Count <= most
+            ? [.. all]
+            : [.. Enumerable.Range(0, most).Select(i => all[(int)Math.Round(i * (all.Count - 1.0) / (most - 1))])];
 
     private static string Naming(IEnumerable<Dimension> by, Plotted value) =>
-        string.Join(", ", by.Where(dimension => !double.IsNaN(dimension.Of(value))).Select(dimension => $"{dimension.Name} = {Cells.Digits(dimension.Of(value))}"));
+        string.Join(
+            ", ",
+            by.Where(dimension => !double.IsNaN(dimension.Of(value)))
+                .Select(dimension => $"{dimension.Name} = {Cells.Digits(dimension.Of(value))}")
+        );
 
     private static string Shown(int shown, int all, string what) =>
         shown < all ? $"{shown} of {all:N0} {what} are drawn. " : "";
@@ -85,7 +92,9 @@ internal sealed class Figures(Series series, Dimension[] dimensions)
     private string Title(params string[] more) =>
         string.Join(
             ", ",
-            more.Prepend(Naming(dimensions.Where(dimension => dimension is { Count: 1, IsSwept: false }), series.Values[0]))
+            more.Prepend(
+                    Naming(dimensions.Where(dimension => dimension is { Count: 1, IsSwept: false }), series.Values[0])
+                )
                 .Prepend(series.Label)
                 .Where(part => part != "")
         );
@@ -104,7 +113,7 @@ internal sealed class Figures(Series series, Dimension[] dimensions)
         var others = Array.FindAll(varying, dimension => dimension != across && dimension != up);
         var (maps, count) = Grouped(others, MostMaps);
         maps = Array.FindAll(maps, values => values.Exists(value => double.IsFinite(value.Value)));
-return maps.Select(values =>
+        return maps.Select(values =>
         {
             var (title, plot) = (Title(Naming(others, values[0])), new HeatPlot(series, across, up, values));
             return new Figure(series, title, Shown(maps.Length, count, "maps") + plot.Remark, Svg.Of(plot.Draw(title)));

@@ -37,7 +37,11 @@ internal sealed class HeatPlot
 
         // Four powers of ten show the body of a distribution and its slopes.
         var least = isLog && isMass && !series.IsRare ? 1e-4 * known.Max() : 0;
-        colours = Scale.Over(isLog ? known.Select(value => Math.Max(least, value)) : values.Select(value => value.Value), isLog, 0);
+        colours = Scale.Over(
+            isLog ? known.Select(value => Math.Max(least, value)) : values.Select(value => value.Value),
+            isLog,
+            0
+        );
     }
 
     public string Remark =>
@@ -50,20 +54,43 @@ internal sealed class HeatPlot
         foreach (var value in values)
         {
             ref var cell = ref cells[across.CellOf(value), up.Cells - 1 - up.CellOf(value)];
-            cell = cell is { } other && (other.Mark, other.Value).CompareTo((value.Mark, value.Value)) >= 0 ? other : value;
+            cell =
+                cell is { } other && (other.Mark, other.Value).CompareTo((value.Mark, value.Value)) >= 0
+                    ? other
+                    : value;
         }
 
         var pixels = new OxyColor[across.Cells, up.Cells];
         for (var i = 0; i < pixels.Length; i++)
         {
-            pixels[i / up.Cells, i % up.Cells] = cells[i / up.Cells, i % up.Cells] is { } value ? ColourOf(value) : OxyColors.White;
+            pixels[i / up.Cells, i % up.Cells] = cells[i / up.Cells, i % up.Cells] is { } value
+                ? ColourOf(value)
+                : OxyColors.White;
         }
 
         var plot = Svg.Canvas(title);
-        plot.Subtitle = string.Join("; ", values.Select(value => value.Mark).Distinct().Where(Marks.ContainsKey).Order().Select(mark => Marks[mark].Words));
+        plot.Subtitle = string.Join(
+            "; ",
+            values
+                .Select(value => value.Mark)
+                .Distinct()
+                .Where(Marks.ContainsKey)
+                .Order()
+                .Select(mark => Marks[mark].Words)
+        );
         plot.Axes.Add(across.Axis(AxisPosition.Bottom));
         plot.Axes.Add(up.Axis(AxisPosition.Left));
-        plot.Axes.Add(colours.Fit(new LinearColorAxis { Position = AxisPosition.Right, Palette = Palette, IntervalLength = 40, Title = series.Label }));
+        plot.Axes.Add(
+            colours.Fit(
+                new LinearColorAxis
+                {
+                    Position = AxisPosition.Right,
+                    Palette = Palette,
+                    IntervalLength = 40,
+                    Title = series.Label,
+                }
+            )
+        );
         plot.Annotations.Add(
             new ImageAnnotation
             {
@@ -81,7 +108,14 @@ internal sealed class HeatPlot
     private OxyColor ColourOf(Plotted value) =>
         value.Mark != Mark.None
             ? Marks[value.Mark].Colour
-            : Palette.Colors[(int)Math.Clamp((colours.Of(value.Value) - colours.Least) / colours.Span * Palette.Colors.Count, 0, Palette.Colors.Count - 1)];
+            : Palette.Colors[
+                (int)
+                    Math.Clamp(
+                        (colours.Of(value.Value) - colours.Least) / colours.Span * Palette.Colors.Count,
+                        0,
+                        Palette.Colors.Count - 1
+                    )
+            ];
 
     /// <summary>The places along a dimension, each of equal width however its values are spaced.</summary>
     private sealed class Side
@@ -113,7 +147,8 @@ internal sealed class HeatPlot
                 MinimumMajorStep = 1,
                 MinorTickSize = 0,
                 AxisTitleDistance = 8,
-                LabelFormatter = place => $"{labels[Math.Clamp((int)Math.Round(place), 0, Places - 1)]:G4}".Replace('E', 'e'),
+                LabelFormatter = place =>
+                    $"{labels[Math.Clamp((int)Math.Round(place), 0, Places - 1)]:G4}".Replace('E', 'e'),
             };
     }
 }

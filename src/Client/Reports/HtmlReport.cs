@@ -52,36 +52,60 @@ internal sealed class HtmlReport(Report report)
         page.Append("</div>\n");
         Notes();
         Add("h2", "Study");
-        page.Append("<pre>\n").AppendJoin('\n', report.Text.Split('\n').Select(line => string.Join('\t', line.Split('\t').Select(Safe)))).Append("</pre>\n");
-        Add("p", $"Computed by QueueCluster {Release.Version}. An error estimates the absolute error, and is meant never to be below it; a simulation's is the half-width of its 99% interval.");
+        page.Append("<pre>\n")
+            .AppendJoin('\n', report.Text.Split('\n').Select(line => string.Join('\t', line.Split('\t').Select(Safe))))
+            .Append("</pre>\n");
+        Add(
+            "p",
+            $"Computed by QueueCluster {Release.Version}. An error estimates the absolute error, and is meant never to be below it; a simulation's is the half-width of its 99% interval."
+        );
         return page.Append("</body></html>").ToString();
     }
 
     private static string Safe(string text) => WebUtility.HtmlEncode(Wording.Printable(text));
 
     private void Add(string tag, string text, string attributes = "") =>
-        page.Append('<').Append(tag).Append(attributes).Append('>').Append(Safe(text)).Append("</").Append(tag).Append(">\n");
+        page.Append('<')
+            .Append(tag)
+            .Append(attributes)
+            .Append('>')
+            .Append(Safe(text))
+            .Append("</")
+            .Append(tag)
+            .Append(">\n");
 
     private void Overview()
     {
         var (finished, points) = (report.Points.Values.Sum(), report.Study.Points);
         var counts = string.Join(", ", report.Points.Select(entry => $"{entry.Value:N0} {Outcomes[entry.Key]}"));
         var methods = string.Join(", ", report.Methods.Where(method => method != ""));
-        Add("p", $"{points:N0} point{(points == 1 ? "" : "s")}: {(counts == "" ? "none finished" : counts)}.{(methods == "" ? "" : $" Methods: {methods}.")}");
+        Add(
+            "p",
+            $"{points:N0} point{(points == 1 ? "" : "s")}: {(counts == "" ? "none finished" : counts)}.{(methods == "" ? "" : $" Methods: {methods}.")}"
+        );
         string[] warnings =
         [
-            .. finished < points ? [$"The study is not finished: {points - finished:N0} points are missing."] : Array.Empty<string>(),
-            .. report.IsThinned ? ["The figures are drawn from an even sample of the sweep; the notes count all of it."] : Array.Empty<string>(),
-            .. report.Study.Extracts.SelectMany(used => used.Extract.Warnings.Select(warning => $"{used.Path}: {warning}.")),
+            .. finished < points
+                ? [$"The study is not finished: {points - finished:N0} points are missing."]
+                : Array.Empty<string>(),
+            .. report.IsThinned
+                ? ["The figures are drawn from an even sample of the sweep; the notes count all of it."]
+                : Array.Empty<string>(),
+            .. report.Study.Extracts.SelectMany(used =>
+                used.Extract.Warnings.Select(warning => $"{used.Path}: {warning}.")
+            ),
         ];
         Array.ForEach(warnings, warning => Add("p", warning, " class=\"warning\""));
     }
 
     private void Measure(Series series)
     {
-                var figures = report.Figures.Index().Where(figure => ReferenceEquals(figure.Item.Series, series) && !figure.Item.IsLone).ToArray();
+        var figures = report
+            .Figures.Index()
+            .Where(figure => ReferenceEquals(figure.Item.Series, series) && !figure.Item.IsLone)
+            .ToArray();
         page.Append(figures.Length > 1 ? "<section class=\"wide\">\n" : "<section>\n");
-foreach (var (number, figure) in figures)
+        foreach (var (number, figure) in figures)
         {
             page.Append("<figure>").Append(Svg.Text(Svg.Numbered(figure, number)));
             Add("figcaption", figure.Caption.Trim());
@@ -90,17 +114,21 @@ foreach (var (number, figure) in figures)
 
         var (dimensions, listed) = (report.Dimensions(series), Figures.Spread(series.Values, MostListed));
         page.Append(figures.Length == 0 ? "<details open>" : "<details>");
-        Add("summary", $"{series.Label}: {(listed.Length < series.Values.Count ? $"{listed.Length} of its values; a .csv file holds them all" : "values")}");
+        Add(
+            "summary",
+            $"{series.Label}: {(listed.Length < series.Values.Count ? $"{listed.Length} of its values; a .csv file holds them all" : "values")}"
+        );
         Table(
             "numbers",
             [.. dimensions.Select(dimension => dimension.Name), "value", "error", ""],
-            listed.Select(value => (string[])
-                [
-                    .. dimensions.Select(dimension => Cells.Digits(dimension.Of(value))),
-                    Cells.Digits(value.Value),
-                    Cells.Digits(value.Error),
-                    value.Outcome == Outcome.Accurate ? "" : Outcomes[value.Outcome],
-                ]
+            listed.Select(value =>
+                (string[])
+                    [
+                        .. dimensions.Select(dimension => Cells.Digits(dimension.Of(value))),
+                        Cells.Digits(value.Value),
+                        Cells.Digits(value.Error),
+                        value.Outcome == Outcome.Accurate ? "" : Outcomes[value.Outcome],
+                    ]
             )
         );
         page.Append("</details></section>\n");
@@ -116,7 +144,16 @@ foreach (var (number, figure) in figures)
                 ["outcome", "measure", "values", "the first is at", "its note"],
                 report
                     .Notes.OrderByDescending(entry => entry.Key.Outcome)
-                    .Select(entry => new[] { Outcomes[entry.Key.Outcome], entry.Key.Measure, $"{entry.Value.Count:N0}", entry.Value.Where, entry.Value.Note })
+                    .Select(entry =>
+                        new[]
+                        {
+                            Outcomes[entry.Key.Outcome],
+                            entry.Key.Measure,
+                            $"{entry.Value.Count:N0}",
+                            entry.Value.Where,
+                            entry.Value.Note,
+                        }
+                    )
             );
         }
     }

@@ -28,7 +28,9 @@ internal static class ModelWords
 
         if (study.Axes > 0)
         {
-            var names = study.AxisLengths.Select((length, axis) => $"{study.SweptNames[axis]} ({length:N0} value{(length == 1 ? "" : "s")})");
+            var names = study.AxisLengths.Select(
+                (length, axis) => $"{study.SweptNames[axis]} ({length:N0} value{(length == 1 ? "" : "s")})"
+            );
             yield return $"The sweep is over {string.Join(" and ", names)}; the numbers above are those at {first}.";
         }
 
@@ -41,12 +43,14 @@ internal static class ModelWords
         else if (check.Loads.Count > 0)
         {
             var (least, most) = (Cells.Digits(check.Loads.Min()), Cells.Digits(check.Loads.Max()));
-            yield return (least == most ? $"The load is {least}" : $"The load runs from {least} to {most}") + (check.Checked < study.Points ? $" in a sample of {check.Checked:N0} points." : ".");
+            yield return (least == most ? $"The load is {least}" : $"The load runs from {least} to {most}")
+                + (check.Checked < study.Points ? $" in a sample of {check.Checked:N0} points." : ".");
         }
 
         foreach (var (place, extract) in study.Extracts)
         {
-            yield return $"{place} is {extract.Origin}." + (extract.Means.Length > 0 ? " Errors are those of solving that model, not of its fit." : "");
+            yield return $"{place} is {extract.Origin}."
+                + (extract.Means.Length > 0 ? " Errors are those of solving that model, not of its fit." : "");
         }
     }
 
@@ -59,8 +63,11 @@ internal static class ModelWords
         };
 
     private static string Limit(QueueModel queue) =>
-        (queue.Capacity is { } most ? $", with room for {most:N0}, the one in service included" : ", with room for any number")
-        + (queue.MaxWait is { } wait ? $"; one who would wait longer than {Cells.Digits(wait)} is turned away" : "");
+        (
+            queue.Capacity is { } most
+                ? $", with room for {most:N0}, the one in service included"
+                : ", with room for any number"
+        ) + (queue.MaxWait is { } wait ? $"; one who would wait longer than {Cells.Digits(wait)} is turned away" : "");
 
     private static string Times(Process process)
     {
@@ -83,7 +90,15 @@ internal static class ModelWords
         var isVaried = variance > 1e-18 * mean * mean && process.PoissonRate is null;
         var isChained = isVaried && double.IsFinite(variance) && (process.States > 1 || process.Replay is not null);
         return $"{kind}; their mean is {Cells.Digits(mean)}"
-            + (isVaried ? $", their coefficient of variation {(double.IsFinite(variance) ? $"{Math.Sqrt(variance) / mean:G3}" : "infinite")}" : "")
-            + (isChained ? $", and the correlation of neighbours {Autocorrelation.Of(process, new(variance, 0), 1).Value:0.###}" : "");
+            + (
+                isVaried
+                    ? $", their coefficient of variation {(double.IsFinite(variance) ? $"{Math.Sqrt(variance) / mean:G3}" : "infinite")}"
+                    : ""
+            )
+            + (
+                isChained
+                    ? $", and the correlation of neighbours {Autocorrelation.Of(process, new(variance, 0), 1).Value:0.###}"
+                    : ""
+            );
     }
 }

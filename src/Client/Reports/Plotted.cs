@@ -10,7 +10,15 @@ namespace QueueCluster.Client.Reports;
 /// <param name="Value">Its value.</param>
 /// <param name="Error">Its error.</param>
 /// <param name="Outcome">What came of it.</param>
-internal readonly record struct Plotted(int Point, double[] Swept, double Time, double At, double Value, double Error, Outcome Outcome)
+internal readonly record struct Plotted(
+    int Point,
+    double[] Swept,
+    double Time,
+    double At,
+    double Value,
+    double Error,
+    Outcome Outcome
+)
 {
     public Mark Mark =>
         Outcome switch

@@ -1,4 +1,3 @@
-using QueueCluster.Client.Output;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies;
 using QueueCluster.Studies.Results;
@@ -23,7 +22,8 @@ internal sealed class Report(Study study, string text)
 
     public IEnumerable<Series> Series => series.Values;
 
-    public IReadOnlyList<Figure> Figures => field ??= [.. Series.SelectMany(one => new Figures(one, Dimensions(one)).All())];
+    public IReadOnlyList<Figure> Figures =>
+        field ??= [.. Series.SelectMany(one => new Figures(one, Dimensions(one)).All())];
 
     /// <summary>The number of points by their worst outcome.</summary>
     public SortedDictionary<Outcome, int> Points { get; } = [];
@@ -42,12 +42,31 @@ internal sealed class Report(Study study, string text)
         Points[worst] = Points.GetValueOrDefault(worst) + 1;
         var isKept = Enumerable
             .Range(0, study.Axes)
-            .All(axis => Place(index, axis) is var place && (place % strides[axis] == 0 || place == study.AxisLengths[axis] - 1));
+            .All(axis =>
+                Place(index, axis) is var place && (place % strides[axis] == 0 || place == study.AxisLengths[axis] - 1)
+            );
         var swept = isKept ? point.Swept.ToArray() : null;
         if (study.Target is { } target)
         {
-            var outcome = rows[0].Found is null || rows[0].Note.StartsWith("undecided", StringComparison.Ordinal) ? worst : Outcome.Accurate;
-            Keep(index, swept, new($"{(target.IsSmallest ? "smallest" : "largest")} {target.Name}", null, null, null, rows[0].Found, 0, "", "", outcome));
+            var outcome =
+                rows[0].Found is null || rows[0].Note.StartsWith("undecided", StringComparison.Ordinal)
+                    ? worst
+                    : Outcome.Accurate;
+            Keep(
+                index,
+                swept,
+                new(
+                    $"{(target.IsSmallest ? "smallest" : "largest")} {target.Name}",
+                    null,
+                    null,
+                    null,
+                    rows[0].Found,
+                    0,
+                    "",
+                    "",
+                    outcome
+                )
+            );
         }
 
         foreach (var row in rows)
@@ -70,9 +89,21 @@ internal sealed class Report(Study study, string text)
         [
             .. Enumerable
                 .Range(0, study.Axes)
-                .Select(axis => Counted(of, study.SweptNames[axis], value => Place(value.Point, axis), value => value.Swept[axis]) with { IsSwept = true }),
+                .Select(axis =>
+                    Counted(
+                        of,
+                        study.SweptNames[axis],
+                        value => Place(value.Point, axis),
+                        value => value.Swept[axis]
+                    ) with
+                    {
+                        IsSwept = true,
+                    }
+                ),
             .. of.Clock == "" ? [] : new[] { Counted(of, of.Clock, value => value.Time, value => value.Time) },
-            .. of.Values.TrueForAll(value => double.IsNaN(value.At)) ? [] : new[] { Counted(of, of.AtName, value => value.At, value => value.At) with { IsAt = true } },
+            .. of.Values.TrueForAll(value => double.IsNaN(value.At))
+                ? []
+                : new[] { Counted(of, of.AtName, value => value.At, value => value.At) with { IsAt = true } },
         ];
 
     private static Dimension Counted(Series of, string name, Func<Plotted, double> key, Func<Plotted, double> value) =>
@@ -80,7 +111,10 @@ internal sealed class Report(Study study, string text)
 
     private void Keep(int index, double[]? swept, Row row)
     {
-        var clock = row.Time is not null ? "time" : row.Customer is not null ? "customer" : "";
+        var clock =
+            row.Time is not null ? "time"
+            : row.Customer is not null ? "customer"
+            : "";
         if (!series.TryGetValue((row.Measure, clock), out var into))
         {
             series[(row.Measure, clock)] = into = new(row.Measure, clock);
@@ -90,7 +124,17 @@ internal sealed class Report(Study study, string text)
         if (swept is not null && into.Values.Count < Limits.RowsPerPoint)
         {
             const double None = double.NaN;
-            into.Values.Add(new(index, swept, row.Time ?? row.Customer ?? None, row.At ?? None, row.Value ?? None, row.Error ?? None, row.Outcome));
+            into.Values.Add(
+                new(
+                    index,
+                    swept,
+                    row.Time ?? row.Customer ?? None,
+                    row.At ?? None,
+                    row.Value ?? None,
+                    row.Error ?? None,
+                    row.Outcome
+                )
+            );
         }
     }
 
@@ -109,7 +153,10 @@ internal sealed class Report(Study study, string text)
     {
         var found = Enumerable.Repeat(1, study.Axes).ToArray();
         var kept = study.AxisLengths.ToArray();
-        while (kept.Aggregate((double)rows, (product, length) => product * length) > MostRows && kept.Any(length => length > 2))
+        while (
+            kept.Aggregate((double)rows, (product, length) => product * length) > MostRows
+            && kept.Any(length => length > 2)
+        )
         {
             var axis = Array.IndexOf(kept, kept.Max());
             found[axis] *= 2;

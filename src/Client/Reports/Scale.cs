@@ -24,8 +24,17 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
         var (least, most) = (scale.Of(values.Min()), scale.Of(values.Max()));
 
         // Values that differ only in their last digits are level, and a logarithmic axis shows at least one power of ten.
-        var padding = Math.Max(spare * (most - least), isLog ? (1.05 - (most - least)) / 2 : most - least < 1e-5 ? 0.5 : 0);
-        return scale with { Least = !isLog && least > 0 && least < padding ? 0 : least - padding, Most = most + padding };
+        var padding = Math.Max(
+            spare * (most - least),
+            isLog ? (1.05 - (most - least)) / 2
+                : most - least < 1e-5 ? 0.5
+                : 0
+        );
+        return scale with
+        {
+            Least = !isLog && least > 0 && least < padding ? 0 : least - padding,
+            Most = most + padding,
+        };
     }
 
     /// <summary>Whether values span so many times that most would lie flat on a linear axis.</summary>
@@ -35,13 +44,19 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
         && sorted[(sorted.Length - 1) / 2] < most / 8;
 
     /// <summary>A value's place; below the range for one that a logarithmic axis cannot show.</summary>
-    public double Of(double value) => !IsLog ? value / Unit : value > 0 ? Math.Log10(value) : Least - Span;
+    public double Of(double value) =>
+        !IsLog ? value / Unit
+        : value > 0 ? Math.Log10(value)
+        : Least - Span;
 
     public T Fit<T>(T axis)
         where T : Axis
     {
         (axis.Minimum, axis.Maximum, axis.MinorTickSize) = (Least, Most, 0);
-        axis.LabelFormatter = place => place > Most - Band ? "" : IsLog ? Power(place) : Cells.Digits(Math.Round(place, 12) * Unit + 0.0);
+        axis.LabelFormatter = place =>
+            place > Most - Band ? ""
+            : IsLog ? Power(place)
+            : Cells.Digits(Math.Round(place, 12) * Unit + 0.0);
         axis.MinimumMajorStep = IsLog ? 1 : 0;
         axis.AxisTitleDistance = 10;
         return axis;
@@ -71,13 +86,16 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
     /// <summary>A short logarithmic axis has ticks at 2 and 5 too.</summary>
     private sealed class TickedAxis(bool isShortLog) : LinearAxis
     {
-        public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        public override void GetTickValues(
+            out IList<double> majorLabelValues,
+            out IList<double> majorTickValues,
+            out IList<double> minorTickValues
+        )
         {
             base.GetTickValues(out majorLabelValues, out majorTickValues, out minorTickValues);
             if (isShortLog)
             {
-                majorLabelValues = majorTickValues =
-                [
+                majorLabelValues = majorTickValues = [
                     .. from whole in Enumerable.Range((int)Math.Floor(Minimum), 6)
                     from factor in (double[])[1, 2, 5]
                     let place = whole + Math.Log10(factor)

@@ -18,7 +18,7 @@ internal static partial class Svg
             Title = title,
             TitleFontSize = 14,
             SubtitleFontSize = 12,
-TitlePadding = 8,
+            TitlePadding = 8,
             DefaultFont = "Helvetica, Arial, sans-serif",
             Background = OxyColors.White,
             PlotAreaBorderColor = OxyColors.Gray,
@@ -53,7 +53,11 @@ TitlePadding = 8,
     public static XElement Numbered(Figure figure, int number)
     {
         var copy = new XElement(figure.Svg);
-        foreach (var reference in copy.Descendants().Attributes().Where(attribute => attribute.Name.LocalName is "id" or "clip-path"))
+        foreach (
+            var reference in copy.Descendants()
+                .Attributes()
+                .Where(attribute => attribute.Name.LocalName is "id" or "clip-path")
+        )
         {
             reference.Value = reference.Value.Replace("clipPath", $"figure{number}-clip", StringComparison.Ordinal);
         }
@@ -72,7 +76,13 @@ TitlePadding = 8,
             part.Add(new XAttribute("x", i % 2 * Width), new XAttribute("y", i / 2 * Height));
         }
 
-        return new(Space + "svg", new XAttribute("width", width), new XAttribute("height", height), new XAttribute("viewBox", $"0 0 {width} {height}"), parts);
+        return new(
+            Space + "svg",
+            new XAttribute("width", width),
+            new XAttribute("height", height),
+            new XAttribute("viewBox", $"0 0 {width} {height}"),
+            parts
+        );
     }
 
     public static string Text(XElement svg) => svg.ToString(SaveOptions.DisableFormatting);
@@ -87,6 +97,14 @@ TitlePadding = 8,
             : base(Width, Height, OxyColors.White) { }
 
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(fontSize * text.Sum(c => c is ' ' or '.' or ',' ? 0.34 : c is '=' ? 0.85 : 0.64), 1.25 * fontSize);
+            new(
+                fontSize
+                    * text.Sum(c =>
+                        c is ' ' or '.' or ',' ? 0.34
+                        : c is '=' ? 0.85
+                        : 0.64
+                    ),
+                1.25 * fontSize
+            );
     }
 }

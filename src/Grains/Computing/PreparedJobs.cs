@@ -15,7 +15,12 @@ internal sealed class PreparedJobs(int most)
     private readonly List<Entry> idle = [];
     private readonly Lock gate = new();
 
-    public double[] Compute(JobAddress address, double[] piece, Func<CancellationToken, Job> create, CancellationToken cancellation)
+    public double[] Compute(
+        JobAddress address,
+        double[] piece,
+        Func<CancellationToken, Job> create,
+        CancellationToken cancellation
+    )
     {
         Entry? entry;
         lock (gate)

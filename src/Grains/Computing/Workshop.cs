@@ -33,8 +33,11 @@ internal sealed class Workshop(
     public SiloLoad Sides { get; } = new(dispatcher);
 
     /// <summary>Computes a piece on a computing thread.</summary>
-    public Task<(double[] Values, double Seconds)> ComputeAsync(JobAddress address, double[] piece, CancellationToken cancellation) =>
-        RunAsync(address, create => prepared.Compute(address, piece, create, cancellation), cancellation);
+    public Task<(double[] Values, double Seconds)> ComputeAsync(
+        JobAddress address,
+        double[] piece,
+        CancellationToken cancellation
+    ) => RunAsync(address, create => prepared.Compute(address, piece, create, cancellation), cancellation);
 
     /// <summary>Runs part of a job on a computing thread. The job is rebuilt from its address, unless it is given.</summary>
     public async Task<(Job Job, double[] Values, double Seconds)> ComputeAsync(

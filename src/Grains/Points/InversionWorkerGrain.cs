@@ -13,7 +13,7 @@ internal sealed class InversionWorkerGrain(Workshop workshop) : WorkGrain<Comput
             async cancellation =>
             {
                 var (values, seconds) = await Workshop.ComputeAsync(job, piece, cancellation);
-return new(values, 0, seconds);
+                return new(values, 0, seconds);
             }
         );
 }

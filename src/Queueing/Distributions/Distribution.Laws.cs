@@ -95,7 +95,13 @@ public sealed partial class Distribution
         {
             if (next == sorted.Length || sorted[next] != sorted[first])
             {
-                parts.Add(new((next - first) / (double)sorted.Length, Require.NotNegative(sorted[first], nameof(values)), null));
+                parts.Add(
+                    new(
+                        (next - first) / (double)sorted.Length,
+                        Require.NotNegative(sorted[first], nameof(values)),
+                        null
+                    )
+                );
                 first = next;
             }
         }

@@ -71,7 +71,9 @@ public sealed partial class Distribution
 
     /// <summary>This law, which must have no density, with each value multiplied.</summary>
     internal Distribution Scaled(double factor) =>
-        factor == 1 ? this : new(parts.Select(part => part with { Offset = Require.NotNegative(part.Offset * factor, "scale") }));
+        factor == 1
+            ? this
+            : new(parts.Select(part => part with { Offset = Require.NotNegative(part.Offset * factor, "scale") }));
 
     /// <summary>Whether an atom lies above x. One within 1e-9 of x, relative, is at x.</summary>
     internal static bool IsAbove(double atom, double x) => atom - x > Require.Slack * Math.Abs(atom);

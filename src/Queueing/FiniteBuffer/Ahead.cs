@@ -36,7 +36,9 @@ internal sealed record Ahead(int State, double[]? Waiting, (int First, double[] 
         var all = rows.ToArray();
         var byPhase = Enumerable
             .Range(0, n)
-            .Select(phase => Array.ConvertAll(all, row => (row.First, row.Chances.Where((_, i) => i % n == phase).ToArray())))
+            .Select(phase =>
+                Array.ConvertAll(all, row => (row.First, row.Chances.Where((_, i) => i % n == phase).ToArray()))
+            )
             .ToArray();
         return
         [

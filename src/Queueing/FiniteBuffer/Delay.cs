@@ -42,8 +42,7 @@ internal sealed class Delay : Invertible
         [
             .. service.Branches.Select(branch => new Residual(branch.Law, blocks.Arrivals.Rate, blocks.Ticks + 1)),
         ];
-
-        }
+    }
 
     public override Estimate AtZero =>
         Estimate.Relative(
@@ -63,7 +62,9 @@ internal sealed class Delay : Invertible
     public override double NodeCost =>
         (4.0 * levels * service.States * (20.0 + (2 * service.States)))
         + Crossed().Sum(pair => 4.0 * pair.Ahead.Rows.Sum(row => 40.0 + row.Chances.Length))
-        + ahead.Sum(part => part.Waiting is null ? 0 : 4.0 * service.States * (levels + (2.0 * service.States * part.Length)))
+        + ahead.Sum(part =>
+            part.Waiting is null ? 0 : 4.0 * service.States * (levels + (2.0 * service.States * part.Length))
+        )
         + residuals.Sum(residual => residual.Cost);
 
     public override double RelativeError => Error;
@@ -84,13 +85,18 @@ internal sealed class Delay : Invertible
         }
 
         var arrivals = chain.Blocks.Arrivals.Chain;
-        var longest = service.Branches.SelectMany(branch => branch.Law.Parts).Max(part => part.Offset + (2 * (part.Spread?.Moment(1) ?? 0)));
+        var longest = service
+            .Branches.SelectMany(branch => branch.Law.Parts)
+            .Max(part => part.Offset + (2 * (part.Spread?.Moment(1) ?? 0)));
         var lowest = Math.Max(frequency, 6 / (longest * service.States));
         var moving = Dense.RowSums(arrivals.Moves, arrivals.Phases);
         var decay = PerronRoot.LastBelowOne(
             perService =>
             {
-                var exits = moving.Zip(arrivals.Exits, (move, end) => double.Hypot(move + end + (perService / longest), lowest) - move);
+                var exits = moving.Zip(
+                    arrivals.Exits,
+                    (move, end) => double.Hypot(move + end + (perService / longest), lowest) - move
+                );
                 var gap = Dense.Multiply(StateReduction.Visits(arrivals.Moves, [.. exits]), arrivals.Events);
                 return Dense.Scaled(gap, Math.Exp(perService));
             },
@@ -110,18 +116,28 @@ internal sealed class Delay : Invertible
         // sums[q] holds, for each j and then each state, the q-th moment of j services from that state.
         var (m, orders) = (service.States, Enumerable.Range(0, order + 1).ToArray());
         var powers = Array.ConvertAll(orders, q => service.Weighted(b => service.Branches[b].Law.Moment(q)));
-        var sums = Following(Array.ConvertAll(orders, q => Enumerable.Repeat(q == 0 ? 1.0 : 0, m).ToArray()), levels + own + 1);
+        var sums = Following(
+            Array.ConvertAll(orders, q => Enumerable.Repeat(q == 0 ? 1.0 : 0, m).ToArray()),
+            levels + own + 1
+        );
         var total = new Estimate(Dense.Dot(unhindered, sums[order].AsSpan(own * m)), 0);
         sums = Array.ConvertAll(sums, sum => sum[(own * m)..]);
         foreach (var part in ahead)
         {
-            var whole = part.Waiting is null ? sums : Following(Array.ConvertAll(sums, sum => Mixed(part.Waiting, sum)), part.Length);
+            var whole = part.Waiting is null
+                ? sums
+                : Following(Array.ConvertAll(sums, sum => Mixed(part.Waiting, sum)), part.Length);
             foreach (var (b, q) in from b in BranchesOf(part) from q in orders select (b, q))
             {
-                var (after, residual) = (Dense.Apply(whole[order - q], service.Branches[b].To), residuals[b].Moments(q));
+                var (after, residual) = (
+                    Dense.Apply(whole[order - q], service.Branches[b].To),
+                    residuals[b].Moments(q)
+                );
                 foreach (var (r, (first, chances)) in part.Rows.Index())
                 {
-                    total = total.Plus(residual[r].Times(MomentAlgebra.Binomial(order, q) * Dense.Dot(chances, after.AsSpan(first))));
+                    total = total.Plus(
+                        residual[r].Times(MomentAlgebra.Binomial(order, q) * Dense.Dot(chances, after.AsSpan(first)))
+                    );
                 }
             }
         }
@@ -141,7 +157,9 @@ internal sealed class Delay : Invertible
             var all = Array.ConvertAll(last, moment => (double[])[.. moment, .. new double[count * m]]);
             for (var q = 0; q <= order; q++)
             {
-                var terms = orders[..(q + 1)].Select(p => Dense.Scaled(powers[p], MomentAlgebra.Binomial(q, p))).ToArray();
+                var terms = orders[..(q + 1)]
+                    .Select(p => Dense.Scaled(powers[p], MomentAlgebra.Binomial(q, p)))
+                    .ToArray();
                 for (var j = 0; j < count; j++)
                 {
                     for (var p = 0; p <= q; p++)
@@ -157,9 +175,17 @@ internal sealed class Delay : Invertible
 
     public override LaneTransform Transform(double damping, bool ofCdf)
     {
-        var (kernel, m, ticks, longest) = (Kernel.Widest, service.States, chain.Blocks.Ticks + 1, ahead.Max(part => part.Length));
+        var (kernel, m, ticks, longest) = (
+            Kernel.Widest,
+            service.States,
+            chain.Blocks.Ticks + 1,
+            ahead.Max(part => part.Length)
+        );
         var transforms = Array.ConvertAll(residuals, residual => residual.Transform(damping));
-        var (sums, since) = (new LaneBuffer((levels + 2) * m), new LaneBuffer(ahead[0].Waiting is null ? 0 : (longest + 1) * m));
+        var (sums, since) = (
+            new LaneBuffer((levels + 2) * m),
+            new LaneBuffer(ahead[0].Waiting is null ? 0 : (longest + 1) * m)
+        );
         var (after, left) = (new LaneBuffer(longest + 1), new LaneBuffer(service.Branches.Length * ticks));
         var targets = Array.ConvertAll(service.Branches, branch => Array.ConvertAll(branch.To, ComplexLanes.Broadcast));
         return (nodes, outputs) =>
@@ -182,7 +208,12 @@ internal sealed class Delay : Invertible
                 {
                     since.Span[..m].Clear();
                     var first = ComplexLanes.AsDoubles(since.Span[..m]);
-                    Dense.MultiplyAdd(part.Waiting.AsSpan(0, reach), ComplexLanes.AsDoubles(whole), first, first.Length);
+                    Dense.MultiplyAdd(
+                        part.Waiting.AsSpan(0, reach),
+                        ComplexLanes.AsDoubles(whole),
+                        first,
+                        first.Length
+                    );
                     whole = since.Span[..(m * Powers(one, since.Span, part.Length, damping >= 0))];
                 }
 
@@ -226,15 +257,27 @@ internal sealed class Delay : Invertible
     private IEnumerable<int> BranchesOf(Ahead part) =>
         Enumerable.Range(0, service.Branches.Length).Where(b => service.Branches[b].From == part.State);
 
-    private IEnumerable<(Ahead Ahead, int Branch)> Crossed() => from part in ahead from b in BranchesOf(part) select (part, b);
+    private IEnumerable<(Ahead Ahead, int Branch)> Crossed() =>
+        from part in ahead
+        from b in BranchesOf(part)
+        select (part, b);
 
     /// <summary>The transform at 0, summed as the transform is.</summary>
     private double Mass =>
-        field > 0 ? field
-        : field = (own * unhindered.Sum()) + Crossed().Sum(pair =>
-            service.Branches[pair.Branch].Weight
-            * (pair.Ahead.Waiting?.Sum() ?? 1)
-            * pair.Ahead.Rows.Zip(residuals[pair.Branch].Moments(0), (row, weight) => weight.Value * Dense.Sum(row.Chances)).Sum());
+        field > 0
+            ? field
+            : field =
+                (own * unhindered.Sum())
+                + Crossed()
+                    .Sum(pair =>
+                        service.Branches[pair.Branch].Weight
+                        * (pair.Ahead.Waiting?.Sum() ?? 1)
+                        * pair.Ahead.Rows.Zip(
+                                residuals[pair.Branch].Moments(0),
+                                (row, weight) => weight.Value * Dense.Sum(row.Chances)
+                            )
+                            .Sum()
+                    );
 
     /// <summary>Turns the transform of the law into that of its tail, and returns the rounding that the subtraction leaves.</summary>
     private double ToTail(ReadOnlySpan<Complex> nodes, double mass, ref ComplexLanes value)

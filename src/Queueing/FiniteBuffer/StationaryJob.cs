@@ -15,7 +15,8 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
 
     private DepartureChain Chain => field ??= new(Problem, Truncation.Capacity, Truncation.Share);
 
-    public override double SetupCost => 8.0 * Chain.Capacity * Chain.Blocks.Count * Chain.Blocks.Phases * Chain.Blocks.Phases;
+    public override double SetupCost =>
+        8.0 * Chain.Capacity * Chain.Blocks.Count * Chain.Blocks.Phases * Chain.Blocks.Phases;
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {

@@ -40,7 +40,9 @@ internal sealed class Comparison(Recording trace, HiddenChain chain, Side side)
     public Pair Correlation(int lag) =>
         new(
             Variation.Trace > 1e-9 ? trace.Covariance(lag) / variance : double.NaN,
-            Variation.Model > 1e-9 ? Autocorrelation.Of(model, new(model.Marginal().Variance, 0), lag).Value : double.NaN
+            Variation.Model > 1e-9
+                ? Autocorrelation.Of(model, new(model.Marginal().Variance, 0), lag).Value
+                : double.NaN
         );
 
     public Waits[] At(double[] loads, CancellationToken cancellation)
@@ -53,13 +55,23 @@ internal sealed class Comparison(Recording trace, HiddenChain chain, Side side)
         var modelled = Play(model, 1, Math.Clamp(Lengths * length, LeastCustomers, MostCustomers));
         return
         [
-            .. loads.Select((load, i) => new Waits(load, new(MeanOf(replayed[i]), MeanOf(modelled[i])), new(Percentile(replayed[i]), Percentile(modelled[i])))),
+            .. loads.Select(
+                (load, i) =>
+                    new Waits(
+                        load,
+                        new(MeanOf(replayed[i]), MeanOf(modelled[i])),
+                        new(Percentile(replayed[i]), Percentile(modelled[i]))
+                    )
+            ),
         ];
 
         Sample[] Play(Process process, long runs, long customers)
         {
             var (source, unit) = (Source.Of(process, process.RequireStationary(), 0, random), 1 / trace.Mean);
-            var (samples, gaps) = (Array.ConvertAll(loads, _ => new Sample(Measures, 1, 1)), Array.ConvertAll(loads, load => 1 / load));
+            var (samples, gaps) = (
+                Array.ConvertAll(loads, _ => new Sample(Measures, 1, 1)),
+                Array.ConvertAll(loads, load => 1 / load)
+            );
             for (var run = 0; run < runs; run++)
             {
                 var waits = new double[loads.Length];

@@ -78,12 +78,20 @@ public static class Fit
         if (most > 1 && !Queues(chain))
         {
             var family = new LawFamily(side, CoarsePrice);
-var slow = SlowChains(times, most, states is not null, [.. grown.Take(4).Select(small => search.Finish(small, 0))])
+            var slow = SlowChains(
+                    times,
+                    most,
+                    states is not null,
+                    [.. grown.Take(4).Select(small => search.Finish(small, 0))]
+                )
                 .Select(group => group.Where(family.Allows).Select(Tunable).MinBy(start => start.Cost))
                 .OfType<Tuning>()
                 .ToArray();
             var likelier = slow.Select(start => Tunable(search.Finish(start.Chain, 2)));
-            chain = Tuned([Tunable(chain), .. slow.Concat(likelier).OrderBy(start => start.Cost).Take(5)], cancellation);
+            chain = Tuned(
+                [Tunable(chain), .. slow.Concat(likelier).OrderBy(start => start.Cost).Take(5)],
+                cancellation
+            );
         }
 
         return chain.Tidied(trace.Mean, times.Length);
@@ -103,9 +111,18 @@ var slow = SlowChains(times, most, states is not null, [.. grown.Take(4).Select(
     }
 
     /// <summary>Groups of starts: each small chain's regimes at every time scale, and all their bursts in stages.</summary>
-    private static IEnumerable<IEnumerable<HiddenChain>> SlowChains(double[] times, int states, bool isExact, HiddenChain[] small)
+    private static IEnumerable<IEnumerable<HiddenChain>> SlowChains(
+        double[] times,
+        int states,
+        bool isExact,
+        HiddenChain[] small
+    )
     {
-        foreach (var within in small.Where(within => states >= 2 * within.States() && !(isExact && states % within.States() > 0)))
+        foreach (
+            var within in small.Where(within =>
+                states >= 2 * within.States() && !(isExact && states % within.States() > 0)
+            )
+        )
         {
             var regimes = states / within.States();
             yield return (
@@ -129,7 +146,13 @@ var slow = SlowChains(times, most, states is not null, [.. grown.Take(4).Select(
         var work = 0.0;
         for (var round = 0; round < 30; round++)
         {
-            var leaders = starts.OrderBy(start => start.Cost).Take(round < 3 ? starts.Length : round < 8 ? 2 : 1);
+            var leaders = starts
+                .OrderBy(start => start.Cost)
+                .Take(
+                    round < 3 ? starts.Length
+                    : round < 8 ? 2
+                    : 1
+                );
             foreach (var start in leaders.Where(start => !start.IsDone && work < TuningWork))
             {
                 cancellation.ThrowIfCancellationRequested();

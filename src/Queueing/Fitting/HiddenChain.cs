@@ -98,7 +98,13 @@ internal sealed record HiddenChain(double[] Transitions, StateLaw[] Laws)
         for (var cell = 0; cell < Transitions.Length; cell++)
         {
             var (from, to) = Math.DivRem(cell, old);
-            counts[((from == state ? path[^1] : from) * all) + to] = Transitions[cell] * (from != state ? 1 : to == state ? 0 : stages);
+            counts[((from == state ? path[^1] : from) * all) + to] =
+                Transitions[cell]
+                * (
+                    from != state ? 1
+                    : to == state ? 0
+                    : stages
+                );
         }
 
         foreach (var (i, stage) in path.Index())
@@ -107,7 +113,9 @@ internal sealed record HiddenChain(double[] Transitions, StateLaw[] Laws)
             counts[(stage * all) + path[Math.Min(i + 1, stages - 1)]] += i + 1 < stages ? onward : 0;
         }
 
-        return stages > 1 && old > 1 && onward < 1 ? FromCounts(counts, [.. Laws, .. Enumerable.Repeat(Laws[state], stages - 1)]) : null;
+        return stages > 1 && old > 1 && onward < 1
+            ? FromCounts(counts, [.. Laws, .. Enumerable.Repeat(Laws[state], stages - 1)])
+            : null;
     }
 
     /// <summary>

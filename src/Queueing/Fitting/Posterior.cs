@@ -143,7 +143,8 @@ internal sealed class Posterior
         // One move from the end back to the start makes the chain's long run that of the trace, even if that drifts.
         for (var cell = 0; cell < moves.Length; cell++)
         {
-            moves[cell] = (pairs[cell] * transitions[cell]) + (Chance(trace.Length - 1, cell / m) * Chance(0, cell % m));
+            moves[cell] =
+                (pairs[cell] * transitions[cell]) + (Chance(trace.Length - 1, cell / m) * Chance(0, cell % m));
         }
     }
 }

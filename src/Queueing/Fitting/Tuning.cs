@@ -93,7 +93,10 @@ internal sealed class Tuning
 
     private Vector<double> MissesAt(Vector<double> at) =>
         CreateVector.DenseOfEnumerable(
-            yardstick.Misses(At(at)).Select((miss, i) => miss * Yardstick.Weight(i) / Tolerance).Concat(yardstick.MomentMisses(At(at)).Select(miss => miss / (3 * Tolerance)))
+            yardstick
+                .Misses(At(at))
+                .Select((miss, i) => miss * Yardstick.Weight(i) / Tolerance)
+                .Concat(yardstick.MomentMisses(At(at)).Select(miss => miss / (3 * Tolerance)))
         );
 
     private HiddenChain At(Vector<double> at)

@@ -91,8 +91,7 @@ internal sealed class Yardstick
         misses
             .Index()
             .All(miss =>
-                Math.Abs(miss.Item)
-                <= Math.Min(0.02 + (3 * replayed[miss.Index / 2].Noise), 0.25 / Weight(miss.Index))
+                Math.Abs(miss.Item) <= Math.Min(0.02 + (3 * replayed[miss.Index / 2].Noise), 0.25 / Weight(miss.Index))
             );
 
     /// <summary>A backlog of a hundredth of a customer is as good as none.</summary>

@@ -50,11 +50,15 @@ internal sealed class Roughness
 
     /// <summary>Jumps of relative size h in the density, every δ, ripple the tail by δ² h / 12 over the mean time between them.</summary>
     public double OfTail(double frequency, double tail) =>
-        x > law.AtomsKnownUpto
-            ? Math.Abs(tail) * Math.Min(1, 8 * Math.PI / (frequency * law.Summed.Mean))
-            : Unseen(frequency) is > 0 and var unseen ? Math.Min(law.RippleCeiling(frequency / 3, x), Math.Abs(tail)
-                * unseen
-                * Math.Min(1, 16 * Hazard(tail) * Rate / Math.Pow(Math.Max(frequency, ripple.LowestFrequency), 2))) : 0;
+        x > law.AtomsKnownUpto ? Math.Abs(tail) * Math.Min(1, 8 * Math.PI / (frequency * law.Summed.Mean))
+        : Unseen(frequency) is > 0 and var unseen
+            ? Math.Min(
+                law.RippleCeiling(frequency / 3, x),
+                Math.Abs(tail)
+                    * unseen
+                    * Math.Min(1, 16 * Hazard(tail) * Rate / Math.Pow(Math.Max(frequency, ripple.LowestFrequency), 2))
+            )
+        : 0;
 
     /// <summary>A density itself jumps, so one kink that is too near to tell from x matters as much as many.</summary>
     public double OfDensity(double frequency, double density) =>

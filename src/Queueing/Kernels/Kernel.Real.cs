@@ -145,7 +145,13 @@ internal sealed partial class Kernel<T> : Kernel
 
     /// <summary>The end of a row in two narrower registers. Where they overlap, both compute the same values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void LastColumns<TNarrow>(ReadOnlySpan<double> left, ref double right, ref double target, int from, int columns)
+    private static void LastColumns<TNarrow>(
+        ReadOnlySpan<double> left,
+        ref double right,
+        ref double target,
+        int from,
+        int columns
+    )
         where TNarrow : struct, ISimd<TNarrow>
     {
         var last = columns - TNarrow.Count;

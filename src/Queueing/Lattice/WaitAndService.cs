@@ -7,7 +7,8 @@ namespace QueueCluster.Queueing.Lattice;
 /// The sojourn under independent service with many fixed times, as an empirical law has. It jumps at each of them, which
 /// no slot resolves, so the wait alone is rounded and the customer's own service is added exactly.
 /// </summary>
-internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, Distribution service) : ContinuousVariable
+internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, Distribution service)
+    : ContinuousVariable
 {
     private readonly DistributedVariable own = new(service);
 
@@ -31,5 +32,8 @@ internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, 
     private Estimate Mixed(Func<double, Estimate> ofWait, double x) =>
         service
             .Parts.Where(part => !Distribution.IsAbove(part.Offset, x))
-            .Aggregate(default(Estimate), (sum, part) => sum.Plus(ofWait(Math.Max(0, x - part.Offset)).Times(part.Weight)));
+            .Aggregate(
+                default(Estimate),
+                (sum, part) => sum.Plus(ofWait(Math.Max(0, x - part.Offset)).Times(part.Weight))
+            );
 }

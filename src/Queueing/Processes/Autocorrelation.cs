@@ -20,7 +20,10 @@ internal static class Autocorrelation
         if (process.Replay is var (trace, scale))
         {
             var rounding = Dense.Epsilon * (8 + (4 * Math.Sqrt(trace.Times.Length)));
-            return new(trace.Covariance(lag) * scale * scale / variance.Value, rounding + (variance.Error / variance.Value));
+            return new(
+                trace.Covariance(lag) * scale * scale / variance.Value,
+                rounding + (variance.Error / variance.Value)
+            );
         }
 
         process = process.Recurrent();

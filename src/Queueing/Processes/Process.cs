@@ -141,9 +141,8 @@ public sealed partial class Process
     /// <summary>The long-run law of one time.</summary>
     internal Distribution Marginal() =>
         Replay is { } replay ? Distribution.Empirical(replay.Trace.Times).Scaled(replay.Scale)
-        : Chain is not null
-            ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits))
-            : Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
+        : Chain is not null ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits))
+        : Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
 
     /// <summary>The long-run share of times that a branch draws.</summary>
     internal double Share(Branch branch) => RequireStationary()[branch.From] * branch.Weight;

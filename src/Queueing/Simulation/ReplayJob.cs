@@ -17,11 +17,16 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
     private QueueModel Queue => Problem.Queue;
 
     /// <summary>Gaps lie between customers, so there is one more of those. Service times that run out begin again.</summary>
-    private int Customers => Queue.Arrivals.Replay?.Trace.Times.Length + 1 ?? Queue.Service.Replay!.Value.Trace.Times.Length;
+    private int Customers =>
+        Queue.Arrivals.Replay?.Trace.Times.Length + 1 ?? Queue.Service.Replay!.Value.Trace.Times.Length;
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
-        if (IsFixed(Queue.Arrivals) && IsFixed(Queue.Service) && Queue is { Discipline: not Discipline.RandomOrder, Clock.Rounds: false })
+        if (
+            IsFixed(Queue.Arrivals)
+            && IsFixed(Queue.Service)
+            && Queue is { Discipline: not Discipline.RandomOrder, Clock.Rounds: false }
+        )
         {
             return await PlayExactly();
         }
@@ -59,7 +64,10 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
     private Task<Answer[]> PlayExactly()
     {
         var record = new Record(Queue, Problem.Measures);
-        var sorted = Problem.Measures.Where(measure => measure.Statistic == Statistic.Quantile).Select(Observed.Of).ToHashSet();
+        var sorted = Problem
+            .Measures.Where(measure => measure.Statistic == Statistic.Quantile)
+            .Select(Observed.Of)
+            .ToHashSet();
         Problem.Reserve(96.0 * Customers * sorted.Count, "the trace, or the quantities with a quantile");
         var kept = sorted.Select(observed => record[observed].Kept = []).ToList();
         var run = Play(record, 0);
@@ -70,13 +78,17 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
             var sample = measure.Statistic == Statistic.Plain ? null : record[Observed.Of(measure)];
             var value =
                 sample is null ? sums[1] / sums[0]
-                : measure.Statistic == Statistic.Quantile ? Quantile(sample.Kept!, measure.At!.Value, sums[0]) * sample.Unit
+                : measure.Statistic == Statistic.Quantile
+                    ? Quantile(sample.Kept!, measure.At!.Value, sums[0]) * sample.Unit
                 : measure.IsProbability ? sample.Hits(sums, measure) / sums[0]
                 : sums[measure.Order] / sums[0] * Math.Pow(sample.Unit, measure.Order);
             var square = measure.Statistic == Statistic.Variance ? Math.Pow(sums[1] / sums[0] * sample!.Unit, 2) : 0;
 
             // A wait is a difference of times, so it is rounded as they are, however small it is itself.
-            var scale = measure.IsCount || measure.IsProbability || sample is null ? 0 : Math.Pow(Queue.MeanGap, Math.Max(1, measure.Order));
+            var scale =
+                measure.IsCount || measure.IsProbability || sample is null
+                    ? 0
+                    : Math.Pow(Queue.MeanGap, Math.Max(1, measure.Order));
             var floor = (Rounding * square) + (1e-13 * scale);
             return new(new(value - square, (Rounding * value) + floor), Method.Replay, Math.Max(1e-300, 3 * floor));
         });

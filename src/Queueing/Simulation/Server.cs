@@ -61,7 +61,7 @@ internal abstract class Server(Source service, Record? record)
             if (waiting.Count > 0)
             {
                 var chosen = (int)(random.NextDouble() * waiting.Count);
-var stay = Math.Min(waiting[chosen].Service ?? Service.Next(), 1e300);
+                var stay = Math.Min(waiting[chosen].Service ?? Service.Next(), 1e300);
                 Note(now - waiting[chosen].Arrival, stay);
                 (waiting[chosen], departure) = (waiting[^1], now + stay);
                 waiting.RemoveAt(waiting.Count - 1);

@@ -94,7 +94,18 @@ internal static class Families
 
     /// <summary>With so many kinks, an inversion or a collocation takes minutes where the lattice takes a second.</summary>
     public static Family ManyFixedTimes { get; } =
-        new("SM/G/1 with many fixed times", [.. General.Needs, Queue("independent service with over 64 fixed times", queue => queue.Service is { States: 1, Chain: null, Branches: [{ Law: { HasDensity: false } law }] } && law.Parts.Count(part => part.Weight > 1e-9) > 64)]);
+        new(
+            "SM/G/1 with many fixed times",
+            [
+                .. General.Needs,
+                Queue(
+                    "independent service with over 64 fixed times",
+                    queue =>
+                        queue.Service is { States: 1, Chain: null, Branches: [{ Law: { HasDensity: false } law }] }
+                        && law.Parts.Count(part => part.Weight > 1e-9) > 64
+                ),
+            ]
+        );
 
     public static Family SlottedLoss { get; } = new("slotted SM/SM/1 with max-wait", Slots, WaitLimited, Gaps);
 

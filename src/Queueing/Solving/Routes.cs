@@ -66,7 +66,7 @@ internal static class Routes
         new(Families.ExponentialSharing, Method.Inversion, IsSojourn, Sharing, Auto, Factorisation, Elimination),
         new(Families.ExponentialRandom, Method.Inversion, IsDelay, Sharing, Auto, Factorisation, Elimination),
         new(Families.ManyFixedTimes, Method.Lattice, m => IsDelay(m) && !m.IsMoment, Slicing, Auto),
-new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
+        new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
         new(Families.PoissonUnshared, Elimination, m => IsCount(m) && !m.IsMoment, Poisson, Auto, Collocation),
         new(Families.PoissonFifo, Formula, m => IsDelay(m) && m.IsMoment, Poisson, Auto, Collocation, Elimination),
         new(
@@ -120,7 +120,11 @@ new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, 
     ];
 
     public static Route[] For(Model model, Method method) =>
-        [.. (model is QueueModel { IsReplayed: true } ? Replays : All).Where(route => route.IsUnder(method) && route.Family.Holds(model))];
+        [
+            .. (model is QueueModel { IsReplayed: true } ? Replays : All).Where(route =>
+                route.IsUnder(method) && route.Family.Holds(model)
+            ),
+        ];
 
     private static Route[] Exponential(Method method, params Method[] alsoUnder) =>
         [

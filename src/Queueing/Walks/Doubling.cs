@@ -24,7 +24,14 @@ internal static class Doubling
         var (m, group) = (walk.States, Math.Max(walk.Down, walk.Up));
         var order = m * group;
         problem.Reserve(12.0 * sizeof(double) * order * order, "the number of states, or the longest time in slots");
-        var passage = Passage(Grouped(walk, group, 0), Grouped(walk, group, -1), Grouped(walk, group, 1), m, 1e-40, problem.Cancellation);
+        var passage = Passage(
+            Grouped(walk, group, 0),
+            Grouped(walk, group, -1),
+            Grouped(walk, group, 1),
+            m,
+            1e-40,
+            problem.Cancellation
+        );
         return
         [
             .. Enumerable
@@ -44,7 +51,14 @@ internal static class Doubling
     /// The first rows of G, for blocks of probabilities or of rates that stay, fall and rise by one level. It stops when the
     /// chance of not having fallen yet is below the tolerance.
     /// </summary>
-    public static double[] Passage(double[] level, double[] down, double[] up, int rows, double tolerance, CancellationToken cancellation)
+    public static double[] Passage(
+        double[] level,
+        double[] down,
+        double[] up,
+        int rows,
+        double tolerance,
+        CancellationToken cancellation
+    )
     {
         var order = Dense.Order(level);
         (down, up) = Censor(level, down, up);

@@ -37,7 +37,7 @@ internal static class DistributionReader
                 Distribution.Discrete
             ),
             ["empirical"] = new(MeasuredReader.Keys, (place, compiler) => compiler.Measured.Empirical(place, compiler)),
-["geometric"] = Of("mean", Distribution.Geometric),
+            ["geometric"] = Of("mean", Distribution.Geometric),
             ["binomial"] = Of<int, double>("trials", c => c.Integer, "p", c => c.Number, Distribution.Binomial),
             ["mixture"] = Of<double[], Distribution[]>(
                 "probabilities",

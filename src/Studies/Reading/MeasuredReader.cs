@@ -15,7 +15,18 @@ namespace QueueCluster.Studies.Reading;
 /// <param name="sweep">The sweep, on which the number of states may depend.</param>
 internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? stored, TraceFiles? files, Sweep sweep)
 {
-    public static readonly string[] Keys = ["file", "column", "holds", "scale", "unit", "sort", "dates", "decimal", "delimiter"];
+    public static readonly string[] Keys =
+    [
+        "file",
+        "column",
+        "holds",
+        "scale",
+        "unit",
+        "sort",
+        "dates",
+        "decimal",
+        "delimiter",
+    ];
 
     public static readonly Dictionary<string, bool> Switch = new() { ["true"] = true, ["false"] = false };
 
@@ -38,13 +49,23 @@ internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? store
         var counts = Counts(place["states"], states);
         if (Replays)
         {
-            var trace = new Recording(Take(place, "", compiler, found => found.Replayed(file, options)).Doubles(), "file");
+            var trace = new Recording(
+                Take(place, "", compiler, found => found.Replayed(file, options)).Doubles(),
+                "file"
+            );
             return scope => Process.Replayed(trace, scale(scope));
         }
 
         var chains = counts.ToDictionary(
             count => count ?? 0,
-            count => Take(place, count is null ? "" : $", states {count}", compiler, found => found.Fitted(file, options, side, count)).Chain()
+            count =>
+                Take(
+                        place,
+                        count is null ? "" : $", states {count}",
+                        compiler,
+                        found => found.Fitted(file, options, side, count)
+                    )
+                    .Chain()
         );
         return scope => chains[states(scope) ?? 0].ToProcess(scale(scope));
     }
@@ -66,7 +87,10 @@ internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? store
         var options = new TraceOptions
         {
             Column = place["column"]?.Text("a column's name, or its number from 1"),
-            Holds = Word("holds", TraceOptions.Contents) ?? usual ?? throw place.Error("the key `holds` is missing; allowed: timestamps, gaps"),
+            Holds =
+                Word("holds", TraceOptions.Contents)
+                ?? usual
+                ?? throw place.Error("the key `holds` is missing; allowed: timestamps, gaps"),
             Unit = Word("unit", TraceOptions.Units),
             IsScaled = place["scale"] is not null,
             Sorts = Word("sort", Switch) ?? false,
@@ -86,7 +110,13 @@ internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? store
         var level = place is null ? -1 : Compiler.Parse(place, sweep.Definitions).Level;
         int?[] counts =
             level < sweep.Axes
-                ? [.. Enumerable.Range(0, level < 0 ? 1 : sweep.Points).Select(point => states(sweep.Scope(point, double.NaN))).Distinct()]
+                ?
+                [
+                    .. Enumerable
+                        .Range(0, level < 0 ? 1 : sweep.Points)
+                        .Select(point => states(sweep.Scope(point, double.NaN)))
+                        .Distinct(),
+                ]
                 : throw place!.Error("cannot depend on the name that `find` searches");
         return Array.Find(counts, count => count is < 1 or > Fit.MostStates) is { } wrong
             ? throw place!.Error($"{wrong} is not allowed; it must be from 1 to {Fit.MostStates}")
@@ -102,7 +132,12 @@ internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? store
                 ? stored?.GetValueOrDefault(key) ?? throw file.Error("was not sent with the study")
                 : files.Extracts[key] = make(files);
             double[] fitted = [.. extract.Transitions, .. extract.Means, .. extract.Shapes];
-            compiler.Mark($"{key}#", Convert.ToHexString(SHA256.HashData(fitted.Length > 0 ? MemoryMarshal.AsBytes(fitted.AsSpan()) : extract.Numbers)));
+            compiler.Mark(
+                $"{key}#",
+                Convert.ToHexString(
+                    SHA256.HashData(fitted.Length > 0 ? MemoryMarshal.AsBytes(fitted.AsSpan()) : extract.Numbers)
+                )
+            );
             Used.Add((key, extract));
             return extract;
         }

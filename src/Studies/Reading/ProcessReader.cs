@@ -24,7 +24,10 @@ internal static class ProcessReader
                 Process.Mmpp
             ),
             ["batches"] = new(["matrices"], Batches),
-["trace"] = new([.. MeasuredReader.Keys, "states"], (place, compiler) => compiler.Measured.Trace(place, compiler)),
+            ["trace"] = new(
+                [.. MeasuredReader.Keys, "states"],
+                (place, compiler) => compiler.Measured.Trace(place, compiler)
+            ),
         };
 
     public static AtPoint<Process> Read(Place place, Compiler compiler) =>

@@ -28,7 +28,10 @@ internal abstract class Column(Lines lines)
 
         if (rows is ["[" or "{" or ['[', '{', ..], ..])
         {
-            throw new TraceException(null, "the file is one JSON document; JSON Lines is needed, with an object on each line");
+            throw new TraceException(
+                null,
+                "the file is one JSON document; JSON Lines is needed, with an object on each line"
+            );
         }
 
         return rows.Count(row => row.StartsWith('{')) * 2 > rows.Length

@@ -31,7 +31,11 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
 
     public override void Learn(string cell, int line)
     {
-        if (Moment.TryCut(cell, out var moment) && moment.Date.ToString() is var date && seen.TryAdd(date, (cell, line)))
+        if (
+            Moment.TryCut(cell, out var moment)
+            && moment.Date.ToString() is var date
+            && seen.TryAdd(date, (cell, line))
+        )
         {
             Narrow(date);
         }
@@ -44,7 +48,10 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
             var readings = TraceOptions
                 .DateOrders.Where(order => orders.Contains(order.Value) && Day(date, order.Value) is not null)
                 .Select(order => $"{options.Spell("dates", order.Key)} for {Day(date, order.Value):d MMMM yyyy}");
-            throw new TraceException(seen[date].Line, $"the date in {Wording.Quote(seen[date].Cell)} is ambiguous; give {string.Join(", or ", readings)}");
+            throw new TraceException(
+                seen[date].Line,
+                $"the date in {Wording.Quote(seen[date].Cell)} is ambiguous; give {string.Join(", or ", readings)}"
+            );
         }
 
         seen.Clear();
@@ -62,7 +69,15 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
             var date = moment.Date.ToString();
             Narrow(date);
             var number = date == "" ? 0 : Day(date, orders[0])?.DayNumber;
-            day = (date, 86400L * number ?? throw Bad(cell, line, IsDate(cell.ToString()) ? "a date in the order of the column's others" : Expected));
+            day = (
+                date,
+                86400L * number
+                    ?? throw Bad(
+                        cell,
+                        line,
+                        IsDate(cell.ToString()) ? "a date in the order of the column's others" : Expected
+                    )
+            );
         }
 
         if (zone.Text is null || !moment.Rest.SequenceEqual(zone.Text))
@@ -74,8 +89,14 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
         first ??= (day.Text != "", zone.Kind);
         if (first != (day.Text != "", zone.Kind))
         {
-            var part = first.Value.HasDate == (day.Text != "") ? "a zone such as Z or +01:00 on every row, or the same on all" : "a date on every row, or on none";
-            throw new TraceException(line, $"{Wording.Quote(cell.ToString())} cannot be compared with the rows above; there must be {part}");
+            var part =
+                first.Value.HasDate == (day.Text != "")
+                    ? "a zone such as Z or +01:00 on every row, or the same on all"
+                    : "a date on every row, or on none";
+            throw new TraceException(
+                line,
+                $"{Wording.Quote(cell.ToString())} cannot be compared with the rows above; there must be {part}"
+            );
         }
 
         return day.Seconds + moment.Seconds - zone.Offset + moment.Fraction;
@@ -86,10 +107,17 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
     {
         if (InDigits().Match(date) is not { Success: true } match)
         {
-            return WithMonthName().IsMatch(date) && DateOnly.TryParse(date, CultureInfo.InvariantCulture, out var named) ? named : null;
+            return WithMonthName().IsMatch(date) && DateOnly.TryParse(date, CultureInfo.InvariantCulture, out var named)
+                ? named
+                : null;
         }
 
-        var (a, b, c, separator) = (match.Groups[1].Value, match.Groups[3].Value, match.Groups[4].Value, match.Groups[2].Value);
+        var (a, b, c, separator) = (
+            match.Groups[1].Value,
+            match.Groups[3].Value,
+            match.Groups[4].Value,
+            match.Groups[2].Value
+        );
         var (year, month, day) =
             a.Length == 4 || order == DateOrder.YearFirst ? (a, b, c)
             : order == DateOrder.DayFirst ? (c, b, a)
@@ -97,7 +125,15 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
 
         // Nobody writes the month first with points.
         var isOdd = a.Length < 4 && separator == "." && order == DateOrder.MonthFirst;
-        return !isOdd && DateOnly.TryParseExact($"{year}-{month}-{day}", year.Length == 2 ? "yy-M-d" : "yyyy-M-d", CultureInfo.InvariantCulture, default, out var read)
+        return
+            !isOdd
+            && DateOnly.TryParseExact(
+                $"{year}-{month}-{day}",
+                year.Length == 2 ? "yy-M-d" : "yyyy-M-d",
+                CultureInfo.InvariantCulture,
+                default,
+                out var read
+            )
             ? read
             : null;
     }
@@ -111,9 +147,12 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
         }
 
         var (hours, minutes) = (Number(match.Groups[2]), Number(match.Groups[3]));
-        return hours < 24 && minutes < 60 ? ((match.Groups[1].Value == "-" ? -60 : 60) * ((60 * hours) + minutes), "offset") : null;
+        return hours < 24 && minutes < 60
+            ? ((match.Groups[1].Value == "-" ? -60 : 60) * ((60 * hours) + minutes), "offset")
+            : null;
 
-        static int Number(Group digits) => digits.Success ? int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : 0;
+        static int Number(Group digits) =>
+            digits.Success ? int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : 0;
     }
 
     [GeneratedRegex(@"^([0-9]{4}|[0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{1,2})\.?$")]
@@ -125,7 +164,8 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
     [GeneratedRegex(@"^(?:Z|z|UTC|GMT)? ?(?:([-+])([0-9]{1,2}):?([0-9]{2})?(?: \(?[A-Z]{3,5}\)?)?)?$")]
     private static partial Regex Offset();
 
-    private bool IsDoubtful(string date) => orders.Select(order => Day(date, order)).OfType<DateOnly>().Distinct().Count() > 1;
+    private bool IsDoubtful(string date) =>
+        orders.Select(order => Day(date, order)).OfType<DateOnly>().Distinct().Count() > 1;
 
     /// <summary>Drops the orders in which this is no date, unless it is none in any.</summary>
     private void Narrow(string date)

@@ -53,7 +53,8 @@ internal static partial class Fields
     public static ReadOnlySpan<char> Content(ReadOnlySpan<char> field) =>
         field.Trim().Trim('\uFEFF') switch
         {
-            (['"', .., '"'] or ['\'', .., '\''] or ['[', >= '0' and <= '9', .., ']']) and var wrapped => wrapped[1..^1].Trim(),
+            (['"', .., '"'] or ['\'', .., '\''] or ['[', >= '0' and <= '9', .., ']']) and var wrapped => wrapped[1..^1]
+                .Trim(),
             var bare => bare,
         };
 
@@ -75,6 +76,8 @@ internal static partial class Fields
     }
 
     /// <summary>Between blanks, a field is in quotes or brackets, or a date with its time and zone, or one word.</summary>
-    [GeneratedRegex(@"""[^""]*""|\[[^\]]*\]|(\d+[-/.]\w+[-/.]\d+ +)?\d+:\d\d\S*( [AP]M\b)?( (UTC|GMT|[-+]\d\d:?\d\d)\b)?|\S+")]
+    [GeneratedRegex(
+        @"""[^""]*""|\[[^\]]*\]|(\d+[-/.]\w+[-/.]\d+ +)?\d+:\d\d\S*( [AP]M\b)?( (UTC|GMT|[-+]\d\d:?\d\d)\b)?|\S+"
+    )]
     private static partial Regex Word();
 }

@@ -47,7 +47,10 @@ internal sealed class FitReview
             yield return $"{trace.Times.Length} times say little of bursts or of rare events";
         }
 
-        if (trace.Holds == Holds.Timestamps && trace.Times.AsSpan().Count(0.0) / (double)trace.Times.Length is > 0.2 and var ties)
+        if (
+            trace.Holds == Holds.Timestamps
+            && trace.Times.AsSpan().Count(0.0) / (double)trace.Times.Length is > 0.2 and var ties
+        )
         {
             yield return $"{100 * ties:0}% of the timestamps equal the one before, and count as arriving together. "
                 + "If the clock was too coarse to tell them apart, waits are overstated";
@@ -57,8 +60,21 @@ internal sealed class FitReview
     private IEnumerable<string> Disagreement()
     {
         var figures = Waits
-            .SelectMany(waits => new[] { (waits.Load, Name: "mean wait", Pair: waits.Mean), (waits.Load, Name: "99th percentile of the wait", Pair: waits.Percentile) })
-            .Select(figure => (figure.Load, figure.Name, figure.Pair, Miss: Math.Abs(Math.Log((figure.Pair.Model + NoWait) / (figure.Pair.Trace + NoWait)))))
+            .SelectMany(waits =>
+                new[]
+                {
+                    (waits.Load, Name: "mean wait", Pair: waits.Mean),
+                    (waits.Load, Name: "99th percentile of the wait", Pair: waits.Percentile),
+                }
+            )
+            .Select(figure =>
+                (
+                    figure.Load,
+                    figure.Name,
+                    figure.Pair,
+                    Miss: Math.Abs(Math.Log((figure.Pair.Model + NoWait) / (figure.Pair.Trace + NoWait)))
+                )
+            )
             .ToArray();
         var (load, name, pair, miss) = figures.MaxBy(figure => figure.Miss);
         if (miss > Math.Log(Apart))
@@ -66,6 +82,5 @@ internal sealed class FitReview
             yield return $"the model and the replay disagree: at load {load}, the {name} is {pair.Model:G3} service times in the model "
                 + $"and {pair.Trace:G3} in the replay. Check the study's answers with `method: replay`";
         }
-
-        }
+    }
 }

@@ -27,10 +27,13 @@ internal sealed class JsonColumn : Column
         }
 
         var names = paths.ConvertAll(keys => string.Join('.', keys));
-        var index =
-            options.Column is not { } name ? names.Count == 1 ? 0 : -1
-            : names.Contains(name) ? names.IndexOf(name)
-            : names.FindIndex(key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var index = options.Column is not { } name
+            ? names.Count == 1
+                ? 0
+                : -1
+            : names.Contains(name)
+                ? names.IndexOf(name)
+                : names.FindIndex(key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
         var problem = options.Column is null
             ? $"the objects have the keys {Wording.Listed(names)}; name one, as in {options.Spell("column", "KEY")}"
             : $"there is no key {Wording.Quote(options.Column)}; {Wording.Choices(options.Column, names)}";
@@ -68,7 +71,8 @@ internal sealed class JsonColumn : Column
         return false;
     }
 
-    private static TraceException NotJson(int number, string line) => new(number, $"{Wording.Quote(line)} is not a JSON object");
+    private static TraceException NotJson(int number, string line) =>
+        new(number, $"{Wording.Quote(line)} is not a JSON object");
 
     private static IEnumerable<string[]> Leaves(JsonElement element, string[] above) =>
         element.ValueKind == JsonValueKind.Object
@@ -94,7 +98,10 @@ internal sealed class JsonColumn : Column
             }
         }
 
-        var length = json.TokenType == JsonTokenType.String ? json.CopyString(text) : Encoding.UTF8.GetChars(json.ValueSpan, text);
+        var length =
+            json.TokenType == JsonTokenType.String
+                ? json.CopyString(text)
+                : Encoding.UTF8.GetChars(json.ValueSpan, text);
 
         // The rest is read too, since a line that was cut short may have lost digits of this very value.
         while (json.Read()) { }

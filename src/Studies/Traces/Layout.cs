@@ -29,7 +29,8 @@ internal sealed partial class Layout
         var header = Array.FindLastIndex(above, row => Find(row) >= 0 && !valueColumns.Any(c => HasValue(row, c)));
         header = header >= 0 ? header : Array.FindLastIndex(above, row => !valueColumns.Any(c => HasValue(row, c)));
         FirstLine = header < 0 ? 1 : sample[header].Number + 1;
-        Header = header >= 0 && (rows[header].Length > 1 || width == 1 || Find(rows[header]) >= 0) ? rows[header] : null;
+        Header =
+            header >= 0 && (rows[header].Length > 1 || width == 1 || Find(rows[header]) >= 0) ? rows[header] : null;
         Header ??= Commented(head, sample[Math.Max(0, first)].Number, width);
         Width = Header?.Length ?? width;
         Column = FindColumn(width);
@@ -54,10 +55,16 @@ internal sealed partial class Layout
     /// <summary>The commonest number of fields in rows with a value, and the columns in which most of those rows have one.</summary>
     private static (int Width, int[] ValueColumns) Shape(string[][] rows)
     {
-        var usual = rows.Where(row => row.Any(Notation.IsValue)).Reverse().GroupBy(row => row.Length).MaxBy(same => same.Count());
+        var usual = rows.Where(row => row.Any(Notation.IsValue))
+            .Reverse()
+            .GroupBy(row => row.Length)
+            .MaxBy(same => same.Count());
         return usual is null
             ? (rows[^1].Length, [])
-            : (usual.Key, [.. Enumerable.Range(0, usual.Key).Where(c => 2 * usual.Count(row => HasValue(row, c)) > usual.Count())]);
+            : (
+                usual.Key,
+                [.. Enumerable.Range(0, usual.Key).Where(c => 2 * usual.Count(row => HasValue(row, c)) > usual.Count())]
+            );
     }
 
     [GeneratedRegex(@"\d,\d")]
@@ -70,7 +77,8 @@ internal sealed partial class Layout
     /// <summary>The first delimiter that cuts most lines into fields with a value among them.</summary>
     private char FindDelimiter()
     {
-        var counts = ("\t;|," + Fields.Whole + " ").Select(delimiter =>
+        var counts = ("\t;|," + Fields.Whole + " ")
+            .Select(delimiter =>
                 (
                     Delimiter: delimiter,
                     Rows: sample.Count(line =>
@@ -82,7 +90,10 @@ internal sealed partial class Layout
             )
             .ToArray();
         var most = counts.Max(count => count.Rows);
-        var found = most == 0 ? "\t;|,".FirstOrDefault(sample[0].Text.Contains, Fields.Whole) : counts.First(count => count.Rows > 0.8 * most).Delimiter;
+        var found =
+            most == 0
+                ? "\t;|,".FirstOrDefault(sample[0].Text.Contains, Fields.Whole)
+                : counts.First(count => count.Rows > 0.8 * most).Delimiter;
         return found == ',' && IsOneColumn() ? Fields.Whole : found;
     }
 
@@ -90,7 +101,10 @@ internal sealed partial class Layout
     private bool IsOneColumn()
     {
         var rows = sample.SkipWhile(line => !Notation.IsValue(line.Text.Trim())).ToArray();
-        if (rows.Count(line => Notation.IsValue(line.Text.Trim())) <= 0.8 * rows.Length || !rows.Any(line => line.Text.Contains(',')))
+        if (
+            rows.Count(line => Notation.IsValue(line.Text.Trim())) <= 0.8 * rows.Length
+            || !rows.Any(line => line.Text.Contains(','))
+        )
         {
             return false;
         }
@@ -106,7 +120,12 @@ internal sealed partial class Layout
             return mark == ',';
         }
 
-        if (rows.Any(line => Notation.IsValue(line.Text.Trim()) && (!CommaBetweenDigits().IsMatch(line.Text) || SurelyDecimal().IsMatch(line.Text))))
+        if (
+            rows.Any(line =>
+                Notation.IsValue(line.Text.Trim())
+                && (!CommaBetweenDigits().IsMatch(line.Text) || SurelyDecimal().IsMatch(line.Text))
+            )
+        )
         {
             return true;
         }
@@ -132,8 +151,9 @@ internal sealed partial class Layout
             : null;
 
     private int Find(string[] header) =>
-        Array.IndexOf(header, options.Column) is >= 0 and var exact ? exact
-        : Array.FindIndex(header, name => name.Equals(options.Column?.Trim(), StringComparison.OrdinalIgnoreCase));
+        Array.IndexOf(header, options.Column) is >= 0 and var exact
+            ? exact
+            : Array.FindIndex(header, name => name.Equals(options.Column?.Trim(), StringComparison.OrdinalIgnoreCase));
 
     private int FindColumn(int width)
     {
@@ -141,7 +161,10 @@ internal sealed partial class Layout
         {
             return Header.Count(name => name == Header[named]) == 1
                 ? named
-                : throw new TraceException(FirstLine - 1, $"several columns are named {Wording.Quote(Header[named])}; give the column's number, from 1");
+                : throw new TraceException(
+                    FirstLine - 1,
+                    $"several columns are named {Wording.Quote(Header[named])}; give the column's number, from 1"
+                );
         }
 
         if (int.TryParse(options.Column, CultureInfo.InvariantCulture, out var number))
@@ -153,10 +176,15 @@ internal sealed partial class Layout
 
         if (options.Column is not null && Header is not null)
         {
-            throw new TraceException(null, $"there is no column {Wording.Quote(options.Column)}; {Wording.Choices(options.Column, Header)}");
+            throw new TraceException(
+                null,
+                $"there is no column {Wording.Quote(options.Column)}; {Wording.Choices(options.Column, Header)}"
+            );
         }
 
-        var choice = Header is null ? $"has no header, so give the column's number from 1 to {Width}" : $"has the columns {Wording.Listed(Header)}; name one";
+        var choice = Header is null
+            ? $"has no header, so give the column's number from 1 to {Width}"
+            : $"has the columns {Wording.Listed(Header)}; name one";
         return Width == 1 ? 0
             : valueColumns is [var only] && options.Column is null ? only
             : throw new TraceException(null, $"the file {choice}, as in {options.Spell("column", "1")}");

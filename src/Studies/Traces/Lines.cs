@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace QueueCluster.Studies.Traces;
 
 /// <summary>A text line by line, in bounded memory and without a string for each. Any line ending will do.</summary>
@@ -5,6 +7,8 @@ internal sealed class Lines(TextReader reader, int most = Limits.TraceLines)
 {
     /// <summary>Room for the longest line, and for those that are looked at ahead.</summary>
     private const int Room = 1 << 20;
+
+    private static readonly SearchValues<char> Blanks = SearchValues.Create(" \t,;|\"\u00A0\uFEFF\u001A");
 
     private readonly char[] buffer = new char[Room];
     private int start;
@@ -16,7 +20,7 @@ internal sealed class Lines(TextReader reader, int most = Limits.TraceLines)
 
     /// <summary>Whether a line holds nothing but blanks and the delimiters of empty cells.</summary>
     public static bool IsBlank(ReadOnlySpan<char> line) =>
-        line is not [>= '0' and <= '9', ..] && !line.ContainsAnyExcept(" \t,;|\"\u00A0\uFEFF\u001A");
+        line is not [>= '0' and <= '9', ..] && !line.ContainsAnyExcept(Blanks);
 
     /// <summary>Up to so many of the first lines, which are then still to be read.</summary>
     public List<string> Ahead(int count)
@@ -69,7 +73,9 @@ internal sealed class Lines(TextReader reader, int most = Limits.TraceLines)
 
         line = length < 0 ? rest : rest[..length];
         start += Math.Min(rest.Length, line.Length + (rest[line.Length..].StartsWith("\r\n") ? 2 : 1));
-        return ++Number <= most ? true : throw new TraceException(null, $"the file is past the limit of {most:N0} lines");
+        return ++Number <= most
+            ? true
+            : throw new TraceException(null, $"the file is past the limit of {most:N0} lines");
     }
 
     private void Fill()

@@ -45,7 +45,10 @@ internal readonly ref partial struct Moment
 
         // A web server's log has a colon after the year.
         var colon = cell.IndexOf(':');
-        colon += colon > 5 && cell[colon - 5] == '/' && !cell[(colon - 4)..colon].ContainsAnyExceptInRange('0', '9') ? 1 + cell[(colon + 1)..].IndexOf(':') : 0;
+        colon +=
+            colon > 5 && cell[colon - 5] == '/' && !cell[(colon - 4)..colon].ContainsAnyExceptInRange('0', '9')
+                ? 1 + cell[(colon + 1)..].IndexOf(':')
+                : 0;
         if (colon < 0)
         {
             moment = new(cell, 0, 0, []);
@@ -68,23 +71,34 @@ internal readonly ref partial struct Moment
 
         // Alone, 17:03 may be minutes and seconds, which is what a spreadsheet makes of a timestamp.
         moment = new(date, (3600 * hours) + (60 * minutes) + seconds, fraction, rest);
-        return hours >= 0 && minutes is >= 0 and < 60 && seconds is >= 0 and <= 60 && fraction >= 0 && (date.IsEmpty ? hasSeconds : hours <= 24);
+        return hours >= 0
+            && minutes is >= 0 and < 60
+            && seconds is >= 0 and <= 60
+            && fraction >= 0
+            && (date.IsEmpty ? hasSeconds : hours <= 24);
     }
 
     /// <summary>A run of digits after a separator; −1 if there is none of that length.</summary>
     private static long Take(ref ReadOnlySpan<char> rest, char separator, int least, int most)
     {
-        var digits = separator == default ? rest : rest.StartsWith(separator) ? rest[1..] : [];
+        var digits =
+            separator == default ? rest
+            : rest.StartsWith(separator) ? rest[1..]
+            : [];
         var length = digits.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : digits.Length;
         rest = digits[length..];
-        return length >= least && length <= most ? long.Parse(digits[..Math.Min(length, Digits)], NumberStyles.None, CultureInfo.InvariantCulture) : -1;
+        return length >= least && length <= most
+            ? long.Parse(digits[..Math.Min(length, Digits)], NumberStyles.None, CultureInfo.InvariantCulture)
+            : -1;
     }
 
     private static decimal TakeFraction(ref ReadOnlySpan<char> rest)
     {
         var before = rest.Length;
         var value = Take(ref rest, rest[0], 1, 40);
-        return value < 0 ? -1 : new decimal((int)value, (int)(value >> 32), 0, false, (byte)Math.Min(Digits, before - rest.Length - 1));
+        return value < 0
+            ? -1
+            : new decimal((int)value, (int)(value >> 32), 0, false, (byte)Math.Min(Digits, before - rest.Length - 1));
     }
 
     /// <summary>ISO 8601 without separators.</summary>

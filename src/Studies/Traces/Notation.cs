@@ -27,5 +27,10 @@ internal abstract class Notation
     public virtual double Rounded(ReadOnlySpan<char> cell, int line) => (double)Exact(cell, line);
 
     protected static TraceException Bad(ReadOnlySpan<char> cell, int line, string expected) =>
-        new(line, cell.IsEmpty ? $"the cell is empty; it must be {expected}" : $"{Wording.Quote(cell.ToString())} is not {expected}");
+        new(
+            line,
+            cell.IsEmpty
+                ? $"the cell is empty; it must be {expected}"
+                : $"{Wording.Quote(cell.ToString())} is not {expected}"
+        );
 }

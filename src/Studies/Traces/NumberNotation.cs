@@ -19,7 +19,8 @@ internal sealed partial class NumberNotation(TraceOptions options, bool mayGroup
 
     public override bool IsSettled => mark is not null || doubtful is null;
 
-    public static bool IsNumber(string cell) => cell.Length < Longest && (WithPoint().IsMatch(cell) || WithComma().IsMatch(cell));
+    public static bool IsNumber(string cell) =>
+        cell.Length < Longest && (WithPoint().IsMatch(cell) || WithComma().IsMatch(cell));
 
     public override bool IsClear(ReadOnlySpan<char> cell) => mark is not null || !cell.ContainsAny('.', ',');
 
@@ -65,7 +66,11 @@ internal sealed partial class NumberNotation(TraceOptions options, bool mayGroup
         decimal.TryParse(Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
         && Math.Abs(value) < 1e22m
             ? value
-            : throw (double.IsFinite(Rounded(cell, line)) ? new(line, $"{Wording.Quote(cell.ToString())} is past the limit of 1e22 for a timestamp") : NotANumber(cell, line));
+            : throw (
+                double.IsFinite(Rounded(cell, line))
+                    ? new(line, $"{Wording.Quote(cell.ToString())} is past the limit of 1e22 for a timestamp")
+                    : NotANumber(cell, line)
+            );
 
     public override double Rounded(ReadOnlySpan<char> cell, int line) =>
         double.TryParse(Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
@@ -73,10 +78,14 @@ internal sealed partial class NumberNotation(TraceOptions options, bool mayGroup
             ? value
             : throw NotANumber(cell, line);
 
-    [GeneratedRegex(@"^[-+]?((([1-9][0-9]{0,2}([, '’\u00A0\u202F][0-9]{3})+|[0-9]+)(\.[0-9]*)?)|\.[0-9]+)([eE][-+]?[0-9]+)?$")]
+    [GeneratedRegex(
+        @"^[-+]?((([1-9][0-9]{0,2}([, '’\u00A0\u202F][0-9]{3})+|[0-9]+)(\.[0-9]*)?)|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+    )]
     private static partial Regex WithPoint();
 
-    [GeneratedRegex(@"^[-+]?((([1-9][0-9]{0,2}([. '’\u00A0\u202F][0-9]{3})+|[0-9]+)(,[0-9]+)?)|,[0-9]+)([eE][-+]?[0-9]+)?$")]
+    [GeneratedRegex(
+        @"^[-+]?((([1-9][0-9]{0,2}([. '’\u00A0\u202F][0-9]{3})+|[0-9]+)(,[0-9]+)?)|,[0-9]+)([eE][-+]?[0-9]+)?$"
+    )]
     private static partial Regex WithComma();
 
     private TraceException NotANumber(ReadOnlySpan<char> cell, int line) =>

@@ -47,7 +47,10 @@ internal sealed class Lengths(Notation notation, TraceOptions options, Holds hol
         Keep(
             notation.Rounded(cell, line) * factor / divisor is >= 0 and < 1e100 and var time
                 ? time + 0.0
-                : throw new TraceException(line, $"{Wording.Quote(cell.ToString())} is not a length of time; it must lie between 0 and 1e100")
+                : throw new TraceException(
+                    line,
+                    $"{Wording.Quote(cell.ToString())} is not a length of time; it must lie between 0 and 1e100"
+                )
         );
 }
 
@@ -66,7 +69,10 @@ internal sealed class Timestamps(Notation notation, TraceOptions options) : Seri
         }
         else if (time < last?.Time)
         {
-            var clocks = notation is DateNotation && last.Value.Time - time is > 3000 and <= 3600 ? " If the clocks went back here, the times need their zone instead." : "";
+            var clocks =
+                notation is DateNotation && last.Value.Time - time is > 3000 and <= 3600
+                    ? " If the clocks went back here, the times need their zone instead."
+                    : "";
             throw new TraceException(
                 line,
                 $"the rows are out of order: {Wording.Quote(cell.ToString())} is earlier than line {last.Value.Line}. "

@@ -25,7 +25,8 @@ internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(l
             }
 
             line = Fields.Split(line, layout.Delimiter, fields) ? line : Continued(line.ToString());
-            cell = layout.Column < fields.Count ? Fields.Content(line[fields[layout.Column]]) : throw Misshapen(line, "");
+            cell =
+                layout.Column < fields.Count ? Fields.Content(line[fields[layout.Column]]) : throw Misshapen(line, "");
 
             // Between blanks, a last column of free text has any number of words.
             for (var extra = layout.Width; extra < fields.Count && layout.Delimiter != ' '; extra++)
@@ -39,7 +40,14 @@ internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(l
             if (Name is null or "" || !cell.SequenceEqual(Name))
             {
                 var label = layout.Column > 0 ? Fields.Content(line[fields[0]]) : [];
-                seen = label is [> '9', ..] && Total().IsMatch(label) ? (seen.Rows + 1, Line, Line, seen.Totals + 1) : seen with { Rows = seen.Rows + 1, Last = Line };
+                seen =
+                    label is [> '9', ..] && Total().IsMatch(label)
+                        ? (seen.Rows + 1, Line, Line, seen.Totals + 1)
+                        : seen with
+                        {
+                            Rows = seen.Rows + 1,
+                            Last = Line,
+                        };
                 return true;
             }
         }
@@ -54,7 +62,10 @@ internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(l
     private static partial Regex Total();
 
     private TraceException Misshapen(ReadOnlySpan<char> line, string advice) =>
-        new(Line, $"{Wording.Quote(line.ToString())} has {fields.Count} field{(fields.Count == 1 ? "" : "s")}, and the table {layout.Width}{advice}");
+        new(
+            Line,
+            $"{Wording.Quote(line.ToString())} has {fields.Count} field{(fields.Count == 1 ? "" : "s")}, and the table {layout.Width}{advice}"
+        );
 
     /// <summary>A row with a line break inside quotes.</summary>
     private string Continued(string row)

@@ -43,7 +43,10 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
         var trace = Read(file, options);
         var review = new FitReview(trace, side, states, cancellation);
         var chain = review.Chain;
-        return new($"a semi-Markov process of {chain.States()} state{(chain.States() == 1 ? "" : "s")}, fitted to {Origin(file, trace)}", review.Warnings)
+        return new(
+            $"a semi-Markov process of {chain.States()} state{(chain.States() == 1 ? "" : "s")}, fitted to {Origin(file, trace)}",
+            review.Warnings
+        )
         {
             Transitions = chain.Transitions,
             Means = [.. chain.Laws.Select(law => law.Mean)],
@@ -61,14 +64,23 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
     public Extract Empirical(string file, TraceOptions options)
     {
         var trace = Read(file, options);
-        double[] pairs = [.. Distribution.Empirical(trace.Times).Parts.SelectMany(part => new[] { part.Offset, part.Weight })];
-        return new($"the empirical law of {Origin(file, trace)}", []) { Numbers = Carried(pairs, 2, "distinct values") };
+        double[] pairs =
+        [
+            .. Distribution.Empirical(trace.Times).Parts.SelectMany(part => new[] { part.Offset, part.Weight }),
+        ];
+        return new($"the empirical law of {Origin(file, trace)}", [])
+        {
+            Numbers = Carried(pairs, 2, "distinct values"),
+        };
     }
 
     private static byte[] Carried(double[] numbers, int each, string what) =>
         numbers.Length <= Limits.CarriedTimes
             ? MemoryMarshal.AsBytes(numbers.AsSpan()).ToArray()
-            : throw new TraceException(null, $"it has {numbers.Length / each:N0} {what}, past the limit of {Limits.CarriedTimes / each:N0}; a `trace` can still be fitted");
+            : throw new TraceException(
+                null,
+                $"it has {numbers.Length / each:N0} {what}, past the limit of {Limits.CarriedTimes / each:N0}; a `trace` can still be fitted"
+            );
 
     private static string Origin(string file, Trace trace) =>
         $"{trace.Times.Length:N0} {(trace.Holds == Holds.Durations ? "values" : "gaps")} from {(trace.Column is null ? "" : $"the column {Wording.Quote(trace.Column)} of ")}{Wording.Quote(file)}";
@@ -83,9 +95,16 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
             trace = TraceReader.Read(path, options, cancellation);
 
             // If the file's timestamps were sorted, each duration stays with its row.
-            var order = traces.FirstOrDefault(other => other.Key.Path == path && other.Value.Order is not null).Value?.Order;
+            var order = traces
+                .FirstOrDefault(other => other.Key.Path == path && other.Value.Order is not null)
+                .Value?.Order;
             var follows = trace.Holds == Holds.Durations && order?.Length == trace.Times.Length;
-            traces[(path, options)] = trace = follows ? trace with { Times = Array.ConvertAll(order!, row => trace.Times[row]) } : trace;
+            traces[(path, options)] = trace = follows
+                ? trace with
+                {
+                    Times = Array.ConvertAll(order!, row => trace.Times[row]),
+                }
+                : trace;
         }
 
         return trace;

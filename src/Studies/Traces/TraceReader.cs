@@ -33,7 +33,8 @@ internal sealed class TraceReader
     {
         try
         {
-            using var text = path == "" || path.Contains('\0') ? throw new FileNotFoundException() : TextFile.Open(path);
+            using var text =
+                path == "" || path.Contains('\0') ? throw new FileNotFoundException() : TextFile.Open(path);
             return Read(new Lines(text), options, cancellation);
         }
         catch (Exception error) when (TextFile.IsFault(error))
@@ -54,7 +55,13 @@ internal sealed class TraceReader
         reader.Release();
         var series = reader.series ?? throw new TraceException(null, "the file has no rows of numbers or dates");
         var (times, order) = series.Finish();
-        return new(times, series.Holds, reader.column.Name, options.Unit is not null || reader.notation is DateNotation, order);
+        return new(
+            times,
+            series.Holds,
+            reader.column.Name,
+            options.Unit is not null || reader.notation is DateNotation,
+            order
+        );
     }
 
     private void Take(ReadOnlySpan<char> cell)
@@ -98,10 +105,16 @@ internal sealed class TraceReader
         var holds = options.Holds ?? (hasDate || LooksLikeTimestamps() ? Holds.Timestamps : Holds.Gaps);
         var (milliseconds, seconds) = (options.Spell("unit", "ms"), options.Spell("unit", "s"));
         var problem =
-            hasDate && holds != Holds.Timestamps ? $"{Wording.Quote(cell)} is a date; give {options.Spell("holds", "timestamps")}"
-            : notation is DateNotation && options.Unit is not (null or 1) ? $"{Wording.Quote(cell)} is read in seconds, so no `unit` is allowed; `scale` changes the unit"
-            : options.Sorts && holds != Holds.Timestamps ? $"{options.Spell("sort")} is for timestamps, and this column is read as {holds.ToString().ToLowerInvariant()}"
-            : holds == Holds.Timestamps && notation is NumberNotation && options is { Unit: null, IsScaled: false } && notation.Exact(cell, line) >= EpochMilliseconds
+            hasDate && holds != Holds.Timestamps
+                ? $"{Wording.Quote(cell)} is a date; give {options.Spell("holds", "timestamps")}"
+            : notation is DateNotation && options.Unit is not (null or 1)
+                ? $"{Wording.Quote(cell)} is read in seconds, so no `unit` is allowed; `scale` changes the unit"
+            : options.Sorts && holds != Holds.Timestamps
+                ? $"{options.Spell("sort")} is for timestamps, and this column is read as {holds.ToString().ToLowerInvariant()}"
+            : holds == Holds.Timestamps
+            && notation is NumberNotation
+            && options is { Unit: null, IsScaled: false }
+            && notation.Exact(cell, line) >= EpochMilliseconds
                 ? $"{Wording.Quote(cell)} is too large for a Unix time in seconds; state its unit, as in {milliseconds} (or us, ns), or give {seconds} to take it as it stands"
             : null;
         return problem is not null ? throw new TraceException(line, problem)
@@ -113,10 +126,17 @@ internal sealed class TraceReader
     private bool LooksLikeTimestamps()
     {
         var values = held.Take(Sampled).Select(entry => notation!.Rounded(entry.Cell, entry.Line)).ToArray();
-        var (rises, falls) = (values.Zip(values.Skip(1)).Count(pair => pair.Second > pair.First), values.Zip(values.Skip(1)).Count(pair => pair.Second < pair.First));
+        var (rises, falls) = (
+            values.Zip(values.Skip(1)).Count(pair => pair.Second > pair.First),
+            values.Zip(values.Skip(1)).Count(pair => pair.Second < pair.First)
+        );
         return options.Sorts
             || column.Name?.Contains("stamp", StringComparison.OrdinalIgnoreCase) == true
             || (values.Min() > 1e8 && values.Max() < 1.1 * values.Min())
-            || (Math.Max(rises, falls) > 2 && 4 * Math.Min(rises, falls) < Math.Max(rises, falls) && Math.Abs(values[^1] - values[0]) > (values.Max() - values.Min()) / 2);
+            || (
+                Math.Max(rises, falls) > 2
+                && 4 * Math.Min(rises, falls) < Math.Max(rises, falls)
+                && Math.Abs(values[^1] - values[0]) > (values.Max() - values.Min()) / 2
+            );
     }
 }

@@ -29,7 +29,10 @@ internal sealed class YamlTree
                 .Skip(at - 2)
                 .Take(error.Message.Contains("tab", StringComparison.Ordinal) ? text.Length : 2)
                 .FirstOrDefault(line => line.Item.Split('#')[0].AsSpan().ContainsAny('\t', '\u00A0'));
-            var hint = odd is null ? "" : odd.Contains('\t') ? " Indent with spaces, not tabs." : " This line has a no-break space; use a plain one.";
+            var hint =
+                odd is null ? ""
+                : odd.Contains('\t') ? " Indent with spaces, not tabs."
+                : " This line has a no-break space; use a plain one.";
             throw new StudyException(odd is null ? at : index + 1, "", $"not valid YAML: {error.Message}{hint}");
         }
         catch (Exception error)

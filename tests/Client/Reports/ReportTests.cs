@@ -24,12 +24,15 @@ public sealed class ReportTests : IDisposable
     [SkippableFact]
     public async Task The_report_renders_in_a_browser_and_users_text_stays_text_everywhere()
     {
-        var (code, table, errors) = await Command.RunAsync(
-            [
-                "run", scratch.Write("study.yaml", Mixed), "--store", scratch["store"], "--figures", scratch["figures"],
-                .. ((string[])["a.html", "a.svg", "a.csv"]).SelectMany(name => new[] { "--out", scratch[name] }),
-            ]
-        );
+        var (code, table, errors) = await Command.RunAsync([
+            "run",
+            scratch.Write("study.yaml", Mixed),
+            "--store",
+            scratch["store"],
+            "--figures",
+            scratch["figures"],
+            .. ((string[])["a.html", "a.svg", "a.csv"]).SelectMany(name => new[] { "--out", scratch[name] }),
+        ]);
         Assert.Equal(1, code);
         Assert.DoesNotContain('\e', table + errors);
         Assert.DoesNotMatch("(?m)(^|,)\"?[=+@]", File.ReadAllText(scratch["a.csv"]));
@@ -61,7 +64,10 @@ public sealed class ReportTests : IDisposable
         );
         Assert.StartsWith(Hostile, (string)page["title"]);
         Assert.Equal((0, 0, false), ((int)page["active"], (int)page["requests"], (bool)page["isTooWide"]));
-        Assert.All(["M/M/1", "3 computed, 1 unstable, 4 refused", "# </pre><script>", "the largest is"], part => Assert.Contains(part, (string)page["text"]));
+        Assert.All(
+            ["M/M/1", "3 computed, 1 unstable, 4 refused", "# </pre><script>", "the largest is"],
+            part => Assert.Contains(part, (string)page["text"])
+        );
         Assert.Distinct(page["ids"].AsArray().Select(id => (string)id));
         var drawn = page["figures"].AsArray();
         Assert.Equal(figures.Length, drawn.Count);
@@ -76,7 +82,13 @@ public sealed class ReportTests : IDisposable
     [InlineData("{x: {from: 1, to: 400}, y: {from: 1, to: 250}}")]
     public void A_report_of_100000_points_is_small_and_loses_neither_a_peak_nor_a_failure(string sweep)
     {
-        var report = Filled(sweep, index => index == 54_321 ? null : index == 54_250 + (sweep.Contains('y') ? 71 + 250 : 0) ? 900 : 1 + (index % 13));
+        var report = Filled(
+            sweep,
+            index =>
+                index == 54_321 ? null
+                : index == 54_250 + (sweep.Contains('y') ? 71 + 250 : 0) ? 900
+                : 1 + (index % 13)
+        );
         var page = new HtmlReport(report).ToString();
         Assert.InRange(page.Length, 10_000, 200_000);
         Assert.Contains("99,999 computed, 1 failed", page);
@@ -94,24 +106,35 @@ public sealed class ReportTests : IDisposable
     [InlineData(double.PositiveInfinity, double.PositiveInfinity)]
     public void Any_range_of_values_is_drawn_with_finite_coordinates(double first, double second)
     {
-        foreach (var sweep in (string[])["{x: 1}", "{x: [5, 5]}", "{x: [1e-300, 1e300]}", "{x: {from: 1, to: 9}, y: {from: 1, to: 9}}"])
+        foreach (
+            var sweep in (string[])
+                ["{x: 1}", "{x: [5, 5]}", "{x: [1e-300, 1e300]}", "{x: {from: 1, to: 9}, y: {from: 1, to: 9}}"]
+        )
         {
             var figures = Filled(sweep, index => index % 2 == 0 ? first : second).Figures;
             Assert.NotEmpty(figures);
-            Assert.All(figures, figure => Assert.DoesNotMatch("NaN[, \"]|Infinity|OxyPlot exception|∞", Svg.Text(figure.Svg)));
+            Assert.All(
+                figures,
+                figure => Assert.DoesNotMatch("NaN[, \"]|Infinity|OxyPlot exception|∞", Svg.Text(figure.Svg))
+            );
         }
     }
 
     /// <summary>A report of rows with chosen values; null stands for a failure.</summary>
     private static Report Filled(string sweep, Func<int, double?> value)
     {
-        var text = $"sweep: {sweep}\nqueue: {{arrivals: {{type: poisson, rate: 0.5}}, service: {{type: exponential, mean: 1}}}}\nmeasures: [{{mean: wait}}]";
+        var text =
+            $"sweep: {sweep}\nqueue: {{arrivals: {{type: poisson, rate: 0.5}}, service: {{type: exponential, mean: 1}}}}\nmeasures: [{{mean: wait}}]";
         var study = new Study(new(text));
         var report = new Report(study, text);
         for (var index = 0; index < study.Points; index++)
         {
             var outcome = value(index) is null ? Outcome.Failed : Outcome.Accurate;
-            report.Add(index, study[index], [new Row("mean(wait)", null, null, null, value(index), 0, "formula", "", outcome)]);
+            report.Add(
+                index,
+                study[index],
+                [new Row("mean(wait)", null, null, null, value(index), 0, "formula", "", outcome)]
+            );
         }
 
         return report;

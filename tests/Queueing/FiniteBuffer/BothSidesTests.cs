@@ -22,8 +22,20 @@ public class BothSidesTests
     [InlineData(40, 0.3)]
     public void Waits_without_a_capacity_are_those_with_one_that_is_never_reached(double burstRate, double longer)
     {
-        var arrivals = Process.SemiMarkov([[0.75, 0.25], [0.6, 0.4]], [Distribution.Exponential(1 / burstRate), Distribution.Exponential(8)]);
-        var service = Process.SemiMarkov([[0.7, 0.3], [0.4, 0.6]], [Distribution.Deterministic(1), Distribution.Deterministic(1 + longer)]);
+        var arrivals = Process.SemiMarkov(
+            [
+                [0.75, 0.25],
+                [0.6, 0.4],
+            ],
+            [Distribution.Exponential(1 / burstRate), Distribution.Exponential(8)]
+        );
+        var service = Process.SemiMarkov(
+            [
+                [0.7, 0.3],
+                [0.4, 0.6],
+            ],
+            [Distribution.Deterministic(1), Distribution.Deterministic(1 + longer)]
+        );
         Measure[] measures =
         [
             new(Statistic.Variance, Quantity.Wait),
@@ -32,7 +44,10 @@ public class BothSidesTests
             new(Statistic.Tail, Quantity.Sojourn, 45.5),
         ];
         service = longer == 0 ? Process.Independent(Distribution.Deterministic(1)) : service;
-        Expect.Agree(Solver.Solve(new QueueModel(arrivals, service, 400), measures), Solver.Solve(new QueueModel(arrivals, service), measures));
+        Expect.Agree(
+            Solver.Solve(new QueueModel(arrivals, service, 400), measures),
+            Solver.Solve(new QueueModel(arrivals, service), measures)
+        );
     }
 
     [Theory]

@@ -5,15 +5,43 @@ namespace QueueCluster.Tests.Queueing.Fitting;
 
 public class FitTests
 {
-    private static readonly Measure[] Waits = [new(Statistic.Mean, Quantity.Wait), new(Statistic.Quantile, Quantity.Wait, 0.99)];
+    private static readonly Measure[] Waits =
+    [
+        new(Statistic.Mean, Quantity.Wait),
+        new(Statistic.Quantile, Quantity.Wait, 0.99),
+    ];
 
     private static readonly Dictionary<string, Process> Known = new()
     {
         ["poisson"] = Process.Poisson(3),
-        ["mmpp"] = Process.Mmpp([4, 0.5], [[-0.3, 0.3], [0.1, -0.1]]),
-        ["alternating"] = Process.SemiMarkov([[0.1, 0.9], [0.9, 0.1]], [Distribution.Exponential(0.3), Distribution.Exponential(1.7)]),
-        ["gamma"] = Process.SemiMarkov([[0.9, 0.1], [0.2, 0.8]], [Distribution.Gamma(2.5, 0.5), Distribution.Gamma(1.5, 2)]),
-        ["packets"] = Process.SemiMarkov([[0.8, 0.2], [0.3, 0.7]], [Distribution.Deterministic(64), Distribution.Deterministic(1500)]),
+        ["mmpp"] = Process.Mmpp(
+            [4, 0.5],
+            [
+                [-0.3, 0.3],
+                [0.1, -0.1],
+            ]
+        ),
+        ["alternating"] = Process.SemiMarkov(
+            [
+                [0.1, 0.9],
+                [0.9, 0.1],
+            ],
+            [Distribution.Exponential(0.3), Distribution.Exponential(1.7)]
+        ),
+        ["gamma"] = Process.SemiMarkov(
+            [
+                [0.9, 0.1],
+                [0.2, 0.8],
+            ],
+            [Distribution.Gamma(2.5, 0.5), Distribution.Gamma(1.5, 2)]
+        ),
+        ["packets"] = Process.SemiMarkov(
+            [
+                [0.8, 0.2],
+                [0.3, 0.7],
+            ],
+            [Distribution.Deterministic(64), Distribution.Deterministic(1500)]
+        ),
     };
 
     [Theory]
@@ -33,7 +61,9 @@ public class FitTests
             Assert.All(Solve(truth).Zip(Solve(fitted)), pair => Assert.InRange(pair.Second / pair.First, 0.9, 1.1));
 
             IEnumerable<double> Solve(Process process) =>
-                Solved(isArrivals ? Fixed(process, load * truth.Mean) : new(Process.Poisson(load / truth.Mean), process));
+                Solved(
+                    isArrivals ? Fixed(process, load * truth.Mean) : new(Process.Poisson(load / truth.Mean), process)
+                );
         }
     }
 
@@ -50,7 +80,10 @@ public class FitTests
         {
             var replayed = References.Traces.Waits(gaps, _ => service);
             double[] truths = [replayed.Average(), References.Traces.Quantile(replayed, 0.99)];
-            Assert.All(truths.Zip(Solved(Fixed(fitted, service))), pair => Assert.InRange(pair.Second / pair.First, 0.5, 2));
+            Assert.All(
+                truths.Zip(Solved(Fixed(fitted, service))),
+                pair => Assert.InRange(pair.Second / pair.First, 0.5, 2)
+            );
         }
     }
 
@@ -66,7 +99,8 @@ public class FitTests
         Assert.Equal(first.Transitions, second.Transitions);
         Assert.Equal(first.Transitions, scaled.Transitions);
 
-        HiddenChain Of(double unit) => Fit.Of(new([.. gaps.Select(gap => gap * unit)], "gaps"), Side.Arrivals, states, default);
+        HiddenChain Of(double unit) =>
+            Fit.Of(new([.. gaps.Select(gap => gap * unit)], "gaps"), Side.Arrivals, states, default);
     }
 
     [Fact]
@@ -76,7 +110,10 @@ public class FitTests
         var queue = new QueueModel(chain.ToProcess(1), Process.Poisson(1 / 0.7));
         var backlog = Backlog.Of(chain, Side.Arrivals, [0.7])[0];
         Expect.Covers(backlog.Mean, Expect.One(queue, new(Statistic.Mean, Quantity.Seen)), 1e-8);
-        Assert.Equal(Math.Floor(backlog.Percentile), Expect.One(queue, new(Statistic.Quantile, Quantity.Seen, 0.99)).Value());
+        Assert.Equal(
+            Math.Floor(backlog.Percentile),
+            Expect.One(queue, new(Statistic.Quantile, Quantity.Seen, 0.99)).Value()
+        );
     }
 
     [Fact]
@@ -92,9 +129,13 @@ public class FitTests
     [InlineData(50, 0, "all times are 0")]
     [InlineData(50, -1, "not allowed")]
     public void What_cannot_be_fitted_is_refused(int count, double gap, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ModelException>(() => Fit.Arrivals([.. Enumerable.Repeat(gap, count)])).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<ModelException>(() => Fit.Arrivals([.. Enumerable.Repeat(gap, count)])).Message
+        );
 
-    private static QueueModel Fixed(Process arrivals, double service) => new(arrivals, Process.Independent(Distribution.Deterministic(service)));
+    private static QueueModel Fixed(Process arrivals, double service) =>
+        new(arrivals, Process.Independent(Distribution.Deterministic(service)));
 
     private static IEnumerable<double> Solved(QueueModel queue) =>
         Solver.Solve(queue, Waits, new() { Accuracy = 1e-3 }).Select(result => result.Value());
@@ -116,6 +157,12 @@ public class FitTests
             (length, start) = start + length == Count ? (length / 2, -length / 2) : (length, start);
         }
 
-        return [.. pace.Select((mean, i) => -Math.Log(1 - random.NextDouble()) * mean / (kind == "swing" ? 1 + (0.6 * Math.Sin(i / 700.0)) : 1))];
+        return
+        [
+            .. pace.Select(
+                (mean, i) =>
+                    -Math.Log(1 - random.NextDouble()) * mean / (kind == "swing" ? 1 + (0.6 * Math.Sin(i / 700.0)) : 1)
+            ),
+        ];
     }
 }

@@ -2,7 +2,16 @@ namespace QueueCluster.Tests.Queueing.Simulation;
 
 public class ReplayTests
 {
-    private static readonly double[] Gaps = References.Traces.Drawn(Process.Mmpp([4, 0.5], [[-0.3, 0.3], [0.1, -0.1]]), 4999);
+    private static readonly double[] Gaps = References.Traces.Drawn(
+        Process.Mmpp(
+            [4, 0.5],
+            [
+                [-0.3, 0.3],
+                [0.1, -0.1],
+            ]
+        ),
+        4999
+    );
     private static readonly double[] Sizes = References.Traces.Drawn(Process.Poisson(2), 5000, seed: 2);
 
     [Fact]
@@ -23,9 +32,15 @@ public class ReplayTests
             (new(Quantity.Utilization), Sizes.Sum() / span),
             (new(Quantity.Load), Sizes.Average() / Gaps.Average()),
             (new(Statistic.Quantile, Quantity.Interarrival, 0.9), References.Traces.Quantile(Gaps, 0.9)),
-            (new(Statistic.Autocorrelation, Quantity.Interarrival, 2), MathNet.Numerics.Statistics.Correlation.Auto(Gaps, 2, 2)[0]),
+            (
+                new(Statistic.Autocorrelation, Quantity.Interarrival, 2),
+                MathNet.Numerics.Statistics.Correlation.Auto(Gaps, 2, 2)[0]
+            ),
         ];
-        var results = Solver.Solve(new QueueModel(Process.Replayed(Gaps), Process.Replayed(Sizes)), [.. rows.Select(row => row.Measure)]);
+        var results = Solver.Solve(
+            new QueueModel(Process.Replayed(Gaps), Process.Replayed(Sizes)),
+            [.. rows.Select(row => row.Measure)]
+        );
         Assert.All(rows.Zip(results), pair => Expect.Covers(pair.First.Truth, pair.Second, 1e-12));
     }
 
@@ -49,7 +64,12 @@ public class ReplayTests
             .Select(seed => References.Traces.Drawn(Process.Poisson(2), 5000, seed))
             .Select(sizes => References.Traces.Waits(Gaps, i => sizes[i]).Average())
             .ToArray();
-        var result = Expect.One(new QueueModel(Process.Replayed(Gaps), Process.Poisson(2)), new(Statistic.Mean, Quantity.Wait), Method.Replay, 0.1);
+        var result = Expect.One(
+            new QueueModel(Process.Replayed(Gaps), Process.Poisson(2)),
+            new(Statistic.Mean, Quantity.Wait),
+            Method.Replay,
+            0.1
+        );
         Expect.Covers(passes.Average(), result);
     }
 

@@ -9,13 +9,18 @@ namespace QueueCluster.Tests.Studies.Traces;
 public sealed class TraceReaderTests : IDisposable
 {
     /// <summary>Longer than the reader looks ahead; with ties, and across midnight and a month's end.</summary>
-    private static readonly int[] Milliseconds = [.. Enumerable.Range(0, 1500).Select(i => i % 9 == 4 ? 0 : i * 7919 % 2477)];
+    private static readonly int[] Milliseconds =
+    [
+        .. Enumerable.Range(0, 1500).Select(i => i % 9 == 4 ? 0 : i * 7919 % 2477),
+    ];
 
     private static readonly DateTimeOffset[] Moments =
     [
         .. Enumerable
             .Range(0, Milliseconds.Length + 1)
-            .Select(i => new DateTimeOffset(2024, 1, 31, 23, 45, 0, default).AddMilliseconds(Milliseconds.Take(i).Sum())),
+            .Select(i =>
+                new DateTimeOffset(2024, 1, 31, 23, 45, 0, default).AddMilliseconds(Milliseconds.Take(i).Sum())
+            ),
     ];
 
     private static readonly Dictionary<string, (string Text, TraceOptions Options)> Forms = new()
@@ -28,22 +33,58 @@ public sealed class TraceReaderTests : IDisposable
         ["months first"] = (Table("t|x", "{0:M/d/yyyy h:mm:ss.fff tt}|1"), Named),
         ["days first"] = (Table("t", "{0:dd/MM/yy HH:mm:ss.fff}"), Named with { Dates = DateOrder.DayFirst }),
         ["month names"] = (Table("t,x", "\"{0:ddd, d MMM yyyy HH:mm:ss.fff} GMT\",1"), Named),
-        ["server log"] = (Table("", "host - - [{0:dd/MMM/yyyy:HH:mm:ss.fff} +0000] \"GET / HTTP/1.1\" 200 {1}"), new() { Column = "4" }),
+        ["server log"] = (
+            Table("", "host - - [{0:dd/MMM/yyyy:HH:mm:ss.fff} +0000] \"GET / HTTP/1.1\" 200 {1}"),
+            new() { Column = "4" }
+        ),
         ["blanks"] = (Table("# t   size", "{0:yyyy-MM-dd HH:mm:ss.fff}   {1}"), Named),
         ["basic ISO"] = (Table("", "{0:yyyyMMddTHHmmss.fff}Z"), new()),
-        ["changing zones"] = (Rows("t", (moment, i) => $"{moment.ToOffset(TimeSpan.FromMinutes(i % 3 * -330)):o}"), Named),
+        ["changing zones"] = (
+            Rows("t", (moment, i) => $"{moment.ToOffset(TimeSpan.FromMinutes(i % 3 * -330)):o}"),
+            Named
+        ),
         ["no header"] = (Table("", "{1},{0:o}"), new() { Column = "2" }),
         ["header repeated"] = (Rows("t,x", (moment, i) => $"{(i == 700 ? "\uFEFFt,x\n" : "")}{moment:o},1"), Named),
-        ["json lines"] = (Table("", "{{\"a\": [1, {{\"t\": 0}}], \"at\": {{\"t\": \"{0:o}\"}}}}"), new() { Column = "at.t" }),
+        ["json lines"] = (
+            Table("", "{{\"a\": [1, {{\"t\": 0}}], \"at\": {{\"t\": \"{0:o}\"}}}}"),
+            new() { Column = "at.t" }
+        ),
         ["unix seconds"] = (Rows("", (moment, _) => $"{moment.ToUnixTimeMilliseconds() / 1000m}"), new()),
-        ["unix nanoseconds"] = (Rows("", (moment, _) => $"{{\"t\":{moment.ToUnixTimeMilliseconds()}000123}}"), Named with { Unit = 1e-9m }),
-        ["decimal commas"] = (Rows("", (moment, _) => $"{moment.ToUnixTimeMilliseconds() / 1000m:F3}".Replace('.', ',')), new()),
-        ["thousands"] = (Rows("t;x", (moment, _) => $"{moment.ToUnixTimeMilliseconds():N0};1".Replace(',', '.')), Named with { Unit = 1e-3m }),
-        ["newest first"] = (string.Join('\n', Moments.Reverse().Select(moment => $"{moment:o}")), new() { Sorts = true }),
+        ["unix nanoseconds"] = (
+            Rows("", (moment, _) => $"{{\"t\":{moment.ToUnixTimeMilliseconds()}000123}}"),
+            Named with
+            {
+                Unit = 1e-9m,
+            }
+        ),
+        ["decimal commas"] = (
+            Rows("", (moment, _) => $"{moment.ToUnixTimeMilliseconds() / 1000m:F3}".Replace('.', ',')),
+            new()
+        ),
+        ["thousands"] = (
+            Rows("t;x", (moment, _) => $"{moment.ToUnixTimeMilliseconds():N0};1".Replace(',', '.')),
+            Named with
+            {
+                Unit = 1e-3m,
+            }
+        ),
+        ["newest first"] = (
+            string.Join('\n', Moments.Reverse().Select(moment => $"{moment:o}")),
+            new() { Sorts = true }
+        ),
         ["gaps"] = (string.Join("\n\n", Milliseconds.Select(gap => $"{gap / 1000.0:E6}")), new()),
-        ["gaps in milliseconds"] = ("t\n" + string.Join('\n', Milliseconds.Select(gap => $"{gap:N0}")), new() { Unit = 1e-3m, DecimalMark = '.' }),
-        ["gaps with commas"] = ("t\n" + string.Join('\n', Milliseconds.Select(gap => $"{gap / 1000m}".Replace('.', ','))), Named),
-        ["gaps as clock times"] = (string.Join('\n', Milliseconds.Select(gap => $"{TimeSpan.FromMilliseconds(gap)}")), new()),
+        ["gaps in milliseconds"] = (
+            "t\n" + string.Join('\n', Milliseconds.Select(gap => $"{gap:N0}")),
+            new() { Unit = 1e-3m, DecimalMark = '.' }
+        ),
+        ["gaps with commas"] = (
+            "t\n" + string.Join('\n', Milliseconds.Select(gap => $"{gap / 1000m}".Replace('.', ','))),
+            Named
+        ),
+        ["gaps as clock times"] = (
+            string.Join('\n', Milliseconds.Select(gap => $"{TimeSpan.FromMilliseconds(gap)}")),
+            new()
+        ),
     };
 
     private readonly Scratch scratch = new();
@@ -68,18 +109,33 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("utf-16", false, "\n", false)]
     [InlineData("utf-16BE", false, "\n", false)]
     [InlineData("latin1", false, "\r\n", false)]
-    public void So_does_every_encoding_and_line_ending_and_gzip(string name, bool isMarked, string ending, bool isZipped)
+    public void So_does_every_encoding_and_line_ending_and_gzip(
+        string name,
+        bool isMarked,
+        string ending,
+        bool isZipped
+    )
     {
         // Past the size of the reader's buffer, so that line endings fall across its edges.
-        var (encoding, text) = (Encoding.GetEncoding(name), Rows("note,début", (moment, i) => $"{new string('x', 700 + (i % 7))},{moment:o}"));
-        byte[] bytes = [.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(ending))];
+        var (encoding, text) = (
+            Encoding.GetEncoding(name),
+            Rows("note,début", (moment, i) => $"{new string('x', 700 + (i % 7))},{moment:o}")
+        );
+        byte[] bytes =
+        [
+            .. isMarked ? encoding.GetPreamble() : [],
+            .. encoding.GetBytes(text.ReplaceLineEndings(ending)),
+        ];
         File.WriteAllBytes(scratch["trace"], isZipped ? Zipped(bytes) : bytes);
         Assert.Equal(Gaps, TraceReader.Read(scratch["trace"], new() { Column = "début" }, default).Times);
     }
 
     [Theory]
     [InlineData("t\n1\n2\n3\n4\n5\n6\n7\n6.5\n9", "line 9: .*out of order.*line 8.*`sort: true`")]
-    [InlineData("t\n01/02/2024 10:00:00\n01/02/2024 10:00:01", "line 2: .*`dates: dmy` for 1 February 2024, or `dates: mdy` for 2 January")]
+    [InlineData(
+        "t\n01/02/2024 10:00:00\n01/02/2024 10:00:01",
+        "line 2: .*`dates: dmy` for 1 February 2024, or `dates: mdy` for 2 January"
+    )]
     [InlineData("t\n13/02/2024 10:00:00\n02/14/2024 10:00:01", "line 3: .*order of the column's others")]
     [InlineData("t\n2024-02-30 10:00:00", "line 2: .*not a date")]
     [InlineData("t\n2024-02-01T10:00:00Z\n2024-02-01T10:00:01", "line 3: .*zone")]
@@ -120,7 +176,10 @@ public sealed class TraceReaderTests : IDisposable
     public void A_gzip_file_that_was_cut_short_is_not_a_shorter_trace()
     {
         File.WriteAllBytes(scratch["trace"], Zipped(Encoding.UTF8.GetBytes(Forms["gaps"].Text))[..^40]);
-        Assert.Contains("cut short", Assert.Throws<TraceException>(() => TraceReader.Read(scratch["trace"], new(), default)).Message);
+        Assert.Contains(
+            "cut short",
+            Assert.Throws<TraceException>(() => TraceReader.Read(scratch["trace"], new(), default)).Message
+        );
     }
 
     [Fact]
@@ -129,15 +188,27 @@ public sealed class TraceReaderTests : IDisposable
         Assert.Contains("limit of 1,000 lines", Refusal(new(new StringReader(Forms["gaps"].Text), 1000)));
         Assert.Contains("characters", Refusal(new(new StringReader("1\n2\n" + new string('3', 1 << 21)))));
 
-        static string Refusal(Lines lines) => Assert.Throws<TraceException>(() => TraceReader.Read(lines, new(), default)).Message;
+        static string Refusal(Lines lines) =>
+            Assert.Throws<TraceException>(() => TraceReader.Read(lines, new(), default)).Message;
     }
 
     [Fact]
     public void A_damaged_trace_is_read_or_refused_and_never_crashes()
     {
-        string[] pieces = [.. ",;\t|\"'.:-+/ \n\r#{}[]\\0 9TZe\0\ud800é".Select(c => $"{c}"), "", "1e999", "99999999999999999999999999999999", "\\ud800", "null"];
+        string[] pieces =
+        [
+            .. ",;\t|\"'.:-+/ \n\r#{}[]\\0 9TZe\0\ud800é".Select(c => $"{c}"),
+            "",
+            "1e999",
+            "99999999999999999999999999999999",
+            "\\ud800",
+            "null",
+        ];
         var (random, refused, forms) = (new Random(1), 0, Forms.Values.ToArray());
-        var runs = int.Parse(Environment.GetEnvironmentVariable("QUEUECLUSTER_FUZZ_RUNS") ?? "3000", CultureInfo.InvariantCulture);
+        var runs = int.Parse(
+            Environment.GetEnvironmentVariable("QUEUECLUSTER_FUZZ_RUNS") ?? "3000",
+            CultureInfo.InvariantCulture
+        );
         for (var run = 0; run < runs; run++)
         {
             var (text, options) = forms[random.Next(forms.Length)];
@@ -145,12 +216,16 @@ public sealed class TraceReaderTests : IDisposable
             for (var edits = random.Next(1, 5); edits > 0; edits--)
             {
                 var at = random.Next(text.Length);
-                text = text.Remove(at, Math.Min(random.Next(3), text.Length - at)).Insert(at, pieces[random.Next(pieces.Length)]);
+                text = text.Remove(at, Math.Min(random.Next(3), text.Length - at))
+                    .Insert(at, pieces[random.Next(pieces.Length)]);
             }
 
             options = random.Next(4) == 0 ? forms[random.Next(forms.Length)].Options : options;
             var fault = Record.Exception(() =>
-                Assert.All(TraceReader.Read(new Lines(new StringReader(text)), options, default).Times, time => Assert.InRange(time, 0, 1e100))
+                Assert.All(
+                    TraceReader.Read(new Lines(new StringReader(text)), options, default).Times,
+                    time => Assert.InRange(time, 0, 1e100)
+                )
             );
             Assert.True(fault is null or TraceException, $"{fault}\n{text}");
             refused += fault is null ? 0 : 1;
@@ -159,7 +234,8 @@ public sealed class TraceReaderTests : IDisposable
         Assert.InRange(refused, runs / 4, runs * 0.95);
     }
 
-    private static string Rows(string header, Func<DateTimeOffset, int, string> row) => $"{header}\n{string.Join('\n', Moments.Select(row))}\n";
+    private static string Rows(string header, Func<DateTimeOffset, int, string> row) =>
+        $"{header}\n{string.Join('\n', Moments.Select(row))}\n";
 
     private static string Table(string header, string format) =>
         Rows(header, (moment, i) => string.Format(CultureInfo.InvariantCulture, format, moment, i));
@@ -175,5 +251,6 @@ public sealed class TraceReaderTests : IDisposable
         return zipped.ToArray();
     }
 
-    private Trace Read(string text, TraceOptions options) => TraceReader.Read(scratch.Write("trace", text), options, default);
+    private Trace Read(string text, TraceOptions options) =>
+        TraceReader.Read(scratch.Write("trace", text), options, default);
 }

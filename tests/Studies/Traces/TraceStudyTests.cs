@@ -8,7 +8,16 @@ public sealed class TraceStudyTests : IDisposable
 {
     private const string Fitted = "{type: trace, file: gaps.txt, holds: gaps, states: 2}";
 
-    private static readonly double[] Gaps = References.Traces.Drawn(Process.Mmpp([4, 0.5], [[-0.3, 0.3], [0.1, -0.1]]), 2000);
+    private static readonly double[] Gaps = References.Traces.Drawn(
+        Process.Mmpp(
+            [4, 0.5],
+            [
+                [-0.3, 0.3],
+                [0.1, -0.1],
+            ]
+        ),
+        2000
+    );
 
     private readonly Scratch scratch = new();
 
@@ -19,12 +28,22 @@ public sealed class TraceStudyTests : IDisposable
     [Fact]
     public async Task A_trace_is_the_process_that_fit_prints_under_any_locale()
     {
-        using var fit = new Command(Command.Program, ["fit", scratch["gaps.txt"], "--states", "2"], new() { ["LC_ALL"] = "de_DE.UTF-8", ["LANG"] = "tr_TR.UTF-8" });
+        using var fit = new Command(
+            Command.Program,
+            ["fit", scratch["gaps.txt"], "--states", "2"],
+            new() { ["LC_ALL"] = "de_DE.UTF-8", ["LANG"] = "tr_TR.UTF-8" }
+        );
         var (code, yaml, errors) = await fit.WaitAsync();
         Assert.Equal(0, code);
         Assert.Contains("read as gaps", errors);
-        Assert.Matches(@"# rate +1\.\d+ +1\.\d+\n(.*\n)+# autocorrelation at lag 1 +0\.\d+ +0\.\d+\n(.*\n)+# load 0\.7, mean", yaml);
-        Assert.Equal(Solve(Queue(Fitted)), Solve(Queue("\n" + string.Concat(yaml.Split('\n').Select(line => $"    {line}\n")))));
+        Assert.Matches(
+            @"# rate +1\.\d+ +1\.\d+\n(.*\n)+# autocorrelation at lag 1 +0\.\d+ +0\.\d+\n(.*\n)+# load 0\.7, mean",
+            yaml
+        );
+        Assert.Equal(
+            Solve(Queue(Fitted)),
+            Solve(Queue("\n" + string.Concat(yaml.Split('\n').Select(line => $"    {line}\n"))))
+        );
     }
 
     [Fact]
@@ -43,12 +62,25 @@ public sealed class TraceStudyTests : IDisposable
 
     [Fact]
     public void A_silo_reads_no_file_that_a_study_names() =>
-        Assert.Contains("not sent", Assert.Throws<StudyException>(() => new Study(new(Queue(Fitted.Replace("gaps.txt", $"'{scratch["gaps.txt"]}'"))))).Message);
+        Assert.Contains(
+            "not sent",
+            Assert
+                .Throws<StudyException>(() =>
+                    new Study(new(Queue(Fitted.Replace("gaps.txt", $"'{scratch["gaps.txt"]}'"))))
+                )
+                .Message
+        );
 
     [Fact]
     public void Scale_and_states_may_be_swept_and_the_fit_travels_unchanged()
     {
-        var source = new StudySource("sweep: {k: [1, 2], x: [1, 2]}\n" + Queue("{type: trace, file: gaps.txt, holds: gaps, states: k, scale: x}", "load, {autocorrelation: interarrival, at: 1}"));
+        var source = new StudySource(
+            "sweep: {k: [1, 2], x: [1, 2]}\n"
+                + Queue(
+                    "{type: trace, file: gaps.txt, holds: gaps, states: k, scale: x}",
+                    "load, {autocorrelation: interarrival, at: 1}"
+                )
+        );
         var files = new TraceFiles(scratch.Folder, default);
         var here = new Study(source, files);
         var sent = StudySource.FromJson((source with { Extracts = files.Extracts }).ToJson());
@@ -76,7 +108,9 @@ public sealed class TraceStudyTests : IDisposable
     public void An_empirical_law_gives_the_Pollaczek_Khinchin_wait_of_its_values()
     {
         var times = Gaps.Select(gap => (0.5 * gap) + 0.1).ToArray();
-        var wait = Solve("{queue: {arrivals: {type: poisson, rate: 1}, service: {type: empirical, file: gaps.txt, scale: 0.5, shift: 0.1}}, measures: [{mean: wait}]}");
+        var wait = Solve(
+            "{queue: {arrivals: {type: poisson, rate: 1}, service: {type: empirical, file: gaps.txt, scale: 0.5, shift: 0.1}}, measures: [{mean: wait}]}"
+        );
         Assert.Equal(times.Average(time => time * time) / 2 / (1 - times.Average()), wait[0], 1e-11);
     }
 
@@ -89,11 +123,17 @@ public sealed class TraceStudyTests : IDisposable
         Assert.Matches("say little.*equal the one before", Warnings([.. Gaps[..500].Select(Math.Floor)], 1));
 
         static string Warnings(double[] gaps, int states) =>
-            string.Concat(new FitReview(new(gaps, Holds.Timestamps, null, false, null), default, states, default).Warnings);
+            string.Concat(
+                new FitReview(new(gaps, Holds.Timestamps, null, false, null), default, states, default).Warnings
+            );
     }
 
     [Theory]
-    [InlineData("{type: trace, file: none.csv, holds: gaps}", "", "line 2: queue.arrivals.file: none.csv: .*no such file")]
+    [InlineData(
+        "{type: trace, file: none.csv, holds: gaps}",
+        "",
+        "line 2: queue.arrivals.file: none.csv: .*no such file"
+    )]
     [InlineData("{type: trace, file: gaps.txt, holds: timestamps}", "", "gaps.txt, line \\d+: .*`sort: true`")]
     [InlineData("{type: trace, file: gaps.txt}", "", "`holds` is missing")]
     [InlineData("{type: trace, file: gaps.txt, holds: durations}", "", "is for service")]
@@ -106,5 +146,6 @@ public sealed class TraceStudyTests : IDisposable
     private static string Queue(string arrivals, string measures = "loss, {mean: wait}") =>
         $"queue:\n  arrivals: {arrivals}\n  service: {{type: deterministic, value: 0.4}}\n  capacity: 10\nmeasures: [{measures}]";
 
-    private double[] Solve(string study) => [.. Expect.Rows(new(study), scratch.Folder).Select(entry => entry.Row.Value.Value)];
+    private double[] Solve(string study) =>
+        [.. Expect.Rows(new(study), scratch.Folder).Select(entry => entry.Row.Value.Value)];
 }
