@@ -1,20 +1,97 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace QueueCluster.Tests;
 
+/// <summary>The docs' examples work, and show what they would show today.</summary>
 public partial class GuideTests
 {
-    [Fact]
-    public void Every_study_in_the_sweep_guide_is_solved()
+    private static readonly string TutorialFolder = Repository.PathOf("examples", "tutorial");
+
+    public static TheoryData<string> Pages =>
+        [.. Repository.Files("docs", "*.md").Cast<object[]>().Select(row => (string)row[0]), "README.md"];
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void A_pages_links_lead_somewhere_and_its_studies_are_solved(string page)
     {
-        var studies = Blocks().Matches(File.ReadAllText(Repository.PathOf("docs", "guides", "sweeps.md")));
-        Assert.NotEmpty(studies);
+        var (path, text) = (Repository.PathOf(page), File.ReadAllText(Repository.PathOf(page)));
+        foreach (Match link in Link().Matches(text))
+        {
+            var target =
+                link.Groups[1].Value == "" ? path : Path.Combine(Path.GetDirectoryName(path), link.Groups[1].Value);
+            Assert.True(Path.Exists(target), link.Value);
+            if (link.Groups[2].Success)
+            {
+                Assert.Matches($"(?im)^#+ {link.Groups[2].Value.Replace('-', '.')}\\r?$", File.ReadAllText(target));
+            }
+        }
+
+        // The tutorial's studies are run by its own commands.
         Assert.All(
-            studies.SelectMany(study => Expect.Rows(new(study.Groups[1].Value))),
+            Blocks(page.EndsWith("tutorial.md", StringComparison.Ordinal) ? "" : text, "yaml")
+                .SelectMany(study => Expect.Rows(new(study), TutorialFolder)),
             entry => Assert.Equal(Outcome.Accurate, entry.Row.Outcome)
         );
     }
 
-    [GeneratedRegex("```yaml\r?\n(.*?)```", RegexOptions.Singleline)]
-    private static partial Regex Blocks();
+    [Fact]
+    public async Task The_tutorials_commands_print_what_it_shows_and_draw_its_figure()
+    {
+        using var scratch = new Scratch();
+        var text = File.ReadAllText(Repository.PathOf("docs", "tutorial.md"));
+        File.Copy(Path.Combine(TutorialFolder, "requests.csv"), scratch["requests.csv"]);
+        Array.ForEach(Blocks(text, "yaml"), study => scratch.Write(study.Split('\n')[0].Trim('#', ' '), study));
+        Assert.Equal(5, Blocks(text, "console").Length);
+        foreach (var lines in Blocks(text, "console").Select(block => block.Split('\n', 2)))
+        {
+            var words = lines[0].Split(' ')[2..];
+            using var command = new Command(
+                Command.Program,
+                words[0] == "run" ? [.. words, "--store", "store"] : words,
+                folder: scratch.Folder
+            );
+            var (code, output, errors) = await command.WaitAsync();
+            Assert.True(code == 0 && !errors.Contains("warning"), errors);
+            Alike(lines[1], lines[1] == "" ? "" : output);
+        }
+
+        Alike(
+            File.ReadAllText(Repository.PathOf("docs", "loss.svg")),
+            File.ReadAllText(Path.Combine(scratch["figures"], "loss.svg"))
+        );
+    }
+
+    /// <summary>The same words, and numbers that differ no more than another processor would make them. Errors may differ more.</summary>
+    private static void Alike(string shown, string actual)
+    {
+        Assert.Equal(Words(shown), Words(actual));
+        Assert.All(
+            Numbers(shown).Zip(Numbers(actual)),
+            pair => Assert.Equal(pair.First, pair.Second, 1e-6 + (0.02 * Math.Abs(pair.First)))
+        );
+
+        static string Words(string text) =>
+            string.Concat(Number().Replace(text, "N").Where(c => !char.IsWhiteSpace(c) && c != '─'));
+
+        static IEnumerable<double> Numbers(string text) =>
+            Number().Matches(text).Select(number => double.Parse(number.Value, CultureInfo.InvariantCulture));
+    }
+
+    private static string[] Blocks(string text, string language) =>
+        [
+            .. Block()
+                .Matches(text.ReplaceLineEndings("\n"))
+                .Where(block => block.Groups[1].Value == language)
+                .Select(block => block.Groups[2].Value),
+        ];
+
+    [GeneratedRegex("```(\\w+)\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex Block();
+
+    [GeneratedRegex(@"\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)")]
+    private static partial Regex Link();
+
+    [GeneratedRegex(@"-?\d+(\.\d+)?(e-?\d+)?")]
+    private static partial Regex Number();
 }

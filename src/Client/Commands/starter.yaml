@@ -7,6 +7,7 @@ sweep:
 
 queue:
   # Two phases of equal length, one with 3 times the rate of the other. For random arrivals: {type: poisson, rate: rho}
+  # From a log: {type: trace, file: log.csv, column: timestamp, holds: timestamps}
   arrivals:
     type: mmpp
     rates: [1.5 * rho, 0.5 * rho]
