@@ -24,8 +24,13 @@ internal sealed record StudySource(string Text)
     public SortedDictionary<string, Extract>? Extracts { get; init; }
 
     /// <summary>The same source always has the same id, which is how a command run again finds its earlier work.</summary>
-    public string Id() =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{SolverVersion}\n{ToJson()}")), 0, 8);
+    public string Id()
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(Encoding.UTF8.GetBytes($"{SolverVersion}\n"));
+        hash.AppendData(JsonSerializer.SerializeToUtf8Bytes(this));
+        return Convert.ToHexStringLower(hash.GetHashAndReset(), 0, 8);
+    }
 
     public string ToJson() => JsonSerializer.Serialize(this);
 

@@ -18,13 +18,14 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
 
     public override async Task<StudyStatus> SubmitAsync(StudySource source)
     {
-        await LockAsync(source.Id());
+        var id = source.Id();
+        await LockAsync(id);
         var options = new ComputeOptions
         {
             Threads = parsed.GetValue(ClusterArguments.Threads) ?? Environment.ProcessorCount,
         };
         silo ??= await EmbeddedSilo.StartAsync(Store, options).WaitAsync(Interrupted);
-        return await silo.Grains.GetGrain<IStudyGrain>(source.Id()).Submit(source.ToJson()).WaitAsync(Interrupted);
+        return await silo.Grains.GetGrain<IStudyGrain>(id).Submit(source.ToJson()).WaitAsync(Interrupted);
     }
 
     /// <summary>A study whose command was interrupted is stored as running, but nothing runs it.</summary>

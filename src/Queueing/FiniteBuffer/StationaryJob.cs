@@ -90,7 +90,7 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
                 Quantity.Loss => seen.Mass(Chain.Capacity),
                 Quantity.Utilization => customers.Value.Above(0),
                 Quantity.Throughput => seen.AtMost(Chain.Capacity - 1)
-                    .Times(Estimate.Relative(1 / Problem.Queue.MeanGap, Problem.Queue.Arrivals.Rounding)),
+                    .Times(Problem.Queue.ArrivalRate),
                 Quantity.Seen => seen.Read(measure),
                 _ => (measure.Quantity == Quantity.Queued ? queued : customers).Value.Read(measure),
             };

@@ -121,7 +121,7 @@ internal sealed class Truncation
         return answer with
         {
             Estimate = estimate.Widened(error),
-            Note = isHeavy ? "the service law's tail is too long to follow, and was cut" : answer.Note,
+            Note = isHeavy ? Answer.CutTail : answer.Note,
         };
 
         // A service longer than half the capacity takes to arrive, of length y, holds up λ y / (1 − load) customers.

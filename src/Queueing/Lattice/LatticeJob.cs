@@ -87,7 +87,7 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
         Estimate Read(Measure measure)
         {
             var delay = measure.Quantity is Quantity.Wait or Quantity.Queued ? delays[0] : sojourn;
-            return measure.IsCount ? delay.Moment(1).Times(1 / Problem.Queue.MeanGap) : delay.Read(measure);
+            return measure.IsCount ? delay.Moment(1).Times(Problem.Queue.ArrivalRate) : delay.Read(measure);
         }
     }
 

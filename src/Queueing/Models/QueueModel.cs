@@ -1,6 +1,7 @@
 using System.Globalization;
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Models;
@@ -98,6 +99,8 @@ public sealed class QueueModel : Model
         };
 
     internal double MeanGap => Arrivals.Mean * (Arrivals.BatchBlocks is null ? 1 : Clock.Slot);
+
+    internal Estimate ArrivalRate => Estimate.Relative(1 / MeanGap, Arrivals.Rounding);
 
     /// <summary>The law of the first arrival state. A chain in continuous time is met at a random time, not at an arrival.</summary>
     internal double[] ArrivalStart =>

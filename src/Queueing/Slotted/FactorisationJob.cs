@@ -18,7 +18,7 @@ internal sealed class FactorisationJob(Problem problem) : Job(problem)
         var cut = new StationarySteps(Problem, Problem.Queue.Clock.Slot, GapFloor, HeavyCost);
         var walk = new ReflectedWalk(cut.Steps.AsWalk(Problem), cut.Steps.RelativeError, Problem);
         var (wait, sojourn) = (cut.Delay(Quantity.Wait, walk.Within), cut.Delay(Quantity.Sojourn, walk.Within));
-        var rate = Estimate.Relative(1 / Problem.Queue.MeanGap, Problem.Queue.Arrivals.Rounding);
+        var rate = Problem.Queue.ArrivalRate;
         return AnswerEach(measure => new(Read(measure), Method.Factorisation, Note: cut.Cause));
 
         // The mean numbers follow by Little's law.

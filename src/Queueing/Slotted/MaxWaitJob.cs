@@ -47,7 +47,7 @@ internal sealed class MaxWaitJob(Problem problem) : Job(problem)
             Estimate.Relative(1 / queue.MeanGap, queue.Arrivals.Rounding + queue.Service.Rounding)
         );
         var cause = queue.Service.Branches.Any(branch => branch.Law.IsHeavy)
-            ? "the service law's tail is too long to follow, and was cut"
+            ? Answer.CutTail
             : "";
         return AnswerEach(measure => new(Read(measure), Method.Elimination, Note: cause));
 

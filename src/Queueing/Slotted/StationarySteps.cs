@@ -86,7 +86,7 @@ internal sealed class StationarySteps
     /// <summary>A rate θ, just below the true one, at which the tail of the wait falls.</summary>
     public double Decay { get; }
 
-    public string Cause => isServiceCut ? "the service law's tail is too long to follow, and was cut" : "";
+    public string Cause => isServiceCut ? Answer.CutTail : "";
 
     /// <summary>The mean gap less the mean service time, in slots, with the laws as they were cut.</summary>
     private double Drift =>

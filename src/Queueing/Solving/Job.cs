@@ -36,6 +36,8 @@ internal sealed record Problem(
 /// <param name="Note">Why there is no value or, should the value miss its accuracy, the likely cause.</param>
 internal readonly record struct Answer(Estimate? Estimate, Method Method, double Floor = 1e-300, string Note = "")
 {
+    public const string CutTail = "the service law's tail is too long to follow, and was cut";
+
     /// <summary>Why the value cannot be trusted to its error, whatever that is; otherwise empty.</summary>
     public string Doubt { get; init; } = "";
 
