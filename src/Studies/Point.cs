@@ -71,6 +71,7 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
                     target,
                     target.Range(scope),
                     target.Bound(scope),
+                    value => study.At(index, new(value, IsProbe: true)).IsNearOverload(),
                     next => study.At(index, next).SolveAsync(openSite, memoryBudget, cancellation)
                 ).RunAsync(Without);
             }
@@ -87,6 +88,19 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
         catch (Exception error) when (IsSolverFault(error))
         {
             return Without(Outcome.Failed, $"failed: {Describe(error)}");
+        }
+    }
+
+    /// <summary>Without a capacity, the work grows without bound as the load nears 1, and sooner the burstier the queue.</summary>
+    private bool IsNearOverload()
+    {
+        try
+        {
+            return Model is QueueModel { Capacity: null, MaxWait: null, HasLoad: true, Load: > 0.7, IsStable: true };
+        }
+        catch (StudyException)
+        {
+            return false;
         }
     }
 

@@ -9,9 +9,16 @@ internal readonly record struct Trial(double Value, bool IsProbe);
 
 /// <summary>
 /// One point's <c>find</c>. Values are numbered from the preferred end, and tried at distances that double, so a wide
-/// range costs nothing beyond the answer. The same probes come in the same order after an interruption.
+/// range costs nothing beyond the answer. Values that are costly to solve, as just below overload, are tried only if the answer
+/// lies among them. The same probes come in the same order after an interruption.
 /// </summary>
-internal sealed class Search(Target target, NumberRange range, double bound, Func<Trial, Task<Row[]>> solve)
+internal sealed class Search(
+    Target target,
+    NumberRange range,
+    double bound,
+    Func<double, bool> isCostly,
+    Func<Trial, Task<Row[]>> solve
+)
 {
     /// <summary>A measure that equals its bound to so many digits is taken to meet it.</summary>
     private const double Tie = 1e-9;
@@ -87,7 +94,7 @@ internal sealed class Search(Target target, NumberRange range, double bound, Fun
         var tried = new List<int> { -1 };
         while (tried[^1] < range.Count - 1)
         {
-            tried.Add(Math.Clamp((2 * tried[^1]) + 1, 0, range.Count - 1));
+            tried.Add(Eased(Math.Clamp((2 * tried[^1]) + 1, 0, range.Count - 1), range.Count - 1));
             if (await StateAsync(tried[^1]) == State.Met)
             {
                 return await NarrowAsync(tried[^2], tried[^1]);
@@ -117,11 +124,28 @@ internal sealed class Search(Target target, NumberRange range, double bound, Fun
     {
         while (met - missed > 1)
         {
-            var middle = (missed + met) / 2;
+            var middle = Eased((missed + met) / 2, met - 1);
             (missed, met) = await StateAsync(middle) == State.Met ? (missed, middle) : (middle, met);
         }
 
         return met;
+    }
+
+    /// <summary>The first value from an index on that is not costly, if there is one up to the last.</summary>
+    private int Eased(int index, int last)
+    {
+        if (!isCostly(ValueAt(index)) || isCostly(ValueAt(last)))
+        {
+            return index;
+        }
+
+        while (last - index > 1)
+        {
+            var middle = (index + last) / 2;
+            (index, last) = isCostly(ValueAt(middle)) ? (middle, last) : (index, middle);
+        }
+
+        return last;
     }
 
     private async Task<State> StateAsync(int index)

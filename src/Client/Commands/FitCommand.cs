@@ -60,6 +60,14 @@ internal static class FitCommand
         "What separates the columns. Default: found from the file."
     );
 
+    private static readonly Option<int?> Skip = ClusterArguments.Whole(
+        "--skip",
+        "N",
+        0,
+        int.MaxValue,
+        "Pass over so many lines at the top. Titles and headers are found without it."
+    );
+
     public static Command Create()
     {
         var command = new Command(
@@ -80,6 +88,7 @@ internal static class FitCommand
             Dates,
             Decimal,
             Delimiter,
+            Skip,
         };
         command.SetAction((parsed, interrupted) => Task.Run(() => Run(parsed, interrupted), interrupted));
         return command;
@@ -101,6 +110,7 @@ internal static class FitCommand
             Dates = Chosen(Dates, TraceOptions.DateOrders),
             DecimalMark = Chosen(Decimal, TraceOptions.DecimalMarks),
             Delimiter = Chosen(Delimiter, TraceOptions.Delimiters),
+            Skip = parsed.GetValue(Skip),
             AreFlags = true,
         };
         try
@@ -116,7 +126,7 @@ internal static class FitCommand
             if (options.Holds is null && trace.Holds == Studies.Traces.Holds.Gaps)
             {
                 Console.Error.WriteLine(
-                    "The column was read as gaps between arrivals. For service times or sizes, give --holds durations."
+                    "The column was read as gaps between arrivals. For service times or sizes, give --holds durations; for times of arrival in disorder, --holds timestamps --sort."
                 );
             }
 

@@ -30,7 +30,7 @@ internal sealed class CurvePlot
         [Mark.Infinite] = (MarkerType.Square, "infinite"),
         [Mark.NotFound] = (MarkerType.Diamond, "not found"),
         [Mark.Unstable] = (MarkerType.Triangle, "unstable"),
-        [Mark.Failed] = (MarkerType.Cross, "failed"),
+        [Mark.Failed] = (MarkerType.Cross, "failed or refused"),
     };
 
     private readonly Series series;
@@ -87,7 +87,7 @@ internal sealed class CurvePlot
                 )
                 + (
                     all.Any(value => value.Mark > Mark.Inaccurate)
-                        ? "Marks along the top stand for values that are missing."
+                        ? "Marks along the top stand for points without a finite value."
                         : ""
                 );
         }
@@ -167,6 +167,15 @@ internal sealed class CurvePlot
             Title = name == "" ? null : name,
             Color = colour,
             StrokeThickness = 1.6,
+
+            // A line between masses far apart would show masses that were not computed.
+            LineStyle =
+                along.IsAt
+                && series.Label.StartsWith("pmf", StringComparison.Ordinal)
+                && values.Length <= MostDots
+                && values.Zip(values.Skip(1), (a, b) => (float)(b.At - a.At)).Distinct().Count() > 1
+                    ? LineStyle.None
+                    : LineStyle.Solid,
             MarkerType =
                 values.Count(value => double.IsFinite(value.Value)) <= MostDots ? MarkerType.Circle : MarkerType.None,
             MarkerSize = 2.6,

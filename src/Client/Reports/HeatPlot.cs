@@ -19,7 +19,7 @@ internal sealed class HeatPlot
         [Mark.Infinite] = (OxyColors.Black, "black is infinite"),
         [Mark.NotFound] = (OxyColor.Parse("#7A5230"), "brown is not found"),
         [Mark.Unstable] = (OxyColor.Parse("#BBBBBB"), "grey is unstable"),
-        [Mark.Failed] = (OxyColor.Parse("#D7191C"), "red failed"),
+        [Mark.Failed] = (OxyColor.Parse("#D7191C"), "red failed or was refused"),
     };
 
     private readonly Series series;

@@ -14,33 +14,38 @@ internal static class ModelWords
     {
         var check = StudyCheck.Of(study, CheckedPoints);
         var first = check.First!;
-        if (first.Model is QueueModel queue)
-        {
-            yield return $"One server takes customers {Order(queue.Discipline)}{Limit(queue)}. "
-                + (queue.Clock.IsSlotted ? $"Time comes in slots of {Cells.Digits(queue.Clock.Slot)}. " : "")
-                + $"In Kendall's notation this is {string.Join(", ", check.Notations.Take(4))}{(check.Notations.Count > 4 ? " and others" : "")}.";
-            yield return $"The gaps between arrivals {Times(queue.Arrivals)}. The service times {Times(queue.Service)}.";
-        }
-        else
-        {
-            yield return $"A slotted chain of M/G/1 type, {first.Model.Notation}, whose level is reported as the number of customers.";
-        }
-
         if (study.Axes > 0)
         {
             var names = study.AxisLengths.Select(
                 (length, axis) => $"{study.SweptNames[axis]} ({length:N0} value{(length == 1 ? "" : "s")})"
             );
-            yield return $"The sweep is over {string.Join(" and ", names)}; the numbers above are those at {first}.";
+            yield return $"The sweep is over {string.Join(" and ", names)}. The numbers below are those at {first}.";
         }
 
         if (study.Target is { } target)
         {
             yield return $"A search finds the {(target.IsSmallest ? "smallest" : "largest")} {target.Name} at which {target.Measure.Label} is "
                 + $"{(target.IsAtMost ? "at most" : "at least")} {Cells.Digits(first.Bound)}, and the measures are given there. "
-                + $"The model is described at the start of {target.Name}'s range.";
+                + $"The model below is that at the start of the search, not at its answer.";
         }
-        else if (check.Loads.Count > 0)
+
+        if (first.Model is QueueModel queue)
+        {
+            yield return $"One server takes customers {Order(queue.Discipline)}{Limit(queue)}. "
+                + (queue.Clock.IsSlotted ? $"Time comes in slots of {Cells.Digits(queue.Clock.Slot)}. " : "")
+                + $"In Kendall's notation this is {string.Join(", ", check.Notations.Take(4))}{(check.Notations.Count > 4 ? " and others" : "")}.";
+            yield return $"The gaps between arrivals {Times(queue.Arrivals)}. The service times {Times(queue.Service)}.";
+            if (first.Measures.Any(measure => measure.IsTransient))
+            {
+                yield return $"At time 0, {queue.Start.Customers:N0} customers are present{(queue.Start.Wait > 0 ? $", and customer 0 waits {Cells.Digits(queue.Start.Wait)}" : "")}.";
+            }
+        }
+        else
+        {
+            yield return $"A slotted {first.Model.Notation}, whose level is reported as the number of customers.";
+        }
+
+        if (study.Target is null && check.Loads.Count > 0)
         {
             var (least, most) = (Cells.Digits(check.Loads.Min()), Cells.Digits(check.Loads.Max()));
             yield return (least == most ? $"The load is {least}" : $"The load runs from {least} to {most}")

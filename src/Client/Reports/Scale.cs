@@ -10,6 +10,8 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
     /// <summary>A linear axis is drawn in multiples of this, so that a range near the ends of the doubles does no harm.</summary>
     private double Unit { get; init; } = 1;
 
+    private bool IsWhole { get; init; }
+
     public double Span => Most - Least;
 
     /// <summary>The length at the top that is kept for marks, and has no labels.</summary>
@@ -23,6 +25,9 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
         var scale = new Scale(0, 0, isLog) { Unit = size > 1e-300 ? Math.Pow(10, Math.Floor(Math.Log10(size))) : 1 };
         var (least, most) = (scale.Of(values.Min()), scale.Of(values.Max()));
 
+        // A few values near 1e-300 would flatten all the others.
+        least = isLog ? Math.Max(least, scale.Of(values.Order().ElementAt(values.Length * 2 / 3)) - 24) : least;
+
         // Values that differ only in their last digits are level, and a logarithmic axis shows at least one power of ten.
         var padding = Math.Max(
             spare * (most - least),
@@ -32,8 +37,10 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
         );
         return scale with
         {
-            Least = !isLog && least > 0 && least < padding ? 0 : least - padding,
+            Least =
+                !isLog && least >= 0 && least < padding && (spare == 0 || least > 0 || most == 0) ? 0 : least - padding,
             Most = most + padding,
+            IsWhole = values.All(double.IsInteger),
         };
     }
 
@@ -57,7 +64,10 @@ internal sealed record Scale(double Least, double Most, bool IsLog)
             place > Most - Band ? ""
             : IsLog ? Power(place)
             : Cells.Digits(Math.Round(place, 12) * Unit + 0.0);
-        axis.MinimumMajorStep = IsLog ? 1 : 0;
+        axis.MinimumMajorStep =
+            IsLog ? 1
+            : IsWhole ? 1 / Unit
+            : 0;
         axis.AxisTitleDistance = 10;
         return axis;
     }

@@ -28,6 +28,12 @@ internal sealed class QueueDecay
         perTick = PerronRoot.LastBelowOne(
             logChi =>
             {
+                // Weights past the range of doubles would be cut, and a cycle with silent ticks would then seem to shrink.
+                if (Enumerable.Range(0, logs.Length).Any(b => Weights(b, logChi).Sum() > 1e300))
+                {
+                    return [2];
+                }
+
                 var weighted = Dense.Scaled(arrivals.Silent, Math.Exp(-logChi));
                 Dense.AddScaled(PerService(logChi) * Math.Exp(-logChi), arrivals.Arriving, weighted);
                 return weighted;
@@ -65,8 +71,7 @@ internal sealed class QueueDecay
                 return r;
             });
 
-    private double PerService(double logChi) =>
-        PerronRoot.Of(service.Weighted(b => Math.Min(1e300, Weights(b, logChi).Sum())));
+    private double PerService(double logChi) => PerronRoot.Of(service.Weighted(b => Weights(b, logChi).Sum()));
 
     private IEnumerable<double> Weights(int b, double logChi) =>
         logs[b].Select((log, r) => Math.Exp(log + (logChi * r)));

@@ -89,8 +89,7 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
             {
                 Quantity.Loss => seen.Mass(Chain.Capacity),
                 Quantity.Utilization => customers.Value.Above(0),
-                Quantity.Throughput => seen.AtMost(Chain.Capacity - 1)
-                    .Times(Problem.Queue.ArrivalRate),
+                Quantity.Throughput => seen.AtMost(Chain.Capacity - 1).Times(Problem.Queue.ArrivalRate),
                 Quantity.Seen => seen.Read(measure),
                 _ => (measure.Quantity == Quantity.Queued ? queued : customers).Value.Read(measure),
             };

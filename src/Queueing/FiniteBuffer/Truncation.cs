@@ -118,11 +118,7 @@ internal sealed class Truncation
                 + (isHeavy ? Beyond(measure.Order) : 0),
             _ => changed,
         };
-        return answer with
-        {
-            Estimate = estimate.Widened(error),
-            Note = isHeavy ? Answer.CutTail : answer.Note,
-        };
+        return answer with { Estimate = estimate.Widened(error), Note = isHeavy ? Answer.CutTail : answer.Note };
 
         // A service longer than half the capacity takes to arrive, of length y, holds up λ y / (1 − load) customers.
         double Beyond(int power) =>

@@ -27,6 +27,8 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
     /// <summary>The longest slot, and the distance between kinks: infinite if there are none, and 0 if they are too dense.</summary>
     private (double First, double Divisor) Slots => slots ??= ChooseSlots();
 
+    private FixedTimes Fixed => field ??= new(Problem.Queue);
+
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
         var levels = new List<Estimate[]>();
@@ -48,12 +50,14 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
                 )
             )[0];
             cost = solved[^1];
-            levels.Add([.. solved[..^1].Chunk(2).Select(pair => new Estimate(pair[0], pair[1]))]);
+            levels.Add([.. solved[..^1].Chunk(3).Select(pair => new Estimate(pair[0], pair[1]))]);
             for (var row = 0; row < answers.Length && levels.Count >= LeastLevels; row++)
             {
                 answers[row] = Better(
                     answers[row],
-                    Extrapolation.Of([.. levels.Select(level => level[row])], Slots.Divisor > 0),
+                    Extrapolation
+                        .Of([.. levels.Select(level => level[row])], Slots.Divisor > 0)
+                        .Widened(solved[(3 * row) + 2]),
                     row
                 );
             }
@@ -76,18 +80,28 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
             Problem
         );
         var delays = new[] { Quantity.Wait, Quantity.Sojourn }
-            .Select(quantity => new SmoothedDelay(cut.Delay(quantity, walk.Within), slot, Slots.Divisor))
+            .Select(quantity => new SmoothedDelay(cut.Delay(quantity, walk.Within), slot, Slots.Divisor, Fixed))
             .ToArray();
         var sojourn = Families.ManyFixedTimes.Holds(Problem.Queue)
-            ? new WaitAndService(delays[0], delays[1], Problem.Queue.Service.Branches[0].Law)
-            : (RandomVariable)delays[1];
+            ? new WaitAndService(delays[0], delays[1], Problem.Queue.Service.Branches[0].Law, Fixed.MakeSteps)
+            : (LatticeDelay)delays[1];
         var cost = Math.Pow(cut.Steps.States, 3) * cut.Steps.Up * cut.Steps.Down;
-        return [.. Problem.Measures.Select(Read).SelectMany(found => new[] { found.Value, found.Error }), cost];
+        return [.. Problem.Measures.SelectMany(Read), cost];
 
-        Estimate Read(Measure measure)
+        // The value, its error at this slot length, and what the slots hide.
+        double[] Read(Measure measure)
         {
             var delay = measure.Quantity is Quantity.Wait or Quantity.Queued ? delays[0] : sojourn;
-            return measure.IsCount ? delay.Moment(1).Times(Problem.Queue.ArrivalRate) : delay.Read(measure);
+            var found = measure.IsCount ? delay.Moment(1).Times(Problem.Queue.ArrivalRate) : delay.Read(measure);
+
+            // A time just below a step counts as on it, and a quantile is found there.
+            var slack =
+                measure.Statistic == Statistic.Quantile
+                && Slots.Divisor < double.PositiveInfinity
+                && (Fixed.MakeSteps || delay == delays[1])
+                    ? 2 * Require.Slack * found.Value
+                    : 0;
+            return [found.Value, found.Error, delay.Hidden(measure, found.Value) + slack];
         }
     }
 

@@ -7,8 +7,8 @@ namespace QueueCluster.Queueing.Lattice;
 /// The sojourn under independent service with many fixed times, as an empirical law has. It jumps at each of them, which
 /// no slot resolves, so the wait alone is rounded and the customer's own service is added exactly.
 /// </summary>
-internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, Distribution service)
-    : ContinuousVariable
+internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, Distribution service, bool waitHasSteps)
+    : LatticeDelay(wait.Slot)
 {
     private readonly DistributedVariable own = new(service);
 
@@ -24,7 +24,9 @@ internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, 
 
     public override Estimate Pdf(double x) => Mixed(wait.Pdf, x);
 
-    public override Estimate Pmf(double x) => own.Pmf(x).Times(wait.Pmf(0));
+    public override Estimate Pmf(double x) => waitHasSteps ? Mixed(wait.Pmf, x) : own.Pmf(x).Times(wait.Pmf(0));
+
+    public override double Hidden(double x) => Mixed(left => new(wait.Hidden(left), 0), x).Value;
 
     public override Estimate Quantile(double p) => DistributedVariable.OnAtom(service, base.Quantile(p), true);
 
@@ -34,6 +36,7 @@ internal sealed class WaitAndService(SmoothedDelay wait, SmoothedDelay sojourn, 
             .Parts.Where(part => !Distribution.IsAbove(part.Offset, x))
             .Aggregate(
                 default(Estimate),
-                (sum, part) => sum.Plus(ofWait(Math.Max(0, x - part.Offset)).Times(part.Weight))
+                (sum, part) =>
+                    sum.Plus(ofWait(Distribution.IsAbove(x, part.Offset) ? x - part.Offset : 0).Times(part.Weight))
             );
 }

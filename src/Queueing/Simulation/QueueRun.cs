@@ -134,9 +134,14 @@ internal sealed class QueueRun
     }
 
     /// <summary>Follows so many customers, from the first one's arrival until all have left.</summary>
-    public void RunOnce(long arrivals)
+    public void RunOnce(long arrivals, bool skipsFirstGap)
     {
-        Gaps.Restart();
+        // A new run has drawn its first gap already.
+        if (!skipsFirstGap)
+        {
+            Gaps.Restart();
+        }
+
         Gap = 0;
         for (var i = 0L; i < arrivals; i++)
         {

@@ -16,9 +16,14 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
 
     private QueueModel Queue => Problem.Queue;
 
-    /// <summary>Gaps lie between customers, so there is one more of those. Service times that run out begin again.</summary>
+    /// <summary>With as many gaps as service times, they are rows of one log, and each gap is the time since the row before.</summary>
+    private bool HasLeadingGap => Queue.Arrivals.Replay?.Trace.Times.Length == Queue.Service.Replay?.Trace.Times.Length;
+
+    /// <summary>Otherwise gaps lie between customers, so there is one more of those. Service times that run out begin again.</summary>
     private int Customers =>
-        Queue.Arrivals.Replay?.Trace.Times.Length + 1 ?? Queue.Service.Replay!.Value.Trace.Times.Length;
+        Queue.Arrivals.Replay is var (gaps, _) && !HasLeadingGap
+            ? gaps.Times.Length + 1
+            : Queue.Service.Replay!.Value.Trace.Times.Length;
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
@@ -57,7 +62,10 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
 
     private double[] Play(Record record, int replication)
     {
-        new QueueRun(Problem, new(Problem.Options.Simulation.Seed, replication), record).RunOnce(Customers);
+        new QueueRun(Problem, new(Problem.Options.Simulation.Seed, replication), record).RunOnce(
+            Customers,
+            HasLeadingGap
+        );
         return record.ToArray();
     }
 

@@ -115,6 +115,7 @@ internal static class Routes
     [
         new(Families.AnyQueue, Formula, m => m.Quantity is Quantity.Load or Quantity.Service, Inputs, Auto, Replay),
         new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Auto, Replay),
+        new(Families.Unlimited, Formula, m => m.Quantity == Quantity.Loss, Inputs, Auto, Replay),
         new(Families.AnyQueue, Replay, m => IsReplayed(m) && m.Quantity != Quantity.Wait, Replaying, Auto),
         new(Families.AnyUnshared, Replay, IsReplayed, Replaying, Auto),
     ];

@@ -11,7 +11,8 @@ internal static partial class CommandHost
 {
     public static async Task<int> RunAsync(Command root, string[] arguments)
     {
-        var parsed = root.Parse(arguments);
+        // A column may well be named @timestamp.
+        var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
             var command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using QueueCluster.Queueing;
@@ -26,6 +27,7 @@ internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? store
         "dates",
         "decimal",
         "delimiter",
+        "skip",
     ];
 
     public static readonly Dictionary<string, bool> Switch = new() { ["true"] = true, ["false"] = false };
@@ -96,6 +98,16 @@ internal sealed class MeasuredReader(IReadOnlyDictionary<string, Extract>? store
             Sorts = Word("sort", Switch) ?? false,
             Dates = Word("dates", TraceOptions.DateOrders),
             DecimalMark = Word("decimal", TraceOptions.DecimalMarks),
+            Skip = place["skip"] is { } skip
+                ? int.TryParse(
+                    skip.Text("a number of lines"),
+                    NumberStyles.None,
+                    CultureInfo.InvariantCulture,
+                    out var lines
+                )
+                    ? lines
+                    : throw skip.Expected("a number of lines, from 0")
+                : null,
             Delimiter = Word("delimiter", TraceOptions.Delimiters),
         };
         return (place.Required("file").Text("a path, relative to the study"), options);

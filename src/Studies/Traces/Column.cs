@@ -19,14 +19,14 @@ internal abstract class Column(Lines lines)
 
     public static Column Open(Lines lines, TraceOptions options)
     {
-        var head = lines.Ahead(Sampled);
+        var head = lines.Ahead(Sampled, line => !Layout.IsSkipped(line), options.Skip ?? 0);
         var rows = head.Where(line => !Layout.IsSkipped(line)).Select(line => line.Trim()).ToArray();
         if (head.FindIndex(line => line.Contains('\0')) is >= 0 and var binary)
         {
             throw new TraceException(binary + 1, "the file is not text, or changes its encoding here");
         }
 
-        if (rows is ["[" or "{" or ['[', '{', ..], ..])
+        if (rows is ["[" or "{" or ['[', '{', ..], ..] or [['[', .., ']']])
         {
             throw new TraceException(
                 null,

@@ -143,7 +143,11 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
     {
         if (text == "" || Offset().Match(text) is not { Success: true } match)
         {
-            return text.Length is 0 or (>= 3 and <= 5) && text.All(char.IsAsciiLetterUpper) ? (0, text) : null;
+            return
+                (text.Length is 0 or (>= 3 and <= 5) && text.All(char.IsAsciiLetterUpper))
+                || text.EndsWith(" Time", StringComparison.Ordinal)
+                ? (0, text)
+                : null;
         }
 
         var (hours, minutes) = (Number(match.Groups[2]), Number(match.Groups[3]));
@@ -161,7 +165,9 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
     [GeneratedRegex(@"^(?=.{6,40}$)(?=.*[A-Za-z]{3})\D*\d+\D+\d+\D*$")]
     private static partial Regex WithMonthName();
 
-    [GeneratedRegex(@"^(?:Z|z|UTC|GMT)? ?(?:([-+])([0-9]{1,2}):?([0-9]{2})?(?: \(?[A-Z]{3,5}\)?)?)?$")]
+    [GeneratedRegex(
+        @"^(?:Z|z|UTC|GMT)? ?(?:([-+])([0-9]{1,2}):?([0-9]{2})?(?: [A-Z]{3,5}| \([A-Za-z ]+\)|\[[\w/+-]+\])?)?$"
+    )]
     private static partial Regex Offset();
 
     private bool IsDoubtful(string date) =>

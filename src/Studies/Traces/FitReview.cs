@@ -23,7 +23,12 @@ internal sealed class FitReview
         Chain = Fit.Of(recording, side, states, cancellation);
         Comparison = new(recording, Chain, side);
         Waits = Comparison.At(Loads, cancellation);
-        Warnings = [.. Disagreement(), .. Doubts(trace, side == Side.Arrivals ? "gap" : "service time")];
+        Warnings =
+        [
+            .. trace.Doubts,
+            .. Disagreement(),
+            .. Doubts(trace, side == Side.Arrivals ? "gap" : "service time"),
+        ];
     }
 
     public HiddenChain Chain { get; }

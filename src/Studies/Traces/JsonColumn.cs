@@ -27,13 +27,7 @@ internal sealed class JsonColumn : Column
         }
 
         var names = paths.ConvertAll(keys => string.Join('.', keys));
-        var index = options.Column is not { } name
-            ? names.Count == 1
-                ? 0
-                : -1
-            : names.Contains(name)
-                ? names.IndexOf(name)
-                : names.FindIndex(key => key.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var index = options.Column is null && names.Count == 1 ? 0 : options.ColumnIn([.. names]);
         var problem = options.Column is null
             ? $"the objects have the keys {Wording.Listed(names)}; name one, as in {options.Spell("column", "KEY")}"
             : $"there is no key {Wording.Quote(options.Column)}; {Wording.Choices(options.Column, names)}";

@@ -19,21 +19,54 @@ internal sealed partial class Layout
             throw new TraceException(null, "the file has no rows");
         }
 
-        Delimiter = options.Delimiter ?? FindDelimiter();
+        Delimiter = options.Delimiter ?? new DelimiterSearch(sample, options).Find();
         var rows = Array.ConvertAll(sample, line => Fields.Of(line.Text, Delimiter));
         (var width, valueColumns) = Shape(rows);
-        var first = Array.FindIndex(rows, row => valueColumns.Length > 0 && valueColumns.All(c => HasValue(row, c)));
-        var above = first < 0 ? rows[..1] : rows[..first];
-
-        // The header is the line that has the name, or else the last without a value. Anything above it is a title.
-        var header = Array.FindLastIndex(above, row => Find(row) >= 0 && !valueColumns.Any(c => HasValue(row, c)));
-        header = header >= 0 ? header : Array.FindLastIndex(above, row => !valueColumns.Any(c => HasValue(row, c)));
+        var first =
+            valueColumns.Length == 0
+                ? 1
+                : Math.Max(0, Array.FindIndex(rows, row => valueColumns.All(c => HasValue(row, c))));
+        var header = FindHeader(rows, first);
         FirstLine = header < 0 ? 1 : sample[header].Number + 1;
         Header =
-            header >= 0 && (rows[header].Length > 1 || width == 1 || Find(rows[header]) >= 0) ? rows[header] : null;
-        Header ??= Commented(head, sample[Math.Max(0, first)].Number, width);
+            header >= 0 && (rows[header].Length > 1 || width == 1 || options.ColumnIn(rows[header]) >= 0)
+                ? rows[header]
+                : null;
+        Header ??= Commented(head, sample[Math.Min(first, sample.Length - 1)].Number, width);
+
+        // R and pandas give the rows' numbers no name.
+        var body = rows[(header + 1)..];
+        Header =
+            Delimiter != ',' && Header?.Length == width - 1 && AreNumbered(body) && !body.All(row => row[^1] == "")
+                ? ["", .. Header]
+                : Header;
         Width = Header?.Length ?? width;
         Column = FindColumn(width);
+        if (Delimiter == ' ' && Width != width && options.ColumnIn(Header!) >= 0)
+        {
+            throw new TraceException(
+                FirstLine - 1,
+                $"the header has {Width} names between blanks, and the rows {width} fields ({Wording.Listed(body.FirstOrDefault() ?? [])}); give the field's number, as in {options.Spell("column", "2")}"
+            );
+        }
+
+        Width =
+            Delimiter == ' '
+                ? Header?.Length == width
+                    ? width
+                    : 0
+                : Width;
+        var dates = valueColumns
+            .Where(c => body.All(row => c < row.Length && !row[c].Contains(':') && DateNotation.IsDate(row[c])))
+            .ToArray();
+        var isClockTime =
+            body.FirstOrDefault()?.ElementAtOrDefault(Column) is { } cell
+            && Moment.TryCut(cell, out var moment)
+            && moment.Date.IsEmpty;
+        DateColumn =
+            isClockTime && options.Holds is (null or Holds.Timestamps) && dates.Contains(Column - 1)
+                ? Column - 1
+                : null;
     }
 
     public char Delimiter { get; }
@@ -43,12 +76,17 @@ internal sealed partial class Layout
     /// <summary>The number of the first line that may be a row.</summary>
     public int FirstLine { get; }
 
+    /// <summary>The fields that a row has; 0 if blanks separate them and no header gives their number.</summary>
     public int Width { get; }
 
     /// <summary>The position of the column, from 0.</summary>
     public int Column { get; }
 
-    public static bool IsSkipped(ReadOnlySpan<char> line) => Lines.IsBlank(line) || line.TrimStart() is ['#', ..];
+    /// <summary>The position of the dates, if the column has times alone and they stand just before it.</summary>
+    public int? DateColumn { get; }
+
+    public static bool IsSkipped(ReadOnlySpan<char> line) =>
+        Lines.IsBlank(line) || (line.TrimStart() is ['#', ..] comment && !HashedRow().IsMatch(comment));
 
     private static bool HasValue(string[] row, int column) => column < row.Length && Notation.IsValue(row[column]);
 
@@ -67,97 +105,63 @@ internal sealed partial class Layout
             );
     }
 
-    [GeneratedRegex(@"\d,\d")]
-    private static partial Regex CommaBetweenDigits();
+    /// <summary>A cell that was meant as a value, which must not pass for a name.</summary>
+    [GeneratedRegex(@"^([-+.]?\d.*|#.*[!?]|#?n/?a|nan|nat|null|none|-?inf(inity)?|-)$", RegexOptions.IgnoreCase)]
+    private static partial Regex BadValue();
 
-    /// <summary>A leading zero or a zone after the comma belongs to no second column.</summary>
-    [GeneratedRegex(@",0\d|,\d+[-+Z]")]
-    private static partial Regex SurelyDecimal();
+    /// <summary>What begins with # and is no comment: a row with delimiters and digits, or a spreadsheet's error.</summary>
+    [GeneratedRegex(@"^#(N/A|DIV/|VALUE!|REF!|NUM!|NAME\?|(?=[^\s#])(?=.*\d)(?!\w+: ).*[,;|\t])")]
+    private static partial Regex HashedRow();
 
-    /// <summary>The first delimiter that cuts most lines into fields with a value among them.</summary>
-    private char FindDelimiter()
-    {
-        var counts = ("\t;|," + Fields.Whole + " ")
-            .Select(delimiter =>
-                (
-                    Delimiter: delimiter,
-                    Rows: sample.Count(line =>
-                        Fields.Of(line.Text, delimiter) is var row
-                        && (row.Length > 1 || delimiter == Fields.Whole)
-                        && row.Any(Notation.IsValue)
-                    )
-                )
+    /// <summary>Whether the rows are numbered one after another in their first field.</summary>
+    private static bool AreNumbered(string[][] rows) =>
+        rows.Select(
+                (row, i) => long.TryParse(row[0], CultureInfo.InvariantCulture, out var number) ? number - i : -1L - i
             )
-            .ToArray();
-        var most = counts.Max(count => count.Rows);
-        var found =
-            most == 0
-                ? "\t;|,".FirstOrDefault(sample[0].Text.Contains, Fields.Whole)
-                : counts.First(count => count.Rows > 0.8 * most).Delimiter;
-        return found == ',' && IsOneColumn() ? Fields.Whole : found;
-    }
+            .Distinct()
+            .ToArray()
+            is [0 or 1];
 
-    /// <summary>Whether lines such as <c>12,5</c> hold one number, and not two.</summary>
-    private bool IsOneColumn()
+    /// <summary>
+    /// The header is the line near the top that has the column's name, or else the last one above the rows that has nothing
+    /// like a value. Anything above it is a title. Pandas names the columns 0, 1, … after an empty name.
+    /// </summary>
+    private int FindHeader(string[][] rows, int first)
     {
-        var rows = sample.SkipWhile(line => !Notation.IsValue(line.Text.Trim())).ToArray();
-        if (
-            rows.Count(line => Notation.IsValue(line.Text.Trim())) <= 0.8 * rows.Length
-            || !rows.Any(line => line.Text.Contains(','))
-        )
-        {
-            return false;
-        }
-
-        var above = sample.Length > rows.Length ? Fields.Of(sample[^(rows.Length + 1)].Text, ',') : null;
-        if (above is not null && (above.Length > 1 || options.Column is null || Find(above) >= 0))
-        {
-            return above.Length == 1;
-        }
-
-        if (options.DecimalMark is { } mark)
-        {
-            return mark == ',';
-        }
-
-        if (
-            rows.Any(line =>
-                Notation.IsValue(line.Text.Trim())
-                && (!CommaBetweenDigits().IsMatch(line.Text) || SurelyDecimal().IsMatch(line.Text))
-            )
-        )
-        {
-            return true;
-        }
-
-        // Among many decimals of two digits or more, some begin with 0. If none does, a second column is meant.
-        var hasLongSeconds = rows.Count(line => line.Text.Trim() is not [.., ',', _]) >= 80;
-        return options.Column is not null && (options.Column == "2" || hasLongSeconds)
-            ? false
-            : throw new TraceException(
-                rows[0].Number,
-                $"{Wording.Quote(rows[0].Text)} may be one number with a decimal comma, or two columns; give "
-                    + $"{options.Spell("decimal", "comma")}, or {options.Spell("delimiter", "comma")} and the column's number"
+        var top = rows[..Math.Min(rows.Length, first + 10)];
+        var named = Enumerable
+            .Range(0, top.Length)
+            .Where(i =>
+                options.ColumnIn(top[i]) is >= 0 and var c
+                && (!Notation.IsValue(top[i][c]) || (i < first && !valueColumns.All(v => HasValue(top[i], v))))
             );
+        var plain = Array.FindLastIndex(
+            rows[..first],
+            row =>
+                !valueColumns.Any(c => c < row.Length && (HasValue(row, c) || BadValue().IsMatch(row[c])))
+                && (
+                    row.Length == 1
+                    || valueColumns.Length == 0
+                    || valueColumns.Any(c => c >= row.Length || row[c] != "")
+                )
+        );
+        var isPandas =
+            rows[0] is ["", _, ..] && rows[0].Skip(1).SequenceEqual(rows[0].Skip(1).Select((_, i) => $"{i}"));
+        return named.OrderByDescending(i => top[i].Length).DefaultIfEmpty(isPandas ? 0 : plain).First();
     }
 
     /// <summary>A header that is written as a comment, just above the rows.</summary>
     private string[]? Commented(List<string> head, int firstRow, int width) =>
         head.Take(firstRow - 1).LastOrDefault(line => !Lines.IsBlank(line))?.TrimStart() is ['#', .. var names]
-        && Fields.Of(names, Delimiter) is var header
+        && Fields.Of(names.Replace("Fields:", "", StringComparison.Ordinal), Delimiter) is var header
         && header.Length == width
-        && (width > 1 || Find(header) >= 0)
+        && (width > 1 || options.ColumnIn(header) >= 0)
             ? header
             : null;
 
-    private int Find(string[] header) =>
-        Array.IndexOf(header, options.Column) is >= 0 and var exact
-            ? exact
-            : Array.FindIndex(header, name => name.Equals(options.Column?.Trim(), StringComparison.OrdinalIgnoreCase));
-
     private int FindColumn(int width)
     {
-        if (Header is not null && Find(Header) is >= 0 and var named)
+        if (Header is not null && options.ColumnIn(Header) is >= 0 and var named)
         {
             return Header.Count(name => name == Header[named]) == 1
                 ? named

@@ -10,6 +10,8 @@ internal sealed class Lines(TextReader reader, int most = Limits.TraceLines)
 
     private static readonly SearchValues<char> Blanks = SearchValues.Create(" \t,;|\"\u00A0\uFEFF\u001A");
 
+    private static readonly SearchValues<char> Rules = SearchValues.Create("-+=|: ");
+
     private readonly char[] buffer = new char[Room];
     private int start;
     private int end;
@@ -18,21 +20,28 @@ internal sealed class Lines(TextReader reader, int most = Limits.TraceLines)
     /// <summary>The number of the line last read, from 1.</summary>
     public int Number { get; private set; }
 
-    /// <summary>Whether a line holds nothing but blanks and the delimiters of empty cells.</summary>
+    /// <summary>Whether a line holds nothing but blanks and the delimiters of empty cells, or is a table's rule. Two quotes alone are a cell.</summary>
     public static bool IsBlank(ReadOnlySpan<char> line) =>
-        line is not [>= '0' and <= '9', ..] && !line.ContainsAnyExcept(Blanks);
+        line is not ([>= '0' and <= '9', ..] or "\"\"")
+        && (
+            !line.ContainsAnyExcept(Blanks)
+            || (!line.ContainsAnyExcept(Rules) && line.Contains("---", StringComparison.Ordinal))
+        );
 
-    /// <summary>Up to so many of the first lines, which are then still to be read.</summary>
-    public List<string> Ahead(int count)
+    /// <summary>The first lines, which are then still to be read: up to so many that count, with the first ones blanked.</summary>
+    public List<string> Ahead(int count, Predicate<string> counts, int blanked)
     {
         Fill();
         var lines = new List<string>();
-        while (lines.Count < count && TryTake(out var line))
+        while (count > 0 && TryTake(out var line))
         {
-            lines.Add(line.ToString());
+            lines.Add(Number > blanked ? line.ToString() : "");
+            count -= counts(lines[^1]) ? 1 : 0;
         }
 
         (start, Number) = (0, 0);
+        while (Number < blanked && TryRead(out _)) { }
+
         return lines.Count > 0 || end == 0 ? lines : throw TooLong();
     }
 

@@ -102,7 +102,7 @@ internal readonly ref partial struct Moment
     }
 
     /// <summary>ISO 8601 without separators.</summary>
-    [GeneratedRegex(@"^([0-9]{4})([0-9]{2})([0-9]{2})T([0-9]{2})([0-9]{2})([0-9]{2})")]
+    [GeneratedRegex(@"^((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})[T_]?([0-9]{2})([0-9]{2})([0-9]{2})(?![0-9])")]
     private static partial Regex Basic();
 
     /// <summary>As the date command prints.</summary>

@@ -3,6 +3,9 @@ namespace QueueCluster.Studies.Traces;
 /// <summary>Turns a column's cells into times, as they are read.</summary>
 internal abstract class Series(Holds holds)
 {
+    /// <summary>With fewer rows, one that stands out may do so by chance.</summary>
+    protected const int LeastRows = 10;
+
     /// <summary>Times are kept in blocks, since a list that doubles would need three times their room.</summary>
     private const int Block = 1 << 16;
 
@@ -43,7 +46,19 @@ internal sealed class Lengths(Notation notation, TraceOptions options, Holds hol
     private readonly double factor = (double)Math.Max(1, options.Unit ?? 1);
     private readonly double divisor = (double)Math.Max(1, 1 / options.Unit ?? 1);
 
-    public override void Add(ReadOnlySpan<char> cell, int line) =>
+    private int lastLine;
+
+    public override (double[] Times, int[]? Order) Finish()
+    {
+        var (times, order) = base.Finish();
+        return times.Length > LeastRows && times[^1] > 0 && Math.Abs((times.Sum() / times[^1]) - 2) < 1e-4
+            ? throw new TraceException(lastLine, "the last row is the total of those above, not a customer; remove it")
+            : (times, order);
+    }
+
+    public override void Add(ReadOnlySpan<char> cell, int line)
+    {
+        lastLine = line;
         Keep(
             notation.Rounded(cell, line) * factor / divisor is >= 0 and < 1e100 and var time
                 ? time + 0.0
@@ -52,6 +67,7 @@ internal sealed class Lengths(Notation notation, TraceOptions options, Holds hol
                     $"{Wording.Quote(cell.ToString())} is not a length of time; it must lie between 0 and 1e100"
                 )
         );
+    }
 }
 
 /// <summary>Timestamps, of which the gaps are kept. Equal ones give a gap of 0.</summary>
@@ -59,10 +75,12 @@ internal sealed class Timestamps(Notation notation, TraceOptions options) : Seri
 {
     private readonly List<(decimal Time, int Row)> unsorted = [];
     private (decimal Time, int Line)? last;
+    private (string Cell, int Line)? first;
 
     public override void Add(ReadOnlySpan<char> cell, int line)
     {
         var time = notation.Exact(cell, line);
+        first ??= (cell.ToString(), line);
         if (options.Sorts)
         {
             unsorted.Add((time, unsorted.Count));
@@ -70,9 +88,11 @@ internal sealed class Timestamps(Notation notation, TraceOptions options) : Seri
         else if (time < last?.Time)
         {
             var clocks =
-                notation is DateNotation && last.Value.Time - time is > 3000 and <= 3600
+                notation is not DateNotation ? ""
+                : time < 86_400 ? " If a new day begins here, the times need their dates instead."
+                : last.Value.Time - time is > 3000 and <= 3600
                     ? " If the clocks went back here, the times need their zone instead."
-                    : "";
+                : "";
             throw new TraceException(
                 line,
                 $"the rows are out of order: {Wording.Quote(cell.ToString())} is earlier than line {last.Value.Line}. "
@@ -89,7 +109,28 @@ internal sealed class Timestamps(Notation notation, TraceOptions options) : Seri
     {
         unsorted.Sort();
         unsorted.ForEach(entry => Advance(entry.Time, 0));
-        return (base.Finish().Times, options.Sorts ? [.. unsorted.Select(entry => entry.Row)] : null);
+        var gaps = base.Finish().Times;
+        var span = gaps.Sum();
+        if (gaps.Length > 0 && span == 0)
+        {
+            throw new TraceException(null, "all timestamps are equal; has a spreadsheet rounded them?");
+        }
+
+        if (
+            gaps.Length > LeastRows
+            && gaps[0] > 0.9 * span
+            && options.Skip is null
+            && unsorted is ([] or [{ Row: 0 }, ..])
+            && first is var (cell, line)
+        )
+        {
+            throw new TraceException(
+                line,
+                $"{Wording.Quote(cell)} lies far before all other rows; give {options.Spell("skip", $"{line}")} if it is a title or a header, or {options.Spell("skip", "0")} to keep it"
+            );
+        }
+
+        return (gaps, options.Sorts ? [.. unsorted.Select(entry => entry.Row)] : null);
     }
 
     private void Advance(decimal time, int line)

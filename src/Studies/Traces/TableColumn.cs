@@ -1,15 +1,12 @@
-using System.Text.RegularExpressions;
-
 namespace QueueCluster.Studies.Traces;
 
 /// <summary>A column of delimited text. Blank lines, comments and repeats of the header are passed over.</summary>
-internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(lines)
+internal sealed class TableColumn(Lines lines, Layout layout) : Column(lines)
 {
     /// <summary>A quote that is open for more lines than this was never meant to open a field.</summary>
     private const int MostLinesInField = 200;
 
     private readonly List<Range> fields = [];
-    private (int Rows, int Last, int Total, int Totals) seen;
 
     public override string? Name { get; } = layout.Header?.ElementAtOrDefault(layout.Column);
 
@@ -25,8 +22,12 @@ internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(l
             }
 
             line = Fields.Split(line, layout.Delimiter, fields) ? line : Continued(line.ToString());
+            // Between blanks, a missing cell would move those after it.
             cell =
-                layout.Column < fields.Count ? Fields.Content(line[fields[layout.Column]]) : throw Misshapen(line, "");
+                layout.Column < fields.Count
+                && (layout.Delimiter != ' ' || layout.Column == 0 || fields.Count >= layout.Width)
+                    ? Fields.Content(line[fields[layout.Column]])
+                    : throw Misshapen(line, "");
 
             // Between blanks, a last column of free text has any number of words.
             for (var extra = layout.Width; extra < fields.Count && layout.Delimiter != ' '; extra++)
@@ -39,32 +40,19 @@ internal sealed partial class TableColumn(Lines lines, Layout layout) : Column(l
 
             if (Name is null or "" || !cell.SequenceEqual(Name))
             {
-                var label = layout.Column > 0 ? Fields.Content(line[fields[0]]) : [];
-                seen =
-                    label is [> '9', ..] && Total().IsMatch(label)
-                        ? (seen.Rows + 1, Line, Line, seen.Totals + 1)
-                        : seen with
-                        {
-                            Rows = seen.Rows + 1,
-                            Last = Line,
-                        };
+                cell = layout.DateColumn is { } date ? $"{Fields.Content(line[fields[date]])} {cell}" : cell;
                 return true;
             }
         }
 
         cell = default;
-        return seen.Totals is > 0 and <= 3 && seen.Total == seen.Last && seen.Rows > 10
-            ? throw new TraceException(seen.Last, "the last row is a total, not a customer; remove it")
-            : false;
+        return false;
     }
-
-    [GeneratedRegex("^(grand |sub)?(totals?|sum|summe|gesamt|average|avg|mean):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Total();
 
     private TraceException Misshapen(ReadOnlySpan<char> line, string advice) =>
         new(
             Line,
-            $"{Wording.Quote(line.ToString())} has {fields.Count} field{(fields.Count == 1 ? "" : "s")}, and the table {layout.Width}{advice}"
+            $"{Wording.Quote(line.ToString())} has {fields.Count} field{(fields.Count == 1 ? "" : "s")}, and the table {Math.Max(layout.Width, layout.Column + 1)}{advice}"
         );
 
     /// <summary>A row with a line break inside quotes.</summary>

@@ -58,7 +58,10 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
     {
         var trace = Read(file, options);
         var times = new Recording(trace.Times, "file").Times;
-        return new($"a replay of {Origin(file, trace)}", []) { Numbers = Carried(times, 1, "times to replay") };
+        return new($"a replay of {Origin(file, trace)}", trace.Doubts)
+        {
+            Numbers = Carried(times, 1, "times to replay"),
+        };
     }
 
     public Extract Empirical(string file, TraceOptions options)
@@ -68,7 +71,7 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
         [
             .. Distribution.Empirical(trace.Times).Parts.SelectMany(part => new[] { part.Offset, part.Weight }),
         ];
-        return new($"the empirical law of {Origin(file, trace)}", [])
+        return new($"the empirical law of {Origin(file, trace)}", trace.Doubts)
         {
             Numbers = Carried(pairs, 2, "distinct values"),
         };

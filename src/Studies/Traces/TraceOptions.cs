@@ -76,8 +76,17 @@ internal sealed record TraceOptions
 
     public bool Sorts { get; init; }
 
+    /// <summary>The lines to pass over at the top. If it is given, the first row is not doubted.</summary>
+    public int? Skip { get; init; }
+
     /// <summary>Whether messages name options as flags, and not as a study's keys.</summary>
     public bool AreFlags { get; init; }
+
+    /// <summary>The column's position in a header, by its exact name or else in any case; −1 if it is not there.</summary>
+    public int ColumnIn(string[] header) =>
+        Array.IndexOf(header, Column) is >= 0 and var exact
+            ? exact
+            : Array.FindIndex(header, name => name.Equals(Column?.Trim(), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>An option as its user would write it; one without a value is a switch.</summary>
     public string Spell(string option, string? value = null) =>

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace QueueCluster.Studies.Traces;
 
 /// <summary>A trace's gaps or durations.</summary>
@@ -6,7 +8,11 @@ namespace QueueCluster.Studies.Traces;
 /// <param name="Column">The column's name, if it has one.</param>
 /// <param name="IsInSeconds">Whether the unit is known, and so is the second.</param>
 /// <param name="Order">The rows, from 0, in the order of their timestamps, if they were sorted.</param>
-internal sealed record Trace(double[] Times, Holds Holds, string? Column, bool IsInSeconds, int[]? Order);
+internal sealed record Trace(double[] Times, Holds Holds, string? Column, bool IsInSeconds, int[]? Order)
+{
+    /// <summary>What was read in one way although another is plausible.</summary>
+    public string[] Doubts { get; init; } = [];
+}
 
 /// <summary>Reads a trace in one pass, keeping 8 bytes for each row.</summary>
 internal sealed class TraceReader
@@ -25,6 +31,8 @@ internal sealed class TraceReader
     private readonly List<(string Cell, int Line)> held = [];
     private Notation? notation;
     private Series? series;
+    private bool hasSkippedGap;
+    private string[] doubts = [];
 
     private TraceReader(Column column, TraceOptions options) => (this.column, this.options) = (column, options);
 
@@ -61,7 +69,10 @@ internal sealed class TraceReader
             reader.column.Name,
             options.Unit is not null || reader.notation is DateNotation,
             order
-        );
+        )
+        {
+            Doubts = reader.doubts,
+        };
     }
 
     private void Take(ReadOnlySpan<char> cell)
@@ -72,9 +83,20 @@ internal sealed class TraceReader
             return;
         }
 
+        // A column of differences has none in its first row.
+        if (notation is null && cell.IsEmpty && options.Holds == Holds.Gaps && !hasSkippedGap)
+        {
+            hasSkippedGap = true;
+            return;
+        }
+
         var text = cell.ToString();
         notation ??=
-            !NumberNotation.IsNumber(text) && (DateNotation.IsDate(text) || text.Contains(':'))
+            (
+                NumberNotation.IsNumber(text)
+                    ? options is { Unit: null, Holds: null or Holds.Timestamps } && DateNotation.IsDate(text)
+                    : DateNotation.IsDate(text) || text.Contains(':')
+            )
                 ? new DateNotation(options)
                 : new NumberNotation(options, column.MayGroupByPoints);
         notation.Learn(text, column.Line);
@@ -104,6 +126,17 @@ internal sealed class TraceReader
         var hasDate = notation is DateNotation && Moment.TryCut(cell, out var moment) && !moment.Date.IsEmpty;
         var holds = options.Holds ?? (hasDate || LooksLikeTimestamps() ? Holds.Timestamps : Holds.Gaps);
         var (milliseconds, seconds) = (options.Spell("unit", "ms"), options.Spell("unit", "s"));
+        var isHuge =
+            holds == Holds.Timestamps
+            && notation is NumberNotation
+            && options.Unit is null
+            && held.Take(2).Max(entry => notation.Exact(entry.Cell, entry.Line)) >= EpochMilliseconds;
+        doubts = isHuge
+            ?
+            [
+                $"the timestamps are too large for Unix times in seconds, and only `scale` converts them; state their unit, as in {milliseconds}, if it does not",
+            ]
+            : [];
         var problem =
             hasDate && holds != Holds.Timestamps
                 ? $"{Wording.Quote(cell)} is a date; give {options.Spell("holds", "timestamps")}"
@@ -111,11 +144,8 @@ internal sealed class TraceReader
                 ? $"{Wording.Quote(cell)} is read in seconds, so no `unit` is allowed; `scale` changes the unit"
             : options.Sorts && holds != Holds.Timestamps
                 ? $"{options.Spell("sort")} is for timestamps, and this column is read as {holds.ToString().ToLowerInvariant()}"
-            : holds == Holds.Timestamps
-            && notation is NumberNotation
-            && options is { Unit: null, IsScaled: false }
-            && notation.Exact(cell, line) >= EpochMilliseconds
-                ? $"{Wording.Quote(cell)} is too large for a Unix time in seconds; state its unit, as in {milliseconds} (or us, ns), or give {seconds} to take it as it stands"
+            : isHuge && !options.IsScaled
+                ? $"{Wording.Quote(held.Take(2).Last().Cell)} is too large for a Unix time in seconds; state its unit, as in {milliseconds} (or us, ns), or give {seconds} to take it as it stands"
             : null;
         return problem is not null ? throw new TraceException(line, problem)
             : holds == Holds.Timestamps ? new Timestamps(notation!, options)
@@ -130,7 +160,9 @@ internal sealed class TraceReader
             values.Zip(values.Skip(1)).Count(pair => pair.Second > pair.First),
             values.Zip(values.Skip(1)).Count(pair => pair.Second < pair.First)
         );
+        var trend = Correlation.Pearson(values, values.Select((_, i) => (double)i));
         return options.Sorts
+            || (values.Length > 20 && Math.Abs(trend) > 0.9)
             || column.Name?.Contains("stamp", StringComparison.OrdinalIgnoreCase) == true
             || (values.Min() > 1e8 && values.Max() < 1.1 * values.Min())
             || (

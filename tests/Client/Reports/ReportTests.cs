@@ -92,7 +92,7 @@ public sealed class ReportTests : IDisposable
         var page = new HtmlReport(report).ToString();
         Assert.InRange(page.Length, 10_000, 200_000);
         Assert.Contains("99,999 computed, 1 failed", page);
-        Assert.Contains(">failed<", Svg.Text(report.Figures[^1].Svg));
+        Assert.Contains(">failed or refused<", Svg.Text(report.Figures[^1].Svg));
         Assert.Contains(">800<", Svg.Text(report.Figures[^1].Svg));
     }
 

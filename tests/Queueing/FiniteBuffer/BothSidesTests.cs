@@ -15,6 +15,24 @@ public class BothSidesTests
 
     public static TheoryData<int> Seeds => RandomModels.Seeds(10);
 
+    [Fact]
+    public void Erlang_gaps_near_overload_get_a_capacity_that_is_large_enough()
+    {
+        var (arrivals, service) = (Process.Independent(Distribution.Erlang(2, 1 / 0.99)), Process.Independent(Distribution.Deterministic(1)));
+        Measure[] measures = [new(Statistic.Moment, Quantity.Wait, 2), new(Statistic.Tail, Quantity.Wait, 100)];
+        Expect.Agree(Solver.Solve(new QueueModel(arrivals, service), measures, new() { Method = Method.Lattice }), Solver.Solve(new QueueModel(arrivals, service), measures));
+    }
+
+    /// <summary>One short of full, the density starts at the rate of arrivals, however long the mean time is.</summary>
+    [Theory]
+    [InlineData(0, 0.5)]
+    [InlineData(0.1, 0.43143077)]
+    public void An_early_density_of_a_very_long_time_is_read_at_its_own_time(double time, double density)
+    {
+        var queue = new QueueModel(Process.Poisson(0.5), Process.Poisson(1), 30, start: new() { Customers = 29 });
+        Expect.Covers(density, Expect.One(queue, new(Statistic.Pdf, Quantity.TimeToFull, time), accuracy: 1e-3), 1e-8);
+    }
+
     /// <summary>Bursts far faster than a fixed service make waits ripple most. A capacity takes another path to the same tails.</summary>
     [Theory]
     [InlineData(3, 0.0)]

@@ -94,6 +94,28 @@ public class LatticeTests
         );
     }
 
+    /// <summary>All times are whole numbers, so slots of 1 are exact; the lattice's are far longer, unless the unit is 1.</summary>
+    [Theory]
+    [InlineData(1, 0, 45)]
+    [InlineData(29, 11, 1400)]
+    public void The_error_covers_steps_that_the_slots_do_not_resolve(int unit, int offset, double gap)
+    {
+        var arrivals = Process.Independent(Distribution.Deterministic(gap));
+        var service = Process.Independent(Distribution.Empirical([.. Enumerable.Range(1, 70).Select(i => (double)(offset + (unit * i)))]));
+        Measure[] measures =
+        [
+            .. from quantity in (Quantity[])[Quantity.Wait, Quantity.Sojourn]
+            from statistic in (Statistic[])[Statistic.Tail, Statistic.Pmf]
+            from i in (int[])[10, 40, 57, 80]
+            select new Measure(statistic, quantity, offset + (unit * i)),
+            new(Statistic.Quantile, Quantity.Wait, 0.9),
+            new(Statistic.Quantile, Quantity.Sojourn, 0.99),
+        ];
+        var exact = Solver.Solve(new QueueModel(arrivals, service, clock: Clock.Slots), measures);
+        var rounded = Solver.Solve(new QueueModel(arrivals, service), measures, new() { Accuracy = 0.01 });
+        Assert.All(exact.Zip(rounded), pair => Expect.Encloses(pair.First.Value(), pair.Second, pair.First.Estimate.Value.Error));
+    }
+
     [Fact]
     public void Many_fixed_service_times_go_by_the_lattice_and_agree_with_collocation()
     {

@@ -38,6 +38,17 @@ public sealed class TraceReaderTests : IDisposable
             new() { Column = "4" }
         ),
         ["blanks"] = (Table("# t   size", "{0:yyyy-MM-dd HH:mm:ss.fff}   {1}"), Named),
+        ["numbered by R"] = (Table("\"t\" \"x\"", "\"{1}\" {0:o} 5").TrimEnd(), Named),
+        ["numbered by pandas"] = (Table(",0", "{1},{0:o}"), new() { Column = "0" }),
+        ["date and time apart"] = (Table("day,t", "{0:yyyy-MM-dd,HH:mm:ss.fff}"), Named),
+        ["digits alone"] = (Table("t", "{0:yyyyMMddHHmmss.fff}"), Named),
+        ["hashes in cells"] = (Table("#comment\nRows,1501\nchannel,t", "#general,{0:o}"), Named),
+        ["other delimiters in cells"] = (Table("t,agent,path", "{0:o},\"a; 64; b\",a|0|b"), new() { Column = "1" }),
+        ["a rule under the header"] = (Table(" x | t\n---+---", " 1 | {0:o}[Etc/UTC]"), Named),
+        ["a number above"] = (
+            Rows("0", (moment, _) => $"{moment.ToUnixTimeMilliseconds() / 1000m}"),
+            new() { Skip = 1 }
+        ),
         ["basic ISO"] = (Table("", "{0:yyyyMMddTHHmmss.fff}Z"), new()),
         ["changing zones"] = (
             Rows("t", (moment, i) => $"{moment.ToOffset(TimeSpan.FromMinutes(i % 3 * -330)):o}"),
@@ -152,6 +163,12 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("x,t\n1,5\n2,6\n\"3,4\n4,1", "line 4: a quote opens")]
     [InlineData("x,t\na,5\nb,1\nc,5\nd,1\ne,5\nf,1\ng,5\nh,1\ni,5\nj,1\nTotal,30", "line 12: .*total")]
     [InlineData("size,tt\n1,5", "did you mean `tt`")]
+    [InlineData("t\n0\n900\n901\n902\n903\n904\n905\n906\n907\n908\n909\n910", "line 2: .*far before.*`skip: 2`")]
+    [InlineData("time (s) t status\n1.5 200 404\n2.5 300 404", "line 1: .*4 names.*3 fields")]
+    [InlineData("x t y\n1 2 3\n1 5 3\n4 3\n1 2 3", "line 4: .*2 fields")]
+    [InlineData("t,x\n5,1\n#N/A,1\n2,1", "line 3: `#N/A`")]
+    [InlineData("t\n5\n\"\"\n2", "line 3: the cell is empty")]
+    [InlineData("NaN\n5\n2\n4", "line 1: `NaN`")]
     [InlineData("t,t\n1,5", "several columns")]
     [InlineData("a,1,5\nb,2,6", "no header")]
     [InlineData("{\"t\": 1}\n{\"t\": 2}\n{\"u\": 3}", "line 3: the key `t` is missing")]
