@@ -24,9 +24,22 @@ public class FindTests
     [Fact]
     public async Task Values_near_overload_are_not_tried_when_the_answer_lies_below_them()
     {
-        var study = new Study(new("find: {largest: rate, from: 0.01, to: 1.3, step: 0.01, such-that: {mean: customers}, at-most: 0.26}\nqueue: {arrivals: {type: poisson, rate: rate}, service: {type: exponential, mean: 1}}\nmeasures: [load]"));
+        var study = new Study(
+            new(
+                "find: {largest: rate, from: 0.01, to: 1.3, step: 0.01, such-that: {mean: customers}, at-most: 0.26}\nqueue: {arrivals: {type: poisson, rate: rate}, service: {type: exponential, mean: 1}}\nmeasures: [load]"
+            )
+        );
         var tried = new List<double>();
-        var rows = await study[0].SolveAsync(trial => { tried.Add(trial.Value.Value); return new LocalSite(); }, 1 << 30, default);
+        var rows = await study[0]
+            .SolveAsync(
+                trial =>
+                {
+                    tried.Add(trial.Value.Value);
+                    return new LocalSite();
+                },
+                1 << 30,
+                default
+            );
         Assert.Equal(0.2, rows[0].Found);
         Assert.DoesNotContain(tried, rate => rate is > 0.71 and < 1);
     }

@@ -2,6 +2,8 @@ using System.CommandLine;
 using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Storage;
+using QueueCluster.Queueing.Models;
+using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies;
 using QueueCluster.Studies.Traces;
 
@@ -88,6 +90,11 @@ internal static class Arguments
             ),
         };
 
+    /// <summary>The work grows with the cube of the two sides' states together, and without bound if no capacity cuts it.</summary>
+    private static bool IsCostly(Model model) =>
+        model is QueueModel { Capacity: null or > 1000, Service.States: > 1 } queue
+        && queue.Arrivals.States * queue.Service.States > 8;
+
     /// <summary>Reads the study and the files that it names, and checks up to so many of its points.</summary>
     public static LoadedStudy LoadStudy(ParseResult parsed, int points, CancellationToken interrupted)
     {
@@ -102,6 +109,18 @@ internal static class Arguments
             {
                 Console.Error.WriteLine(Wording.Printable($"{place} is {extract.Origin}."));
                 Array.ForEach(extract.Warnings, warning => Console.Error.WriteLine($"warning: {place}: {warning}."));
+            }
+
+            if (
+                study.Method != Method.Simulation
+                && study.Extracts.Count(used => used.Extract.Means.Length > 1) > 1
+                && IsCostly(check.First!.Model)
+            )
+            {
+                Console.Error.WriteLine(
+                    "warning: both sides are fitted with several states, and solving them together may take hours. "
+                        + "`states: 1` on the service, `method: simulation` or `method: replay` takes seconds."
+                );
             }
 
             return new(source with { Extracts = files.Extracts.Count > 0 ? files.Extracts : null }, study, check)

@@ -83,7 +83,12 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
     /// </summary>
     private async Task<Estimate> DensityAsync(IWorkSite site, double x, Func<Estimate, bool> isEnough)
     {
-        var shortest = law.Summed.Branches.Select(branch => branch.Law.Mean).Append(1 / law.RippleRate).Append(law.Scale).Where(time => time > 0).Min();
+        var shortest = law
+            .Summed.Branches.Select(branch => branch.Law.Mean)
+            .Append(1 / law.RippleRate)
+            .Append(law.Scale)
+            .Where(time => time > 0)
+            .Min();
         if (x >= 1e-9 * shortest)
         {
             return await At(x);
@@ -99,7 +104,9 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         var (first, second, third) = (await At(3e-4 * shortest), await At(6e-4 * shortest), await At(12e-4 * shortest));
         var (near, far) = (first.Times(2).Minus(second), second.Times(2).Minus(third));
         var limit = near.Widened(4 * Math.Abs(near.Value - far.Value));
-        return limit.Error < early.Error && Math.Abs(limit.Value - early.Value) <= limit.Error + early.Error ? limit : early;
+        return limit.Error < early.Error && Math.Abs(limit.Value - early.Value) <= limit.Error + early.Error
+            ? limit
+            : early;
 
         Task<Estimate> At(double time) => InvertAsync(site, time, Function.Density, isEnough);
     }

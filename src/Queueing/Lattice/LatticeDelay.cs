@@ -31,5 +31,6 @@ internal abstract class LatticeDelay(double slot) : ContinuousVariable
         };
 
     /// <summary>The mass within reach of a time, other than that at 0.</summary>
-    protected double MassNear(double x) => Math.Max(0, Tail(Math.Max(0, x - (Reach * slot))).Value - Tail(x + (Reach * slot)).Value);
+    protected double MassNear(double x) =>
+        Math.Max(0, Tail(Math.Max(0, x - (Reach * slot))).Value - Tail(x + (Reach * slot)).Value);
 }

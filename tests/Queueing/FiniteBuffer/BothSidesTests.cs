@@ -18,9 +18,15 @@ public class BothSidesTests
     [Fact]
     public void Erlang_gaps_near_overload_get_a_capacity_that_is_large_enough()
     {
-        var (arrivals, service) = (Process.Independent(Distribution.Erlang(2, 1 / 0.99)), Process.Independent(Distribution.Deterministic(1)));
+        var (arrivals, service) = (
+            Process.Independent(Distribution.Erlang(2, 1 / 0.99)),
+            Process.Independent(Distribution.Deterministic(1))
+        );
         Measure[] measures = [new(Statistic.Moment, Quantity.Wait, 2), new(Statistic.Tail, Quantity.Wait, 100)];
-        Expect.Agree(Solver.Solve(new QueueModel(arrivals, service), measures, new() { Method = Method.Lattice }), Solver.Solve(new QueueModel(arrivals, service), measures));
+        Expect.Agree(
+            Solver.Solve(new QueueModel(arrivals, service), measures, new() { Method = Method.Lattice }),
+            Solver.Solve(new QueueModel(arrivals, service), measures)
+        );
     }
 
     /// <summary>One short of full, the density starts at the rate of arrivals, however long the mean time is.</summary>

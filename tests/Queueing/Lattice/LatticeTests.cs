@@ -101,7 +101,9 @@ public class LatticeTests
     public void The_error_covers_steps_that_the_slots_do_not_resolve(int unit, int offset, double gap)
     {
         var arrivals = Process.Independent(Distribution.Deterministic(gap));
-        var service = Process.Independent(Distribution.Empirical([.. Enumerable.Range(1, 70).Select(i => (double)(offset + (unit * i)))]));
+        var service = Process.Independent(
+            Distribution.Empirical([.. Enumerable.Range(1, 70).Select(i => (double)(offset + (unit * i)))])
+        );
         Measure[] measures =
         [
             .. from quantity in (Quantity[])[Quantity.Wait, Quantity.Sojourn]
@@ -113,7 +115,10 @@ public class LatticeTests
         ];
         var exact = Solver.Solve(new QueueModel(arrivals, service, clock: Clock.Slots), measures);
         var rounded = Solver.Solve(new QueueModel(arrivals, service), measures, new() { Accuracy = 0.01 });
-        Assert.All(exact.Zip(rounded), pair => Expect.Encloses(pair.First.Value(), pair.Second, pair.First.Estimate.Value.Error));
+        Assert.All(
+            exact.Zip(rounded),
+            pair => Expect.Encloses(pair.First.Value(), pair.Second, pair.First.Estimate.Value.Error)
+        );
     }
 
     [Fact]

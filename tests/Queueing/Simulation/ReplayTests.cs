@@ -58,7 +58,13 @@ public class ReplayTests
 
     [Fact]
     public void A_gap_on_every_row_is_the_time_since_the_row_before() =>
-        Expect.Covers(4.0 / 3, Expect.One(new QueueModel(Process.Replayed([7, 10, 1]), Process.Replayed([1, 5, 1])), new(Statistic.Mean, Quantity.Wait)));
+        Expect.Covers(
+            4.0 / 3,
+            Expect.One(
+                new QueueModel(Process.Replayed([7, 10, 1]), Process.Replayed([1, 5, 1])),
+                new(Statistic.Mean, Quantity.Wait)
+            )
+        );
 
     [Fact]
     public void With_random_service_the_interval_covers_the_mean_over_many_passes()
