@@ -26,7 +26,9 @@ internal sealed class PreparedJobs(int most)
         lock (gate)
         {
             entry = idle.Find(kept => kept.Address == address);
-            idle.Remove(entry!);
+
+            // A new job takes the place, and the memory, of the one that has waited longest.
+            idle.Remove(entry ?? idle.FirstOrDefault()!);
         }
 
         // The job outlives the piece for which it was made, so it has a token of its own.
