@@ -5,7 +5,7 @@ namespace QueueCluster.Queueing.FiniteBuffer;
 
 /// <summary>
 /// The whole services ahead of customers who arrive during a service in one state: those who were waiting when it began,
-/// and those who came since. A capacity limits the sum, so the two are convolved. Without one they are kept apart, and
+/// and those who came since. A capacity limits the sum, so the two are convolved. Without one they may be kept apart, and
 /// cost the levels plus the ticks instead of their product.
 /// </summary>
 /// <param name="State">The state of the service.</param>
@@ -19,7 +19,12 @@ internal sealed record Ahead(int State, double[]? Waiting, (int First, double[] 
     public static Ahead[] Of(DepartureChain chain, Problem problem)
     {
         var (blocks, n, levels) = (chain.Blocks, chain.Blocks.Arrivals.Phases, chain.Capacity - 1);
-        var isApart = problem.Queue.Capacity is null && !blocks.IsHeavy;
+
+        // Apart, each phase has rows of its own, and a row has some work besides its entries.
+        var isApart =
+            problem.Queue.Capacity is null
+            && !blocks.IsHeavy
+            && (n == 1 || levels > n * (30 + (blocks.Count / 2)) || (long)levels * blocks.Ticks > 200_000);
         problem.Reserve(
             isApart ? 0 : 8.0 * blocks.Service.States * (blocks.Ticks + 1) * levels,
             "the capacity or the number of states"

@@ -29,13 +29,13 @@ internal sealed class QueueDecay
             logChi =>
             {
                 // Weights past the range of doubles would be cut, and a cycle with silent ticks would then seem to shrink.
-                if (Enumerable.Range(0, logs.Length).Any(b => Weights(b, logChi).Sum() > 1e300))
+                if (PerService(logChi) is not (< double.PositiveInfinity and var perService))
                 {
                     return [2];
                 }
 
                 var weighted = Dense.Scaled(arrivals.Silent, Math.Exp(-logChi));
-                Dense.AddScaled(PerService(logChi) * Math.Exp(-logChi), arrivals.Arriving, weighted);
+                Dense.AddScaled(perService * Math.Exp(-logChi), arrivals.Arriving, weighted);
                 return weighted;
             },
             512,
@@ -71,7 +71,11 @@ internal sealed class QueueDecay
                 return r;
             });
 
-    private double PerService(double logChi) => PerronRoot.Of(service.Weighted(b => Weights(b, logChi).Sum()));
+    private double PerService(double logChi) =>
+        Enumerable.Range(0, logs.Length).Select(b => Weights(b, logChi).Sum()).ToArray() is var sums
+        && sums.Max() <= 1e300
+            ? PerronRoot.Of(service.Weighted(b => sums[b]))
+            : double.PositiveInfinity;
 
     private IEnumerable<double> Weights(int b, double logChi) =>
         logs[b].Select((log, r) => Math.Exp(log + (logChi * r)));
