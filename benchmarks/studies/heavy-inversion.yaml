@@ -5,7 +5,7 @@ queue:
     type: semi-markov
     transitions: [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]]
     times: [{type: gamma, shape: 0.6, mean: 0.4}, {type: gamma, shape: 1.5, mean: 1}, {type: gamma, shape: 2.5, mean: 1.6}]
-  capacity: 30000
-  start: {customers: 30000}
+  capacity: 60000
+  start: {customers: 60000}
 measures:
-  - {mean: customers, time: [15000, 60000]}
+  - {mean: customers, time: [30000, 120000]}
