@@ -43,8 +43,10 @@ internal sealed class Command : IDisposable
         output = process.StandardOutput.ReadToEndAsync();
     }
 
+    /// <summary>The command in QUEUECLUSTER_TEST_COMMAND, or else the one built with the tests.</summary>
     public static string Program { get; } =
-        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "queuecluster.exe" : "queuecluster");
+        Environment.GetEnvironmentVariable("QUEUECLUSTER_TEST_COMMAND")
+        ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "queuecluster.exe" : "queuecluster");
 
     public int Id => process.Id;
 
