@@ -37,10 +37,8 @@ internal static class ControlCommands
     }
 
     public static Command Cancel() =>
-        Arguments.OnStudy(
-            "cancel",
-            "Stop a study, and keep its results so far.",
-            async (session, study, _, _) => Report(await session.CancelAsync(study.Id))
+        Arguments.OnStudy("cancel", "Stop a study, and keep its results so far.", async (session, study, _, _) =>
+            Report(await session.CancelAsync(study.Id))
         );
 
     public static Command Resume()
@@ -65,7 +63,7 @@ internal static class ControlCommands
                 return session is EmbeddedSession ? Output.Summary.CodeOf(status) : ExitCode.Success;
             }
         );
-        command.Add(ClusterArguments.Threads);
+        Array.ForEach(ClusterArguments.Computing, command.Add);
         return command;
     }
 

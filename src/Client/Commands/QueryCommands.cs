@@ -64,16 +64,12 @@ internal static class QueryCommands
     }
 
     public static Command Watch() =>
-        Arguments.OnStudy(
-            "watch",
-            "Show a study's progress until it ends.",
-            async (session, study, _, _) =>
-            {
-                var status = await session.FollowAsync(await session.StatusAsync(study.Id));
-                Print(status, study.Name);
-                return Summary.CodeOf(status);
-            }
-        );
+        Arguments.OnStudy("watch", "Show a study's progress until it ends.", async (session, study, _, _) =>
+        {
+            var status = await session.FollowAsync(await session.StatusAsync(study.Id));
+            Print(status, study.Name);
+            return Summary.CodeOf(status);
+        });
 
     public static Command Results()
     {
@@ -83,7 +79,7 @@ internal static class QueryCommands
             async (session, study, parsed, interrupted) =>
             {
                 var export = Arguments.ExportOf(parsed);
-                export.Check(null, []);
+                export.Check(null);
                 var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
                 var written = await export.WriteAsync(session.Store, status, new(source), source, null, interrupted);
                 if (written < study.Points)

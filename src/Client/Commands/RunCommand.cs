@@ -24,18 +24,19 @@ internal static class RunCommand
             """,
             Arguments.Study
         );
-        Array.ForEach<Option>([Arguments.Out, Arguments.Figures, Stats, ClusterArguments.Threads], command.Add);
+        Array.ForEach<Option>([Arguments.Out, Arguments.Figures, Stats, .. ClusterArguments.Computing], command.Add);
         command.SetAction(RunAsync);
         return command;
     }
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupted)
     {
-        var loaded = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
-        var (source, study, _) = loaded;
         var export = Arguments.ExportOf(parsed);
         var stats = parsed.GetValue(Stats);
-        export.Check(stats, loaded.Files);
+        export.Check(stats);
+        var loaded = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
+        var (source, study, _) = loaded;
+        export.Spare(stats, loaded.Files);
 
         await using var session = await Session.OpenAsync(parsed, interrupted);
         var status = await session.RunAsync(source);

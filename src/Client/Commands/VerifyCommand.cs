@@ -22,7 +22,7 @@ internal static class VerifyCommand
             "Solve a study and simulate it; exit with 1 if they disagree beyond chance.",
             Arguments.Study
         );
-        command.Add(ClusterArguments.Threads);
+        Array.ForEach(ClusterArguments.Computing, command.Add);
         command.SetAction(RunAsync);
         return command;
     }
@@ -46,32 +46,29 @@ internal static class VerifyCommand
 
         var verification = new Verification((long)check.Rows, check.Replications);
         var (counts, lines) = (new Dictionary<Verdict, long>(), new List<(Verdict Verdict, string[] Cells)>());
-        await session.Store.ReadPointsAsync(
-            solved.Id,
-            (index, text) =>
-            {
-                foreach (
-                    var (row, twin, verdict) in verification.Compare(
-                        RowFormat.Read(text),
-                        RowFormat.Read(twins.GetValueOrDefault(index, "[]"))
-                    )
+        await session.Store.ReadPointsAsync(solved.Id, (index, text) =>
+        {
+            foreach (
+                var (row, twin, verdict) in verification.Compare(
+                    RowFormat.Read(text),
+                    RowFormat.Read(twins.GetValueOrDefault(index, "[]"))
                 )
+            )
+            {
+                if ((counts[verdict] = counts.GetValueOrDefault(verdict) + 1) <= MostLines)
                 {
-                    if ((counts[verdict] = counts.GetValueOrDefault(verdict) + 1) <= MostLines)
-                    {
-                        lines.Add(
-                            (
-                                verdict,
-                                [
-                                    .. study[index].Swept.ToArray().Select(value => Cells.Digits(value)),
-                                    .. Line(row, twin, verdict),
-                                ]
-                            )
-                        );
-                    }
+                    lines.Add(
+                        (
+                            verdict,
+                            [
+                                .. study[index].Swept.ToArray().Select(value => Cells.Digits(value)),
+                                .. Line(row, twin, verdict),
+                            ]
+                        )
+                    );
                 }
             }
-        );
+        });
 
         var shown = lines
             .Where(line => counts.Values.Sum() <= MostLines || line.Verdict != Verdict.Agrees)

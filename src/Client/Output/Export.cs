@@ -22,23 +22,12 @@ internal sealed class Export(string[] outputs, string? figures)
     /// <summary>All that is written, as the user named it.</summary>
     public string[] Paths { get; } = figures is null ? outputs : [.. outputs, figures];
 
-    /// <summary>Refuses, before any work, what could not be written or would overwrite an input.</summary>
-    public void Check(string? stats, string[] inputs)
+    /// <summary>Refuses, before any work, what could not be written.</summary>
+    public void Check(string? stats)
     {
-        foreach (
-            var (option, path) in outputs
-                .Select(path => ("--out", path))
-                .Concat(stats is null ? [] : [("--stats", stats)])
-        )
+        foreach (var (option, path) in Files(stats))
         {
             OutputFile.Check(option, path);
-            if (inputs.Select(OutputFile.Target).Contains(OutputFile.Target(path)))
-            {
-                throw new CommandException(
-                    ExitCode.Refused,
-                    $"{option} {path} would overwrite the study itself, or a trace that it reads"
-                );
-            }
         }
 
         string[] formats = [.. ResultWriter.Formats.Keys, .. Drawn.Keys];
@@ -56,6 +45,21 @@ internal sealed class Export(string[] outputs, string? figures)
         if (figures is not null)
         {
             OutputFile.CheckFolder("--figures", figures);
+        }
+    }
+
+    /// <summary>Refuses to overwrite an input.</summary>
+    public void Spare(string? stats, string[] inputs)
+    {
+        foreach (var (option, path) in Files(stats))
+        {
+            if (inputs.Select(OutputFile.Target).Contains(OutputFile.Target(path)))
+            {
+                throw new CommandException(
+                    ExitCode.Refused,
+                    $"{option} {path} would overwrite the study itself, or a trace that it reads"
+                );
+            }
         }
     }
 
@@ -90,21 +94,18 @@ internal sealed class Export(string[] outputs, string? figures)
                     ];
             var report = drawn.Count > 0 || figures is not null ? new Report(study, source.Text) : null;
             var (count, last) = (0, -1);
-            await store.ReadPointsAsync(
-                status.Id,
-                (index, text) =>
-                {
-                    interrupted.ThrowIfCancellationRequested();
-                    (count, last) =
-                        index > last && index < study.Points
-                            ? (count + 1, index)
-                            : throw store.Damaged("its points are out of order");
-                    var (point, rows) = (study[index], RowFormat.Read(text));
-                    summary?.Add(point, rows);
-                    report?.Add(index, point, rows);
-                    writers.ForEach(writer => writer.Write(point.Columns(rows), rows));
-                }
-            );
+            await store.ReadPointsAsync(status.Id, (index, text) =>
+            {
+                interrupted.ThrowIfCancellationRequested();
+                (count, last) =
+                    index > last && index < study.Points
+                        ? (count + 1, index)
+                        : throw store.Damaged("its points are out of order");
+                var (point, rows) = (study[index], RowFormat.Read(text));
+                summary?.Add(point, rows);
+                report?.Add(index, point, rows);
+                writers.ForEach(writer => writer.Write(point.Columns(rows), rows));
+            });
             if (status.State == StudyState.Done && count != study.Points)
             {
                 throw store.Damaged($"it holds {count:N0} of the study's {study.Points:N0} points");
@@ -132,6 +133,9 @@ internal sealed class Export(string[] outputs, string? figures)
             files.ForEach(entry => entry.File.Dispose());
         }
     }
+
+    private IEnumerable<(string Option, string Path)> Files(string? stats) =>
+        outputs.Select(path => ("--out", path)).Concat(stats is null ? [] : [("--stats", stats)]);
 
     /// <summary>Files are named for their measures, as in <c>mean-wait.svg</c>; a measure's later figures get a number.</summary>
     private async Task WriteFiguresAsync(Report? report)

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using QueueCluster.Grains.Computing;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Silo.Hosting;
 using QueueCluster.Silo.Storage;
@@ -20,11 +19,7 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
     {
         var id = source.Id();
         await LockAsync(id);
-        var options = new ComputeOptions
-        {
-            Threads = parsed.GetValue(ClusterArguments.Threads) ?? Environment.ProcessorCount,
-        };
-        silo ??= await EmbeddedSilo.StartAsync(Store, options).WaitAsync(Interrupted);
+        silo ??= await EmbeddedSilo.StartAsync(Store, ClusterArguments.Compute(parsed)).WaitAsync(Interrupted);
         return await silo.Grains.GetGrain<IStudyGrain>(id).Submit(source.ToJson()).WaitAsync(Interrupted);
     }
 

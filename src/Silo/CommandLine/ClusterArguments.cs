@@ -1,4 +1,5 @@
 using System.CommandLine;
+using QueueCluster.Grains.Computing;
 using QueueCluster.Studies;
 
 namespace QueueCluster.Silo.CommandLine;
@@ -30,8 +31,32 @@ internal static class ClusterArguments
                 "Allow addresses other than loopback without TLS. Anyone who can reach a silo can then use it.",
         };
 
-    public static Option<int?> Threads { get; } =
+    /// <summary>The options of every command that computes.</summary>
+    public static Option[] Computing => [Threads, CheckpointEvery];
+
+    private static Option<int?> Threads { get; } =
         Whole("--threads", "N", 1, 4096, "The most computing threads. Default: all cores.");
+
+    private static Option<int?> CheckpointEvery { get; } =
+        Whole(
+            "--checkpoint-every",
+            "SECONDS",
+            0,
+            86_400,
+            "The time between checkpoints of a long solve; 0 stores every step. Default: 1."
+        );
+
+    public static ComputeOptions Compute(ParseResult parsed)
+    {
+        var usual = new ComputeOptions();
+        return usual with
+        {
+            Threads = parsed.GetValue(Threads) ?? usual.Threads,
+            CheckpointInterval = parsed.GetValue(CheckpointEvery) is { } seconds
+                ? TimeSpan.FromSeconds(seconds)
+                : usual.CheckpointInterval,
+        };
+    }
 
     public static string? Connection(ParseResult parsed) => parsed.GetValue(Cluster) ?? Variable(ClusterVariable);
 

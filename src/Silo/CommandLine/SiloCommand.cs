@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
-using QueueCluster.Grains.Computing;
 using QueueCluster.Silo.Hosting;
 using QueueCluster.Silo.Storage;
 
@@ -51,7 +50,7 @@ internal static class SiloCommand
             Port,
             GatewayPort,
             HealthPort,
-            ClusterArguments.Threads,
+            .. ClusterArguments.Computing,
             Memory,
             ClusterArguments.Tls,
             ClusterArguments.Insecure,
@@ -66,8 +65,7 @@ internal static class SiloCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var connection =
-            ClusterArguments.Connection(parsed)
+        var connection = ClusterArguments.Connection(parsed)
             ?? throw new CommandException(
                 ExitCode.Refused,
                 $"a silo needs --cluster, or {ClusterArguments.ClusterVariable}"
@@ -84,10 +82,7 @@ internal static class SiloCommand
             );
         }
 
-        var compute = new ComputeOptions
-        {
-            Threads = parsed.GetValue(ClusterArguments.Threads) ?? Environment.ProcessorCount,
-        };
+        var compute = ClusterArguments.Compute(parsed);
         var settings = new SiloSettings(
             address,
             parsed.GetValue(Port) ?? DefaultPort,
