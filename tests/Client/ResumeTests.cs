@@ -1,11 +1,15 @@
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
+using QueueCluster.Silo.Storage;
+using QueueCluster.Studies;
 
 namespace QueueCluster.Tests.Client;
 
 /// <summary>Whatever happens to a run, the same command ends in the CSV of an undisturbed one, or says why not.</summary>
 public sealed class ResumeTests : IDisposable
 {
+    private const string Points = "select count(*) from points";
+
     private readonly Scratch scratch = new();
 
     private string Database => Path.Combine(scratch["store"], "store.db");
@@ -13,40 +17,46 @@ public sealed class ResumeTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [SkippableFact]
-    public async Task A_sweep_continues_after_Ctrl_C_and_after_a_kill()
+    public async Task A_sweep_continues_after_Ctrl_C()
     {
         Skip.If(OperatingSystem.IsWindows());
-        var study = LongStudies.Sweep(1500);
-        using (var first = Command.Start(Run(study)))
+        for (var run = 0; run < 2; run++)
         {
-            await UntilStoredAsync("select count(*) from points", 100);
+            var stored = run == 0 ? 0 : await QueryAsync(Points);
+            using var endless = Command.Start(Run(LongStudies.Sweep(1_000_000)));
+            await UntilStoredAsync(endless, Points, stored + 50);
 
             // A shell's background job ignores SIGINT, and so would this child of one. SIGTERM takes the same path.
-            await first.SignalAsync("INT");
-            await first.SignalAsync(File.Exists("/proc/self/status") && IgnoresInterrupts() ? "TERM" : "0");
-            Assert.Equal(130, (await first.WaitAsync()).Code);
+            await endless.SignalAsync(File.Exists("/proc/self/status") && IgnoresInterrupts() ? "TERM" : "INT");
+            Assert.Equal(130, (await endless.WaitAsync()).Code);
         }
 
-        var stored = await KillAsync(
-            study,
-            "select count(*) from points",
-            await QueryAsync("select count(*) from points") + 100
-        );
-        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 1499);
+        var kept = await QueryAsync($"{Points} where point < 400");
+        Assert.InRange(kept, 50, 400);
+        Assert.Equal(kept, (long)(await FinishAsync(LongStudies.Sweep(400)))["reused"]);
+    }
+
+    [Fact]
+    public async Task A_sweep_continues_after_a_kill()
+    {
+        var study = LongStudies.Sweep(600);
+        var stored = await KillAsync(study, Points, 100);
+        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 599);
     }
 
     [Fact]
     public async Task A_Lindley_iteration_continues_from_its_checkpoints()
     {
-        var study = LongStudies.Lindley(0.985);
-        await KillAsync(study, "select count(*) from checkpoints where name like 'side%'", 2);
-        var before = await QueryAsync(
-            "select min(json_extract(cast(data as text), '$.Round')) from checkpoints where name like 'side%'"
+        var study = LongStudies.Lindley(0.9);
+        await KillAsync(
+            study,
+            "select sum(json_extract(cast(data as text), '$.Round')) from checkpoints where name like 'side%'",
+            LongStudies.CheapRounds + 10
         );
         var tasks = (await FinishAsync(study))["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value);
         Directory.Delete(scratch["store"], recursive: true);
         await Command.SucceedAsync(Run(study));
-        Assert.True(before > 1 && tasks < Stats()["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value));
+        Assert.True(tasks < Stats()["tasksBySilo"].AsObject().Sum(silo => (long)silo.Value));
     }
 
     [Fact]
@@ -62,10 +72,10 @@ public sealed class ResumeTests : IDisposable
     public async Task A_search_continues_after_a_kill()
     {
         var study =
-            LongStudies.Sweep(100).Replace("capacity: 400", "capacity: b")
+            LongStudies.Sweep(40).Replace("capacity: 400", "capacity: b")
             + "\nfind: {smallest: b, from: 1, to: 1e4, such-that: loss, at-most: 1e-6}";
-        var stored = await KillAsync(study, "select count(*) from points", 5);
-        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 99);
+        var stored = await KillAsync(study, Points, 5);
+        Assert.InRange((long)(await FinishAsync(study))["reused"], stored, 39);
     }
 
     [Fact]
@@ -159,12 +169,25 @@ public sealed class ResumeTests : IDisposable
 
     private JsonNode Stats() => JsonNode.Parse(File.ReadAllText(scratch["stats.json"]));
 
+    /// <summary>
+    /// Kills a run once a count has reached some least value. The run cannot end before that on any machine, since a
+    /// trigger keeps the store from ever taking its last point.
+    /// </summary>
     private async Task<long> KillAsync(string study, string count, long least)
     {
-        using var run = Command.Start([.. Run(study), "--threads", "1"]);
-        await UntilStoredAsync(count, least);
+        await (await SqliteStore.OpenAsync(scratch["store"])).DisposeAsync();
+        await QueryAsync(
+            $"""
+            create view endless as with recursive n(i) as (select 1 union all select i from n) select count(*) from n;
+            create trigger hold before insert on points when new.point = {new Study(new(study)).Points - 1}
+            begin select * from endless; end
+            """
+        );
+        using var run = Command.Start([.. Run(study), "--threads", "1", "--checkpoint-every", "0"]);
+        await UntilStoredAsync(run, count, least);
         run.Kill();
         Assert.False(File.Exists(scratch["out.csv"]));
+        await QueryAsync("drop trigger hold; drop view endless");
         return await QueryAsync(count);
     }
 
@@ -175,12 +198,14 @@ public sealed class ResumeTests : IDisposable
         return Stats();
     }
 
-    private Task UntilStoredAsync(string count, long least) =>
+    private Task UntilStoredAsync(Command run, string count, long least) =>
         Command.UntilAsync(async () =>
-            File.Exists(Database + "-wal")
-            && await QueryAsync("select count(*) from sqlite_schema") > 0
-            && await QueryAsync(count) >= least
-        );
+        {
+            Assert.False(run.HasExited, run.Errors);
+            return File.Exists(Database + "-wal")
+                && await QueryAsync("select count(*) from sqlite_schema") > 0
+                && await QueryAsync(count) >= least;
+        });
 
     private async Task<long> QueryAsync(string sql)
     {

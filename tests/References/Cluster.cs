@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using Npgsql;
+using QueueCluster.Studies;
 
 namespace QueueCluster.Tests.References;
 
@@ -78,11 +79,33 @@ internal sealed class Cluster : IAsyncDisposable
     public async Task<string> SubmitAsync(string study) =>
         (await SucceedAsync("submit", Scratch.Write("study.yaml", study))).TrimEnd();
 
+    /// <summary>
+    /// Submits a study that cannot end on any machine until <see cref="ReleaseAsync"/>: the database answers its last
+    /// point with a passing fault, which silos wait out.
+    /// </summary>
+    public async Task<string> SubmitHeldAsync(string study)
+    {
+        await QueryAsync<long>(
+            $"""
+            create function hold() returns trigger language plpgsql as 'begin raise serialization_failure; end';
+            create trigger hold before insert on points for each row
+            when (new.point = {new Study(new(study)).Points - 1}) execute function hold()
+            """
+        );
+        return await SubmitAsync(study);
+    }
+
+    public Task ReleaseAsync() =>
+        QueryAsync<long>(
+            "create or replace function hold() returns trigger language plpgsql as 'begin return new; end'"
+        );
+
     public async Task<JsonNode> StatusAsync(string id) => JsonNode.Parse(await SucceedAsync("status", id, "--json"));
 
     /// <summary>Waits for the study's end, and holds its CSV to that of an undisturbed embedded run.</summary>
     public async Task FinishAsync(string id, string study)
     {
+        await ReleaseAsync();
         await SucceedAsync("watch", id);
         await SucceedAsync("results", id, "--out", Scratch["out.csv"]);
         Assert.Equal(await Undisturbed.GetOrAdd(study, RunEmbeddedAsync), File.ReadAllBytes(Scratch["out.csv"]));

@@ -4,9 +4,10 @@ namespace QueueCluster.Tests.Silo;
 [Collection(nameof(Cluster))]
 public class FailureTests
 {
+    private const int Size = 2000;
     private const string Points = "select count(*) from points";
 
-    private static readonly string Sweep = LongStudies.Sweep(4000);
+    private static readonly string Sweep = LongStudies.Sweep(Size);
 
     [SkippableTheory]
     [InlineData(true)]
@@ -27,9 +28,10 @@ public class FailureTests
         var silos = await cluster.StartSilosAsync(2);
         var id = await SubmitAndWaitAsync(cluster);
         Array.ForEach(silos, silo => silo.Kill());
-        Assert.InRange(await cluster.QueryAsync<long>(Points), 1, 3999);
+        Assert.InRange(await cluster.QueryAsync<long>(Points), 1, Size - 1);
         await cluster.StartSilosAsync(2);
-        await cluster.UntilAsync(Points, 4000);
+        await cluster.ReleaseAsync();
+        await cluster.UntilAsync(Points, Size);
         await cluster.FinishAsync(id, Sweep);
     }
 
@@ -48,6 +50,7 @@ public class FailureTests
         await Command.UntilAsync(() => Task.FromResult(watching.Errors.Contains("points")));
         using var restarting = new Command("sh", ["-c", restart]);
         Assert.Equal(0, (await restarting.WaitAsync()).Code);
+        await cluster.ReleaseAsync();
         Assert.Equal(0, (await watching.WaitAsync()).Code);
         await cluster.FinishAsync(id, Sweep);
     }
@@ -61,6 +64,7 @@ public class FailureTests
         var id = await SubmitAndWaitAsync(cluster);
         var frozen = silos.Single(Coordinates);
         await frozen.SignalAsync("STOP");
+        await cluster.ReleaseAsync();
         await cluster.SucceedAsync("watch", id);
         Assert.Equal(1, await cluster.QueryAsync<long>("select count(*) from silos where status = 6"));
         var newer = await cluster.QueryAsync<string>(State);
@@ -78,14 +82,14 @@ public class FailureTests
         await using var cluster = new Cluster();
         await cluster.StartSilosAsync(1);
         var id = await SubmitAndWaitAsync(cluster);
-        Assert.InRange((await cluster.SucceedAsync("results", id)).Split('\n').Length, 3, 8000);
+        Assert.InRange((await cluster.SucceedAsync("results", id)).Split('\n').Length, 3, 2 * Size);
         await cluster.SucceedAsync("cancel", id[..6]);
         var status = await cluster.StatusAsync(id);
         Assert.Equal("cancelled", (string)status["state"]);
-        Assert.InRange((int)status["finished"], 1, 3999);
+        Assert.InRange((int)status["finished"], 1, Size - 1);
         await cluster.SucceedAsync("resume", id);
         await cluster.FinishAsync(id, Sweep);
-        Assert.InRange((int)(await cluster.StatusAsync(id))["reused"], (int)status["finished"], 3999);
+        Assert.InRange((int)(await cluster.StatusAsync(id))["reused"], (int)status["finished"], Size - 1);
     }
 
     [SkippableTheory]
@@ -94,27 +98,32 @@ public class FailureTests
     public async Task A_long_solve_continues_from_its_checkpoints(string kind)
     {
         await using var cluster = new Cluster();
-        var study = kind == "side" ? LongStudies.Lindley(0.988) : LongStudies.Inversion(10_000);
-        var silo = (await cluster.StartSilosAsync(1))[0];
-        var id = await cluster.SubmitAsync(study);
-        await cluster.UntilAsync(
-            $"select coalesce(sum(version), 0)::bigint from checkpoints where name like '{kind}%'",
-            4
-        );
-        silo.Kill();
-        var done = await cluster.QueryAsync<long>(
+        var (study, steps, least) =
             kind == "side"
-                ? "select sum((convert_from(data, 'UTF8')::json ->> 'Round')::bigint)::bigint from checkpoints where name like 'side%'"
-                : "select count(*) from checkpoints where name like 'piece%'"
-        );
+                ? (
+                    LongStudies.Lindley(0.9),
+                    "sum((convert_from(data, 'UTF8')::json ->> 'Round')::int)",
+                    LongStudies.CheapRounds + 10
+                )
+                : (LongStudies.Inversion(6000), "count(*)", 4);
+        var count = $"select {steps} from checkpoints where name like '{kind}%'";
+        var silo = await cluster.StartSiloAsync(["--checkpoint-every", "0"]);
+        var id = await cluster.SubmitHeldAsync(study);
+        await cluster.UntilAsync(count, least);
+        silo.Kill();
+
+        // A write that the silo had sent may still be going in.
+        await cluster.UntilAsync("select (count(*) = 1)::int::bigint from pg_stat_activity where state = 'active'", 1);
+        var done = await cluster.QueryAsync<long>(count);
         await cluster.StartSilosAsync(1);
         await cluster.FinishAsync(id, study);
         var resumed = await TasksAsync(cluster, id);
 
-        // Against the tasks of the same solve from nothing. The first rounds of a side are too cheap to be tasks.
+        // Against the tasks of the same solve from nothing. Asking the sides where they stand takes tasks too.
         await cluster.SucceedAsync("delete", id);
         await cluster.SucceedAsync("watch", await cluster.SubmitAsync(study));
-        Assert.InRange(await TasksAsync(cluster, id) - resumed, kind == "side" ? done / 4 : done, done);
+        var (spared, asking) = kind == "side" ? (done - LongStudies.CheapRounds, 3) : (done, 0);
+        Assert.InRange(await TasksAsync(cluster, id) - resumed, spared - asking, spared);
     }
 
     [SkippableFact]
@@ -152,7 +161,7 @@ public class FailureTests
 
     private static async Task<string> SubmitAndWaitAsync(Cluster cluster)
     {
-        var id = await cluster.SubmitAsync(Sweep);
+        var id = await cluster.SubmitHeldAsync(Sweep);
         await cluster.UntilAsync(Points, 100);
         return id;
     }

@@ -11,16 +11,16 @@ public class OperationTests
     public async Task A_silo_that_joins_gets_work_and_one_that_stops_hands_it_back()
     {
         await using var cluster = new Cluster();
-        var study = LongStudies.Sweep(4000);
+        var study = LongStudies.Sweep(2000);
         var first = (await cluster.StartSilosAsync(1))[0];
-        var id = await cluster.SubmitAsync(study);
+        var id = await cluster.SubmitHeldAsync(study);
+        await cluster.UntilAsync("select count(*) from points", 100);
         await cluster.StartSilosAsync(1);
         await first.SignalAsync("TERM");
         var (code, _, log) = await first.WaitAsync();
         Assert.Equal(0, code);
-        Assert.All(
-            log.Split('\n', StringSplitOptions.RemoveEmptyEntries),
-            line => Assert.NotNull(JsonNode.Parse(line)["LogLevel"])
+        Assert.All(log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
+            Assert.NotNull(JsonNode.Parse(line)["LogLevel"])
         );
         await cluster.FinishAsync(id, study);
         Assert.Equal(2, (await cluster.StatusAsync(id))["tasksBySilo"].AsObject().Count);
