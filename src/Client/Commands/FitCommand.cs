@@ -35,11 +35,13 @@ internal static class FitCommand
         HelpName = "FACTOR",
         Description = "Multiply every time, as to turn sizes into durations.",
     };
-    private static readonly Option<int?> States = new("--states")
-    {
-        HelpName = "N",
-        Description = $"The number of states, up to {Fit.MostStates}. Default: as many as the trace supports, up to 8.",
-    };
+    private static readonly Option<int?> States = ClusterArguments.Whole(
+        "--states",
+        "N",
+        1,
+        Fit.MostStates,
+        $"The number of states, up to {Fit.MostStates}. Default: as many as the trace supports, up to 8."
+    );
     private static readonly Option<bool> Sort = new("--sort")
     {
         Description = "Sort timestamps that are out of order.",
@@ -116,12 +118,9 @@ internal static class FitCommand
         try
         {
             var scale = Require.Between(parsed.GetValue(Scale) ?? 1, 1e-100, 1e100, "--scale");
-            var states = parsed.GetValue(States) is { } count
-                ? Require.Whole(count, 1, Fit.MostStates, "--states")
-                : (int?)null;
             var trace = TraceReader.Read(path == "-" ? "/dev/stdin" : path, options, interrupted);
             var side = trace.Holds == Studies.Traces.Holds.Durations ? Side.Service : Side.Arrivals;
-            var review = new FitReview(trace, side, states, interrupted);
+            var review = new FitReview(trace, side, parsed.GetValue(States), interrupted);
             Console.Write(new FitText(trace, review, side, scale).ToString());
             if (options.Holds is null && trace.Holds == Studies.Traces.Holds.Gaps)
             {

@@ -1,4 +1,4 @@
-using System.Globalization;
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies.Results;
 
@@ -10,7 +10,7 @@ internal static class Cells
     /// <summary>A number to six digits.</summary>
     public static string Digits(double? value) =>
         value is { } number && double.IsFinite(number)
-            ? Numbers.Text(double.Parse($"{number:G6}", CultureInfo.InvariantCulture))
+            ? Numbers.Text(Elementary.Rounded(number, 6))
             : Numbers.Text(value);
 
     /// <summary>A row's value, marked if it missed its accuracy, or the first word of why it has none.</summary>

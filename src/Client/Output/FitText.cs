@@ -1,4 +1,5 @@
 using System.Globalization;
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Fitting;
 using QueueCluster.Studies.Results;
 using QueueCluster.Studies.Traces;
@@ -35,7 +36,7 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
                 .Select(row => $"  - [{string.Join(", ", row.Select(p => Numbers.Text(p)))}]"),
             "times:",
             .. review.Chain.Laws.Select(law =>
-                $"  - {{type: {Law(law.Shape)}: {Numbers.Text(double.Parse($"{law.Mean * scale:G12}", CultureInfo.InvariantCulture))}}}"
+                $"  - {{type: {Law(law.Shape)}: {Numbers.Text(Elementary.Rounded(law.Mean * scale, 12))}}}"
             ),
         ];
 

@@ -83,7 +83,7 @@ internal static class ModelWords
             { BatchBlocks: not null } => $"come from batches in slots, which a chain of {process.States} phases drives",
             { Chain: not null } => $"come from a Markovian arrival process of {process.States} phases",
             { States: > 1 } => $"are semi-Markov, with {process.States} states",
-            { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "are fixed",
+            { IsFixed: true } => "are fixed",
             _ => "are independent",
         };
         if (process.Stationary is null || process.BatchBlocks is not null || !double.IsFinite(process.Mean))

@@ -1,9 +1,10 @@
+using System.Globalization;
 using System.Numerics;
 using MathNet.Numerics;
 
 namespace QueueCluster.Queueing.Distributions;
 
-/// <summary>Functions near the arguments where .NET's and Math.NET's own lose their digits.</summary>
+/// <summary>Functions that .NET and Math.NET lack, or in which they lose digits near some arguments.</summary>
 internal static class Elementary
 {
     /// <summary>log(1 + x). <see cref="double.LogP1"/> only adds the 1.</summary>
@@ -48,4 +49,8 @@ internal static class Elementary
 
     /// <summary>P(Z &gt; z) for a standard normal Z.</summary>
     public static double NormalAbove(double z) => SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2;
+
+    /// <summary>The double that a value reads back as when written with so many significant digits.</summary>
+    public static double Rounded(double value, int digits) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

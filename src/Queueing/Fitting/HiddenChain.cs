@@ -1,4 +1,3 @@
-using System.Globalization;
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Processes;
@@ -131,20 +130,17 @@ internal sealed record HiddenChain(double[] Transitions, StateLaw[] Laws)
         var isConnected = MarkovChain.ClosedClasses(pruned) is [var only] && only.Length == States();
         var tidy = new HiddenChain(
             [.. (isConnected ? pruned : moves).Chunk(States()).SelectMany(Shortened)],
-            [.. order.Select(i => Laws[i] with { Shape = Digits(Laws[i].Shape, 6) })]
+            [.. order.Select(i => Laws[i] with { Shape = Elementary.Rounded(Laws[i].Shape, 6) })]
         ).WithMean(mean);
-        return tidy with { Laws = [.. tidy.Laws.Select(law => law with { Mean = Digits(law.Mean, 12) })] };
+        return tidy with { Laws = [.. tidy.Laws.Select(law => law with { Mean = Elementary.Rounded(law.Mean, 12) })] };
     }
 
     /// <summary>A row to four digits, whose largest entry makes up the sum of 1.</summary>
     private static double[] Shortened(double[] row)
     {
         var largest = Array.IndexOf(row, row.Max());
-        var rounded = row.Select((p, j) => j == largest ? 0 : Digits(p, 4)).ToArray();
-        rounded[largest] = Digits(1 - Dense.Sum(rounded), 13);
+        var rounded = row.Select((p, j) => j == largest ? 0 : Elementary.Rounded(p, 4)).ToArray();
+        rounded[largest] = Elementary.Rounded(1 - Dense.Sum(rounded), 13);
         return rounded;
     }
-
-    private static double Digits(double value, int digits) =>
-        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

@@ -123,7 +123,7 @@ public sealed class QueueModel : Model
             { BatchBlocks: not null } => "D-BMAP",
             { Chain: not null } => "MAP",
             { States: > 1 } => "SM",
-            { Branches: [{ Law.Parts: [{ Spread: null }] }] } => "D",
+            { IsFixed: true } => "D",
             _ => general,
         };
 

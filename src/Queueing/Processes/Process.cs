@@ -66,6 +66,9 @@ public sealed partial class Process
     /// <summary>Whether the times are independent draws from one law.</summary>
     internal bool IsRenewal => BatchBlocks is null && (States == 1 || PoissonRate is not null);
 
+    /// <summary>Whether every time is the same. A replayed process counts, since its one branch is its mean.</summary>
+    internal bool IsFixed => BatchBlocks is null && Chain is null && Branches is [{ Law.Parts: [{ Spread: null }] }];
+
     /// <summary>The relative error of <see cref="Mean"/>.</summary>
     internal double Rounding =>
         (Dense.Epsilon * States)

@@ -1,6 +1,5 @@
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
-using QueueCluster.Queueing.Processes;
 using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.Simulation;
@@ -28,9 +27,13 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
         if (
-            IsFixed(Queue.Arrivals)
-            && IsFixed(Queue.Service)
-            && Queue is { Discipline: not Discipline.RandomOrder, Clock.Rounds: false }
+            Queue is
+            {
+                Arrivals.IsFixed: true,
+                Service.IsFixed: true,
+                Discipline: not Discipline.RandomOrder,
+                Clock.Rounds: false
+            }
         )
         {
             return await PlayExactly();
@@ -47,10 +50,6 @@ internal sealed class ReplayJob(Problem problem) : Job(problem)
     }
 
     public override double[] Compute(double[] piece) => Play(new(Queue, Problem.Measures), (int)piece[0]);
-
-    /// <summary>A replayed process counts, since its one branch is its mean.</summary>
-    private static bool IsFixed(Process process) =>
-        process is { BatchBlocks: null, Chain: null, Branches: [{ Law.Parts: [{ Spread: null }] }] };
 
     private static double Quantile(List<(double Value, double Weight)> sorted, double p, double total)
     {
