@@ -28,6 +28,10 @@ public sealed partial class Distribution
 
     internal IReadOnlyList<Part> Parts => parts;
 
+    /// <summary>The parts that are fixed times.</summary>
+    internal IReadOnlyList<(double Time, double Probability)> Atoms =>
+        field ??= [.. parts.Where(part => part.Spread is null).Select(part => (part.Offset, part.Weight))];
+
     /// <summary>The probability of values too far out to be listed.</summary>
     internal double Dropped { get; }
 

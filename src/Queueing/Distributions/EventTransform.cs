@@ -14,11 +14,24 @@ internal static class EventTransforms
     /// <summary>Transforms are inverted to an absolute error, far above this.</summary>
     public const double Floor = 1e-20;
 
+    /// <summary>The multiplications that a law's transform is worth at one node, without counts.</summary>
+    public static double Cost(Distribution law) =>
+        2e3
+        + law.Parts.Sum(part =>
+            part.Spread switch
+            {
+                null => 100,
+                QuadratureSpread => 1e6,
+                _ => 2e3,
+            }
+        );
+
     /// <summary>Prepares the transform of a law for counts below <paramref name="count"/>.</summary>
     public static EventTransform Of(Distribution law, double rate, int count, double damping, double floor = Floor)
     {
+        var atoms = new AtomTransform(rate == 0 ? law.Atoms : [], damping);
         var parts = law
-            .Parts.Where(part => part.Weight > floor * floor || damping < 0)
+            .Parts.Where(part => (rate > 0 || part.Spread is not null) && (part.Weight > floor * floor || damping < 0))
             .Select(part =>
                 (
                     part,
@@ -31,8 +44,8 @@ internal static class EventTransforms
         return (frequency, counts) =>
         {
             var s = new Complex(damping, frequency);
-            var survival = Complex.Zero;
             counts.Clear();
+            (counts[0], var survival) = atoms.At(frequency);
             foreach (var (part, delay, spread) in parts)
             {
                 var factor = part.Weight * Complex.Exp(-s * part.Offset);

@@ -21,8 +21,7 @@ internal sealed class Residual(Distribution law, double rate, int count)
     /// <summary>Writes H_r at eight nodes, and returns the service's own transform.</summary>
     public delegate ComplexLanes AtNodes(ReadOnlySpan<Complex> nodes, Span<ComplexLanes> residuals);
 
-    public double Cost =>
-        (60.0 * Counts.Exactly.Length) + law.Parts.Sum(part => part.Spread is QuadratureSpread ? 1e6 : 2e3);
+    public double Cost => (60.0 * Counts.Exactly.Length) + EventTransforms.Cost(law);
 
     /// <summary>Far enough that what the backward direction starts without has faded by e^−40.</summary>
     private EventCounts Counts =>

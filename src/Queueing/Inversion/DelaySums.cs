@@ -18,15 +18,23 @@ internal static class DelaySums
         var steps = usable.Where(delay => delay <= horizon).Select(delay => (Int128)(delay / tick)).ToArray();
         var (sums, times) = (new List<Int128> { 0 }, new List<double> { 0 });
         var next = new PriorityQueue<(int Step, int Source), Int128>(steps.Select((step, i) => ((i, 0), step)));
+
+        // A delay that is itself a sum of shorter ones adds nothing; among measured times, most are.
+        var (isSpare, latest) = (new bool[steps.Length], (Step: 0, Source: 0));
         while (times.Count < most && next.TryDequeue(out var origin, out var sum) && (double)sum * tick <= horizon)
         {
             if ((double)(sum - sums[^1]) > Tolerance * (double)sum)
             {
                 sums.Add(sum);
                 times.Add((double)sum * tick);
+                latest = origin;
+            }
+            else if ((origin.Source == 0 ? origin : latest) is (var single, 0))
+            {
+                isSpare[single] = true;
             }
 
-            if (origin.Source + 1 < sums.Count)
+            if (origin.Source + 1 < sums.Count && !isSpare[origin.Step])
             {
                 next.Enqueue((origin.Step, origin.Source + 1), sums[origin.Source + 1] + steps[origin.Step]);
             }

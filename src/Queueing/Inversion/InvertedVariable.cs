@@ -65,7 +65,7 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
             Statistic.Quantile => await QuantileAsync(site, x),
             Statistic.Pmf when x != 0 => Estimate.Relative(
                 law.Atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0),
-                1e-11
+                law.AtomError
             ),
             Statistic.Pmf => law.AtZero,
             Statistic.Pdf when x < 0 => default,
@@ -246,24 +246,26 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         {
             // A line through 0 would divide by 0 at its first node.
             exponent += Math.Abs(exponent + (shift * latest)) < 0.5 ? 1 : 0;
+            var damping = (exponent / latest) + shift;
             var series = new FourierSeries(job, site, (2 * index) + (ofCdf ? 1 : 0), latest, 1, law.NodeCost)
             {
-                Damping = (exponent / latest) + shift,
+                Damping = damping,
                 Aliasing = Math.Exp(-4 * exponent),
-                Correct = ofCdf ? null : RemoveAtoms,
+                Correct = ofCdf ? null : AtomRemover(damping),
             };
             lines.Add(new(series, latest, ofCdf, isMoved, shift, bound));
             return lines[^1];
         }
     }
 
-    private void RemoveAtoms(Complex s, double[] node)
+    private Action<Complex, double[]> AtomRemover(double damping)
     {
-        foreach (var (time, probability) in law.Atoms)
+        var atoms = new Distributions.AtomTransform(law.Atoms, damping);
+        return (s, node) =>
         {
-            var step = -probability * Distributions.Elementary.ExpM1(-s * time) / s;
-            (node[0], node[1]) = (node[0] - step.Real, node[1] - step.Imaginary);
-        }
+            var steps = atoms.At(s.Imaginary).Tail;
+            (node[0], node[1]) = (node[0] - steps.Real, node[1] - steps.Imaginary);
+        };
     }
 
     /// <summary>The real s at which s x + log F(s), which is convex, is least; by golden section.</summary>

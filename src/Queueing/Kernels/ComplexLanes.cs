@@ -76,6 +76,9 @@ internal struct ComplexLanes
 
     public readonly Complex Get(int lane) => new(this[lane], this[Count + lane]);
 
+    /// <summary>|real| + |imaginary|: a cheap bound on the magnitude.</summary>
+    public readonly double Size(int lane) => Math.Abs(this[lane]) + Math.Abs(this[Count + lane]);
+
     public void Set(int lane, Complex value)
     {
         this[lane] = value.Real;

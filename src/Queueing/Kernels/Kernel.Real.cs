@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -51,6 +52,33 @@ internal sealed partial class Kernel<T> : Kernel
         {
             y[i] += factor * x[i];
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override Complex Turned(double frequency, ReadOnlySpan<double> times, ReadOnlySpan<double> weights)
+    {
+        ref var time = ref MemoryMarshal.GetReference(times);
+        ref var weight = ref MemoryMarshal.GetReference(weights[..times.Length]);
+        var half = T.Broadcast(frequency / 2);
+        T real = default,
+            imaginary = default;
+        var k = 0;
+        for (; k + T.Count <= times.Length; k += T.Count)
+        {
+            var (sin, cos) = T.SinCos(T.Multiply(half, T.Load(ref time, k)));
+            var weighted = T.Multiply(sin, T.Load(ref weight, k));
+            real = T.MultiplyAdd(weighted, sin, real);
+            imaginary = T.MultiplyAdd(weighted, cos, imaginary);
+        }
+
+        var sum = new Complex(T.Sum(real), T.Sum(imaginary));
+        for (; k < times.Length; k++)
+        {
+            var (sin, cos) = Math.SinCos(frequency / 2 * times[k]);
+            sum += weights[k] * sin * new Complex(sin, cos);
+        }
+
+        return 2 * sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

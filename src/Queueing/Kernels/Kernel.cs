@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.Intrinsics;
 
 namespace QueueCluster.Queueing.Kernels;
@@ -17,6 +18,9 @@ internal abstract class Kernel
 
     /// <summary>y[i] += factor × x[i] over the length of x.</summary>
     public abstract void AddScaled(double factor, ReadOnlySpan<double> x, Span<double> y);
+
+    /// <summary>Σ weights[k] (1 − e^(−i × frequency × times[k])) over the length of times, without that subtraction.</summary>
+    public abstract Complex Turned(double frequency, ReadOnlySpan<double> times, ReadOnlySpan<double> weights);
 
     /// <summary>y[i] = Σ taps[k] x[i + k] over the length of y.</summary>
     public abstract void Correlate(ReadOnlySpan<double> taps, ReadOnlySpan<double> x, Span<double> y);

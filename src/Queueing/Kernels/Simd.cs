@@ -24,7 +24,11 @@ internal interface ISimd<TSelf>
 
     static abstract TSelf Add(TSelf a, TSelf b);
 
+    static abstract TSelf Multiply(TSelf a, TSelf b);
+
     static abstract TSelf Divide(TSelf a, TSelf b);
+
+    static abstract (TSelf Sin, TSelf Cos) SinCos(TSelf angle);
 
     static abstract void Store(TSelf value, ref double target, nint offset);
 
@@ -54,7 +58,17 @@ internal readonly struct Simd512(Vector512<double> lanes) : ISimd<Simd512>
     public static Simd512 Add(Simd512 a, Simd512 b) => new(a.lanes + b.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd512 Multiply(Simd512 a, Simd512 b) => new(a.lanes * b.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd512 Divide(Simd512 a, Simd512 b) => new(a.lanes / b.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Simd512 Sin, Simd512 Cos) SinCos(Simd512 angle)
+    {
+        var (sin, cos) = Vector512.SinCos(angle.lanes);
+        return (new(sin), new(cos));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Simd512 value, ref double target, nint offset) =>
@@ -86,7 +100,17 @@ internal readonly struct Simd256(Vector256<double> lanes) : ISimd<Simd256>
     public static Simd256 Add(Simd256 a, Simd256 b) => new(a.lanes + b.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd256 Multiply(Simd256 a, Simd256 b) => new(a.lanes * b.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd256 Divide(Simd256 a, Simd256 b) => new(a.lanes / b.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Simd256 Sin, Simd256 Cos) SinCos(Simd256 angle)
+    {
+        var (sin, cos) = Vector256.SinCos(angle.lanes);
+        return (new(sin), new(cos));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Simd256 value, ref double target, nint offset) =>
@@ -118,7 +142,17 @@ internal readonly struct Simd128(Vector128<double> lanes) : ISimd<Simd128>
     public static Simd128 Add(Simd128 a, Simd128 b) => new(a.lanes + b.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Simd128 Multiply(Simd128 a, Simd128 b) => new(a.lanes * b.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Simd128 Divide(Simd128 a, Simd128 b) => new(a.lanes / b.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Simd128 Sin, Simd128 Cos) SinCos(Simd128 angle)
+    {
+        var (sin, cos) = Vector128.SinCos(angle.lanes);
+        return (new(sin), new(cos));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Simd128 value, ref double target, nint offset) =>
@@ -144,7 +178,12 @@ internal readonly struct Scalar(double lane) : ISimd<Scalar>
 
     public static Scalar Add(Scalar a, Scalar b) => new(a.lane + b.lane);
 
+    public static Scalar Multiply(Scalar a, Scalar b) => new(a.lane * b.lane);
+
     public static Scalar Divide(Scalar a, Scalar b) => new(a.lane / b.lane);
+
+    public static (Scalar Sin, Scalar Cos) SinCos(Scalar angle) =>
+        (new(Math.Sin(angle.lane)), new(Math.Cos(angle.lane)));
 
     public static void Store(Scalar value, ref double target, nint offset) =>
         Unsafe.Add(ref target, offset) = value.lane;

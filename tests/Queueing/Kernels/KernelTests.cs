@@ -35,6 +35,14 @@ public class KernelTests
             Kernels[width].AddScaled(0.3, x.AsSpan(0, length), sum);
             Close(y.Select((v, i) => v + (0.3 * x[i])), sum);
 
+            foreach (var frequency in (double[])[1e-9, 3, 4e4, 1e8])
+            {
+                var turned = y.Select((weight, k) => -weight * Elementary.ExpM1(new Complex(0, -frequency * x[k])))
+                    .Aggregate(Complex.Zero, Complex.Add);
+                var off = turned - Kernels[width].Turned(frequency, x.AsSpan(0, length), y);
+                Assert.InRange(off.Magnitude, 0, 1e-13 * Math.Min(1, frequency));
+            }
+
             Kernels[width].Correlate(taps, x, sum);
             Close(y.Select((_, i) => taps.Select((tap, k) => tap * x[i + k]).Sum()), sum);
         }
