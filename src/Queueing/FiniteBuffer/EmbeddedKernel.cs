@@ -34,7 +34,7 @@ internal sealed class EmbeddedKernel : ServiceKernel
             ArrivalTicks.MostTicks,
             leastTicks + 2 - (Math.Log(Floor) / Elementary.Log1P(damping / arrivals.Rate))
         );
-        var isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
+        var isHeavy = service.IsHeavy;
         saturated =
             arrivals.Phases == 1 ? capacity
             : isHeavy ? arrivals.Rows(capacity, Floor * Floor).Take((int)felt + 1).Count() - 1

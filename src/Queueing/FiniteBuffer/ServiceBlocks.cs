@@ -36,14 +36,14 @@ internal sealed class ServiceBlocks
     public ServiceBlocks(ArrivalTicks arrivals, Process service, int capacity, double share, Problem problem)
     {
         (Arrivals, Service, this.problem) = (arrivals, service, problem);
-        IsHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
+        IsHeavy = service.IsHeavy;
         var floor = IsHeavy ? 1e-60 : Dense.Negligible;
         var order = problem.Measures.Max(measure => measure.IsCount ? 0 : measure.Order);
         var needsAll = arrivals.Phases > 1 && !IsHeavy;
         var most =
             needsAll ? ArrivalTicks.MostTicks
             : arrivals.Phases == 1 ? capacity
-            : arrivals.Rows(capacity, floor).Count() - 1;
+            : RowsUpto(capacity, floor).Count() - 1;
         Counts = Array.ConvertAll(
             service.Branches,
             branch => EventCounts.During(branch.Law, arrivals.Rate, most + (order > 0 ? Spare : 0))
@@ -62,7 +62,7 @@ internal sealed class ServiceBlocks
             * Math.Min(Count, arrivals.Phases == 1 ? 8 : 80 * Math.Sqrt(Ticks))
             * arrivals.Phases
             * arrivals.Phases;
-        Rows = arrivals.Rows(Count - 1, floor).Take(Ticks + 1);
+        Rows = RowsUpto(Count - 1, floor).Take(Ticks + 1);
         Rows = bytes < 1 << 26 ? Rows.ToArray() : Rows;
         Ticks = Rows.Count() - 1;
         problem.Reserve(
@@ -161,6 +161,15 @@ internal sealed class ServiceBlocks
         return Dense.Kronecker(Dense.Identity(Service.States), moves);
     }
 
+    private IEnumerable<TickRow> RowsUpto(int most, double floor)
+    {
+        foreach (var row in Arrivals.Rows(most, floor))
+        {
+            problem.Cancellation.ThrowIfCancellationRequested();
+            yield return row;
+        }
+    }
+
     /// <summary>E[S^power; r ticks in S] is this times the probability of r + power ticks.</summary>
     private double Scale(int r, int power) => MomentAlgebra.Rising(r, power) / Math.Pow(Arrivals.Rate, power);
 
@@ -188,7 +197,6 @@ internal sealed class ServiceBlocks
         var series = Array.ConvertAll(Counts, _ => new double[Count * size]);
         foreach (var (r, row) in Rows.Index())
         {
-            problem.Cancellation.ThrowIfCancellationRequested();
             for (var b = 0; b < series.Length; b++)
             {
                 Dense.AddScaled(weight(b, r), row.Blocks, series[b].AsSpan(row.First * size));

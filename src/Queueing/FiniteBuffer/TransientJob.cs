@@ -48,11 +48,7 @@ internal sealed class TransientJob(Problem problem) : Job(problem)
         }
 
         // A stable queue stays within its stationary reach of its start, however late the time.
-        if (
-            reach > 1e4
-            && queue is { HasLoad: true, IsStable: true }
-            && !queue.Service.Branches.Any(branch => branch.Law.IsHeavy)
-        )
+        if (reach > 1e4 && queue is { HasLoad: true, IsStable: true } && !queue.Service.IsHeavy)
         {
             var counts = Array.ConvertAll(
                 queue.Service.Branches,

@@ -73,7 +73,7 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
     public override double[] Compute(double[] piece)
     {
         var slot = Math.ScaleB(Slots.First, -(int)piece[0]);
-        var cut = new StationarySteps(Problem, slot, Problem.Accuracy * 1e-7, MostCost / 16, Problem.Accuracy * 1e-5);
+        var cut = StepsIn(slot);
         var walk = new ReflectedWalk(
             cut.Steps.AsWalk(Problem),
             cut.Steps.RelativeError + (Problem.Accuracy * 1e-7 * slot / Problem.Queue.MeanGap),
@@ -109,10 +109,24 @@ internal sealed class LatticeJob(Problem problem) : Job(problem)
     private static double Divisor(double a, double b) =>
         b < 1e-10 * a ? a : Divisor(b, Math.Abs(Math.IEEERemainder(a, b)));
 
+    private StationarySteps StepsIn(double slot)
+    {
+        try
+        {
+            return new(Problem, slot, Problem.Accuracy * 1e-7, MostCost / 16, Problem.Accuracy * 1e-5);
+        }
+        catch (SlotLimitException)
+        {
+            throw new LimitException(
+                "the longest times are too far above the typical ones for the lattice; use `method: simulation`"
+            );
+        }
+    }
+
     private Answer Better(Answer before, Estimate found, int row)
     {
         var measure = Problem.Measures[row];
-        var isHeavy = Problem.Queue.Service.Branches.Any(branch => branch.Law.IsHeavy);
+        var isHeavy = Problem.Queue.Service.IsHeavy;
         var floor =
             measure.Statistic == Statistic.Pmf
                 ? Problem.Accuracy * 1e-3

@@ -69,6 +69,9 @@ public sealed partial class Process
     /// <summary>Whether every time is the same. A replayed process counts, since its one branch is its mean.</summary>
     internal bool IsFixed => BatchBlocks is null && Chain is null && Branches is [{ Law.Parts: [{ Spread: null }] }];
 
+    /// <summary>Whether some time has a tail that falls more slowly than any exponential.</summary>
+    internal bool IsHeavy => Branches.Any(branch => branch.Law.IsHeavy);
+
     /// <summary>The relative error of <see cref="Mean"/>.</summary>
     internal double Rounding =>
         (Dense.Epsilon * States)
@@ -146,6 +149,14 @@ public sealed partial class Process
         Replay is { } replay ? Distribution.Empirical(replay.Trace.Times).Scaled(replay.Scale)
         : Chain is not null ? Distribution.Of(new PhaseTypeSpread(RequireStationary(), Chain.Moves, Chain.Exits))
         : Distribution.Mixture([.. Recurring().Select(Share)], [.. Recurring().Select(branch => branch.Law)]);
+
+    /// <summary>The atoms of one time, whose state has the given weights.</summary>
+    internal IEnumerable<(double Time, double Probability)> FixedTimes(double[] stateLaw) =>
+        from branch in Branches
+        from part in branch.Law.Parts
+        where part.Spread is null && part.Weight > 1e-30
+        group stateLaw[branch.From] * branch.Weight * part.Weight by part.Offset into same
+        select (same.Key, same.Sum());
 
     /// <summary>The long-run share of times that a branch draws.</summary>
     internal double Share(Branch branch) => RequireStationary()[branch.From] * branch.Weight;

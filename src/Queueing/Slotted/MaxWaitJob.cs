@@ -46,7 +46,7 @@ internal sealed class MaxWaitJob(Problem problem) : Job(problem)
         var flow = admitted.Times(
             Estimate.Relative(1 / queue.MeanGap, queue.Arrivals.Rounding + queue.Service.Rounding)
         );
-        var cause = queue.Service.Branches.Any(branch => branch.Law.IsHeavy) ? Answer.CutTail : "";
+        var cause = queue.Service.IsHeavy ? Answer.CutTail : "";
         return AnswerEach(measure => new(Read(measure), Method.Elimination, Note: cause));
 
         Estimate Read(Measure measure) =>

@@ -54,7 +54,7 @@ internal sealed class RoundedVariable(Distribution law, double slot) : LatticeVa
         var last = law.Parts.Where(part => part.Weight > floor).Max(part => LastCell(part, floor, mostCells));
         if (law.Tail(last * length) > (law.IsHeavy ? 0.01 : Math.Max(1e-12, 10 * floor)))
         {
-            throw new LimitException($"a law reaches past the limit of {mostCells:N0} slots; use a longer `slot`");
+            throw new SlotLimitException($"a law reaches past the limit of {mostCells:N0} slots");
         }
 
         var mass = new double[last + 1];

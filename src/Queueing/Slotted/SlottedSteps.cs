@@ -50,9 +50,7 @@ internal sealed class SlottedSteps
             > MostProducts
         )
         {
-            throw new LimitException(
-                "the slots of the gaps times those of the service are past the limit of 2e10; use a longer `slot`"
-            );
+            throw new SlotLimitException("the slots of the gaps times those of the service are past the limit of 2e10");
         }
 
         Transitions = Dense.Kronecker(arrivals.Transitions, service.Transitions);

@@ -42,12 +42,12 @@ internal sealed class StationarySteps
             (int)
                 Math.Clamp(
                     512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot,
-                    service.Branches.Any(branch => branch.Law.IsHeavy) ? 1 << 12 : 1 << 15,
+                    service.IsHeavy ? 1 << 12 : 1 << 15,
                     1 << 16
                 )
         );
         var heavyCells = (int)Math.Clamp(heavyCost / (gaps.Max(law => law.Last + 1.0) * cube), 256, 1 << 19);
-        var isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
+        var isHeavy = service.IsHeavy;
         var floor = isHeavy ? Math.Pow(share, 3) : share * 1e-12;
         while (true)
         {

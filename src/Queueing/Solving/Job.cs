@@ -41,6 +41,12 @@ internal readonly record struct Answer(Estimate? Estimate, Method Method, double
     /// <summary>Why the value cannot be trusted to its error, whatever that is; otherwise empty.</summary>
     public string Doubt { get; init; } = "";
 
+    /// <summary>Whether there is no value because the problem is past a limit of size.</summary>
+    public bool IsRefused { get; private init; }
+
+    public static Answer Stopped(SolveException problem, Method method = Method.Auto) =>
+        new(null, method, Note: problem.Message) { IsRefused = problem is LimitException };
+
     public bool Meets(double accuracy) =>
         Estimate is { } estimate && estimate.Error <= Math.Max(Floor, accuracy * Math.Abs(estimate.Value));
 }
@@ -49,7 +55,10 @@ internal readonly record struct Answer(Estimate? Estimate, Method Method, double
 internal class SolveException(string message) : Exception(message);
 
 /// <summary>A solve that is past a limit of size.</summary>
-internal sealed class LimitException(string message) : SolveException(message);
+internal class LimitException(string message) : SolveException(message);
+
+/// <summary>A solve that takes too many slots.</summary>
+internal sealed class SlotLimitException(string cause) : LimitException($"{cause}; use a longer `slot`");
 
 /// <summary>
 /// A solver at work on one problem. It hands its long computations to a site, as pieces and as sides. Both are pure
@@ -85,7 +94,7 @@ internal abstract class Job(Problem problem)
                     }
                     catch (SolveException problem)
                     {
-                        return new(null, default, Note: problem.Message);
+                        return Answer.Stopped(problem);
                     }
                 }
             )

@@ -77,9 +77,7 @@ internal sealed class Plan
             }
             catch (SolveException problem)
             {
-                var (outcome, word) =
-                    problem is LimitException ? (Outcome.Refused, "refused") : (Outcome.Failed, "failed");
-                rows.ForEach(row => results[row] = new(outcome, null, route.Method, $"{word}: {problem.Message}"));
+                rows.ForEach(row => results[row] = Grade(measures[row], Answer.Stopped(problem, route.Method)));
             }
         }
 
@@ -103,12 +101,8 @@ internal sealed class Plan
     {
         if (answer.Estimate is not { } estimate)
         {
-            return new(
-                Outcome.Failed,
-                null,
-                answer.Method == Method.Auto ? null : answer.Method,
-                $"failed: {answer.Note}"
-            );
+            var (outcome, word) = answer.IsRefused ? (Outcome.Refused, "refused") : (Outcome.Failed, "failed");
+            return new(outcome, null, answer.Method == Method.Auto ? null : answer.Method, $"{word}: {answer.Note}");
         }
 
         var cause = answer.Note == "" ? "" : $"; {answer.Note}";

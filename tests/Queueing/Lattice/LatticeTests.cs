@@ -160,6 +160,16 @@ public class LatticeTests
         Expect.Encloses(Expect.One(queue, new(Statistic.Mean, Quantity.Wait)).Value(), found);
     }
 
+    [Fact]
+    public void Times_too_far_apart_for_any_slot_are_refused_with_a_method_that_takes_them()
+    {
+        var gaps = Distribution.Discrete([0.1, 1e7], [1 - 1e-6, 1e-6]);
+        var queue = new QueueModel(Process.Independent(gaps), Process.Independent(Distribution.Uniform(0.01, 0.2)));
+        var found = Expect.One(queue, new(Statistic.Mean, Quantity.Wait));
+        Assert.Equal(Outcome.Refused, found.Outcome);
+        Assert.Contains("`method: simulation`", found.Note);
+    }
+
     private static Distribution Law(Random random, int kind) =>
         (kind % 3) switch
         {
