@@ -2,8 +2,10 @@ using System.CommandLine;
 using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Storage;
+using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
+using QueueCluster.Queueing.Workload;
 using QueueCluster.Studies;
 using QueueCluster.Studies.Traces;
 
@@ -90,10 +92,20 @@ internal static class Arguments
             ),
         };
 
-    /// <summary>The work grows with the cube of the two sides' states together, and without bound if no capacity cuts it.</summary>
-    private static bool IsCostly(Model model) =>
-        model is QueueModel { Capacity: null or > 1000, Service.States: > 1 } queue
-        && queue.Arrivals.States * queue.Service.States > 8;
+    /// <summary>
+    /// The elimination's work grows with the cube of the two sides' states together, and without bound if no capacity cuts it.
+    /// </summary>
+    private static bool IsCostly(Point point) =>
+        point.Model is QueueModel { Capacity: null or > 1000, Service.States: > 1 } queue
+        && queue.Arrivals.States * queue.Service.States > 8
+        && !(
+            point.Options.Method is Method.Auto or Method.Workload
+            && Families.UnlimitedFifo.Holds(queue)
+            && Array.TrueForAll(point.Measures, IsQuick)
+        );
+
+    private static bool IsQuick(Measure measure) =>
+        WorkloadJob.Gives(measure) || measure.IsInput || Routes.IsFlow(measure);
 
     /// <summary>Reads the study and the files that it names, and checks up to so many of its points.</summary>
     public static LoadedStudy LoadStudy(ParseResult parsed, int points, CancellationToken interrupted)
@@ -114,7 +126,7 @@ internal static class Arguments
             if (
                 study.Method != Method.Simulation
                 && study.Extracts.Count(used => used.Extract.Means.Length > 1) > 1
-                && IsCostly(check.First!.Model)
+                && IsCostly(check.First!)
             )
             {
                 Console.Error.WriteLine(

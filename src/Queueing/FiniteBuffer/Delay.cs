@@ -46,12 +46,14 @@ internal sealed class Delay : Invertible
 
     public override Estimate AtZero =>
         Estimate.Relative(
-            own == 0 ? unhindered.Sum() : Fixed().Sum(atom => atom.Time == 0 ? atom.Probability : 0),
+            own == 0
+                ? unhindered.Sum()
+                : service.FixedTimes(unhindered).Sum(atom => atom.Time == 0 ? atom.Probability : 0),
             Error
         );
 
     public override IReadOnlyList<(double Time, double Probability)> Atoms =>
-        field ??= own == 0 ? [] : [.. Fixed().Where(atom => atom.Time > 0)];
+        field ??= own == 0 ? [] : [.. service.FixedTimes(unhindered).Where(atom => atom.Time > 0)];
 
     public override Process Summed => service;
 
@@ -71,40 +73,11 @@ internal sealed class Delay : Invertible
 
     private double Error => field > 0 ? field : field = chain.RelativeError;
 
-    /// <summary>
-    /// Without a capacity, a long wait is a sum of many services less as many gaps, and each gap damps a ripple. At
-    /// γ + iω, the gaps' transform is at most that of the chain whose phases are left at |q + γ + iω| instead of q; a ripple
-    /// falls at least as fast as the γ at which that makes up for a service. The margins allow for the sum over harmonics.
-    /// A capacity makes new ripples, since it admits customers just after departures.
-    /// </summary>
-    public override double RippleCeiling(double frequency, double time)
-    {
-        if (problem.Queue.Capacity is not null || chain.Blocks.IsHeavy)
-        {
-            return double.PositiveInfinity;
-        }
-
-        var arrivals = chain.Blocks.Arrivals.Chain;
-        var longest = service
-            .Branches.SelectMany(branch => branch.Law.Parts)
-            .Max(part => part.Offset + (2 * (part.Spread?.Moment(1) ?? 0)));
-        var lowest = Math.Max(frequency, 6 / (longest * service.States));
-        var moving = Dense.RowSums(arrivals.Moves, arrivals.Phases);
-        var decay = PerronRoot.LastBelowOne(
-            perService =>
-            {
-                var exits = moving.Zip(
-                    arrivals.Exits,
-                    (move, end) => double.Hypot(move + end + (perService / longest), lowest) - move
-                );
-                var gap = Dense.Multiply(StateReduction.Visits(arrivals.Moves, [.. exits]), arrivals.Events);
-                return Dense.Scaled(gap, Math.Exp(perService));
-            },
-            8,
-            6
-        );
-        return 100 * Math.Exp(-0.8 * decay * Math.Max(0, (time / longest) - 2 - arrivals.Phases));
-    }
+    /// <summary>A capacity makes new ripples, since it admits customers just after departures.</summary>
+    public override double RippleCeiling(double frequency, double time) =>
+        problem.Queue.Capacity is null
+            ? GapDamping.Ceiling(chain.Blocks.Arrivals.Chain, service, frequency, time)
+            : double.PositiveInfinity;
 
     public override Estimate Moment(int order)
     {
@@ -300,12 +273,4 @@ internal sealed class Delay : Invertible
     }
 
     private double TypicalAhead => field > 0 ? field : field = Scale / service.Mean;
-
-    /// <summary>The fixed times of a service that begins at once.</summary>
-    private IEnumerable<(double Time, double Probability)> Fixed() =>
-        from branch in service.Branches
-        from part in branch.Law.Parts
-        where part.Spread is null && part.Weight > 1e-30
-        group unhindered[branch.From] * branch.Weight * part.Weight by part.Offset into same
-        select (same.Key, same.Sum());
 }

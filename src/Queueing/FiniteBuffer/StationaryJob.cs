@@ -15,6 +15,22 @@ internal sealed class StationaryJob(Problem problem) : Job(problem)
 
     private DepartureChain Chain => field ??= new(Problem, Truncation.Capacity, Truncation.Share);
 
+    /// <summary>Roughly the multiplications that a queue without a capacity takes; infinite if it is past a limit.</summary>
+    public double Cost
+    {
+        get
+        {
+            try
+            {
+                return Truncation.Cost;
+            }
+            catch (LimitException)
+            {
+                return double.PositiveInfinity;
+            }
+        }
+    }
+
     public override double SetupCost =>
         8.0 * Chain.Capacity * Chain.Blocks.Count * Chain.Blocks.Phases * Chain.Blocks.Phases;
 

@@ -1,5 +1,6 @@
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Processes;
 using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.FiniteBuffer;
@@ -36,7 +37,7 @@ internal sealed class Truncation
         }
 
         var (arrivals, service) = (ArrivalTicks.Steady(queue), queue.Service.Recurrent());
-        isHeavy = service.Branches.Any(branch => branch.Law.IsHeavy);
+        isHeavy = service.IsHeavy;
         var longest = Math.Sqrt(HeavyCost / Math.Pow(Math.Max(2, arrivals.Phases * service.States), 3));
         if (isHeavy)
         {
@@ -55,6 +56,11 @@ internal sealed class Truncation
                         far + measures.Max(measure => measure.IsCount && measure.IsProbability ? measure.At!.Value : 0)
                     )
                 );
+            Cost = CostOf(
+                arrivals,
+                service,
+                arrivals.Phases == 1 ? Capacity : 2 * Capacity * arrivals.Rate * queue.MeanGap
+            );
             return;
         }
 
@@ -64,16 +70,21 @@ internal sealed class Truncation
             Array.ConvertAll(service.Branches, b => EventCounts.During(b.Law, arrivals.Rate, ArrivalTicks.MostTicks))
         );
         (perLevel, Decay) = (decay.PerLevel, decay.PerTime);
-        var wanted = 8 + decay.TicksThatMatter(Share) + measures.Max(Levels);
+        var ticks = decay.TicksThatMatter(Share);
+        var wanted = 8 + ticks + measures.Max(Levels);
         Capacity =
             wanted <= MostCapacity
                 ? (int)wanted
                 : throw new LimitException(
                     $"the load is so close to 1 that the queue is past the limit of {MostCapacity:N0} customers"
                 );
+        Cost = CostOf(arrivals, service, ticks);
     }
 
     public int Capacity { get; }
+
+    /// <summary>Roughly the multiplications that the stand-in takes to solve.</summary>
+    public double Cost { get; }
 
     /// <summary>The weight of a service's far blocks that may be dropped.</summary>
     public double Share { get; }
@@ -129,6 +140,17 @@ internal sealed class Truncation
             * laws.Sum(branch =>
                 chain.Blocks.Service.Share(branch) * branch.Law.UpperMoment(order, Capacity * queue.MeanGap / 2)
             );
+    }
+
+    /// <summary>The blocks, their elimination, and a thousand nodes for the law of a time.</summary>
+    private double CostOf(ArrivalTicks arrivals, Process service, double ticks)
+    {
+        var (n, m, blocks) = (arrivals.Phases, arrivals.Phases * (double)service.States, Math.Min(ticks, Capacity));
+        var isInverted = problem.Measures.Any(measure => !measure.IsCount && !measure.IsMoment);
+
+        return (n == 1 ? 0 : 4 * ticks * blocks * n * n * (n + service.States))
+            + (Capacity * m * m * (blocks + (8 * m)))
+            + (isInverted ? 1000.0 * 100 * service.States * (Capacity + ticks) : 0);
     }
 
     /// <summary>The levels over which the probabilities fall to a measure's own size, and then by all its digits.</summary>

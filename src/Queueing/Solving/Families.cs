@@ -56,6 +56,13 @@ internal static class Families
         queue => queue.Service.Chain is null && !queue.Service.Branches.Any(branch => branch.Law.HasDensity)
     );
 
+    private static readonly Need ManyTimes = Queue(
+        "independent service with over 64 fixed times",
+        queue =>
+            queue.Service is { States: 1, Chain: null, Branches: [{ Law: { HasDensity: false } law }] }
+            && law.Parts.Count(part => part.Weight > 1e-9) > 64
+    );
+
     private static readonly Need PhaseArrivals = Queue(
         "arrivals of phase type",
         queue =>
@@ -84,6 +91,9 @@ internal static class Families
 
     public static Family MarkovianFifo { get; } = new("first-come MAP/SM/1", Continuous, PhaseArrivals, Patient, Fifo);
 
+    public static Family UnlimitedFifo { get; } =
+        new("first-come MAP/SM/1 without capacity", Continuous, PhaseArrivals, NoLimit, Fifo);
+
     public static Family MarkovianUnshared { get; } =
         new("MAP/SM/1, fifo or random", Continuous, PhaseArrivals, Patient, Unshared);
 
@@ -92,19 +102,14 @@ internal static class Families
 
     public static Family General { get; } = new("SM/SM/1", Continuous, NoLimit, Fifo);
 
-    /// <summary>With so many kinks, an inversion or a collocation takes minutes where the lattice takes a second.</summary>
-    public static Family ManyFixedTimes { get; } =
+    /// <summary>With so many kinks, a collocation takes minutes where the lattice takes a second.</summary>
+    public static Family ManyFixedTimes { get; } = new("SM/G/1 with many fixed times", [.. General.Needs, ManyTimes]);
+
+    /// <summary>Bursts and long gaps take more slots than the lattice has.</summary>
+    public static Family MarkovianManyTimes { get; } =
         new(
-            "SM/G/1 with many fixed times",
-            [
-                .. General.Needs,
-                Queue(
-                    "independent service with over 64 fixed times",
-                    queue =>
-                        queue.Service is { States: 1, Chain: null, Branches: [{ Law: { HasDensity: false } law }] }
-                        && law.Parts.Count(part => part.Weight > 1e-9) > 64
-                ),
-            ]
+            "MAP/G/1 with many fixed times",
+            [.. UnlimitedFifo.Needs, ManyTimes, Queue("arrivals that are not Poisson", queue => !Poisson.Holds(queue))]
         );
 
     public static Family SlottedLoss { get; } = new("slotted SM/SM/1 with max-wait", Slots, WaitLimited, Gaps);

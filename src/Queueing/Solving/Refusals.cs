@@ -70,7 +70,7 @@ internal static class Refusals
         }
 
         var nearest = giving
-            .Where(route => route.Method != Method.Simulation)
+            .Where(route => route.IsUnder(Method.Auto))
             .Select(route => route.Family)
             .Distinct()
             .OrderBy(family => family.Unmet(model).Count())

@@ -7,6 +7,7 @@ using QueueCluster.Queueing.PoissonInput;
 using QueueCluster.Queueing.Simulation;
 using QueueCluster.Queueing.Slotted;
 using QueueCluster.Queueing.SlottedChains;
+using QueueCluster.Queueing.Workload;
 using static QueueCluster.Queueing.Solving.Method;
 
 namespace QueueCluster.Queueing.Solving;
@@ -17,13 +18,14 @@ internal static class Routes
     private static readonly Method[] Exact = [.. Enum.GetValues<Method>().Except([Method.Simulation, Replay])];
 
     /// <summary>The names under which the methods of the finite buffer serve each other's measures.</summary>
-    private static readonly Method[] Eliminating = [Auto, Elimination, Method.Inversion, Steps];
+    private static readonly Method[] Eliminating = [Auto, Elimination, Method.Inversion, Steps, Method.Workload];
 
     public static IReadOnlyList<Route> All { get; } =
     [
         new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Exact),
         new(Families.AnyQueue, Formula, m => m.IsInput && m.Quantity != Quantity.Interarrival, Inputs, Exact),
         new(Families.Unlimited, Formula, IsFlow, Inputs, Exact),
+        new(Families.UnlimitedFifo, Method.Workload, WorkloadJob.Gives, Unfinished),
         new(Families.PoissonBuffer, Potential, m => IsFlow(m) || IsCount(m), Stationary),
         new(Families.PoissonBuffer, Potential, IsAtTime, Transient),
         new(Families.FiniteBuffer, Elimination, m => IsFlow(m) || IsCount(m), Stationary, Eliminating),
@@ -37,7 +39,8 @@ internal static class Routes
             Elimination,
             Factorisation,
             Collocation,
-            Method.Lattice
+            Method.Lattice,
+            Method.Workload
         ),
         new(
             Families.FiniteBuffer,
@@ -65,6 +68,7 @@ internal static class Routes
         new(Families.PhaseRandom, Uniformization, IsDelay, Sharing),
         new(Families.ExponentialSharing, Method.Inversion, IsSojourn, Sharing, Auto, Factorisation, Elimination),
         new(Families.ExponentialRandom, Method.Inversion, IsDelay, Sharing, Auto, Factorisation, Elimination),
+        new(Families.MarkovianManyTimes, Method.Workload, m => IsDelay(m) && !m.IsMoment, Unfinished, Auto),
         new(Families.ManyFixedTimes, Method.Lattice, m => IsDelay(m) && !m.IsMoment, Slicing, Auto),
         new(Families.PoissonFifo, Collocation, m => IsDelay(m) && !m.IsMoment, Poisson, Auto, Elimination),
         new(Families.PoissonUnshared, Elimination, m => IsCount(m) && !m.IsMoment, Poisson, Auto, Collocation),
@@ -146,7 +150,9 @@ internal static class Routes
 
     private static InputJob Inputs(Problem problem) => new(problem);
 
-    private static StationaryJob Stationary(Problem problem) => new(problem);
+    private static Job Stationary(Problem problem) => CheaperJob.For(problem);
+
+    private static WorkloadJob Unfinished(Problem problem) => new(problem);
 
     private static TransientJob Transient(Problem problem) => new(problem);
 
@@ -168,7 +174,7 @@ internal static class Routes
 
     private static bool IsReplayed(Measure m) => Replication.IsSteady(m) && m.Statistic != Statistic.Pdf;
 
-    private static bool IsFlow(Measure m) => m.Quantity is Quantity.Utilization or Quantity.Throughput or Quantity.Loss;
+    public static bool IsFlow(Measure m) => m.Quantity is Quantity.Utilization or Quantity.Throughput or Quantity.Loss;
 
     private static bool IsCount(Measure m) => m.IsCount && !m.IsTransient;
 

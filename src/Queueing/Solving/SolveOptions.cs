@@ -46,6 +46,9 @@ public enum Method
 
     /// <summary>A measured trace, played once through a queue that starts empty.</summary>
     Replay,
+
+    /// <summary>The transform of the unfinished work, with its unknowns from a contour integral.</summary>
+    Workload,
 }
 
 /// <summary>How to solve.</summary>
