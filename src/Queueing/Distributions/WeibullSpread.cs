@@ -6,8 +6,8 @@ namespace QueueCluster.Queueing.Distributions;
 /// <summary>The Weibull law.</summary>
 internal sealed class WeibullSpread(double shape, double scale) : QuadratureSpread
 {
-    /// <summary>e^−703 is below 1e-305.</summary>
-    private const double LargestHazard = 703;
+    /// <summary>e^−708 is below <see cref="Dense.Negligible"/>, so the counts of events end where the law does.</summary>
+    private const double LargestHazard = 708;
 
     public double Shape => shape;
 

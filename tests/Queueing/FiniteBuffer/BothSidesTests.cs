@@ -290,6 +290,21 @@ public class BothSidesTests
         Assert.Equal(11 * (logs[2] - logs[1]), logs[3] - logs[2], 1e-8);
     }
 
+    [Fact]
+    public void The_ticks_in_a_light_Weibull_service_come_to_an_end()
+    {
+        var queue = new QueueModel(
+            Process.Independent(Distribution.Erlang(3, 1.5)),
+            Process.Independent(Distribution.Weibull(1.3, 1))
+        );
+        Measure wait = new(Statistic.Mean, Quantity.Wait);
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
+        Expect.Agree(
+            Solver.Solve(queue, [wait], new() { Method = Method.Elimination }, patience.Token)[0],
+            Expect.One(queue, wait, Method.Workload)
+        );
+    }
+
     private static QueueModel PhaseQueue(int seed)
     {
         var random = new Random(seed);
