@@ -45,7 +45,7 @@ internal sealed class NthCustomerJob(Problem problem) : Job(problem)
             1e-18,
             Problem.Accuracy * 1e-3 * (WaitTable.IsNoisy(state.Vector.AsSpan(2 * rows)) ? 1 : 0)
         );
-        var cause = Problem.Queue.Service.IsHeavy ? "the service law's tail was cut" : "";
+        var cause = Problem.Queue.Service.IsHeavy ? Answer.CutTail : "";
         return
         [
             .. Enumerable
