@@ -162,8 +162,12 @@ internal sealed class WienerHopf
     /// <summary>Where long falls make a scaled sweep overshoot back and forth, only a share of it is taken.</summary>
     private void Relax(double[][] before, double change)
     {
-        var move = rising.Sum(row => Dense.Sum(row)) - before.Sum(row => Dense.Sum(row));
-        swings = move * lastMove < 0 && Math.Abs(move) > 0.7 * Math.Abs(lastMove) && change > 1e-11 ? swings + 1 : 0;
+        var total = rising.Sum(row => Dense.Sum(row));
+        var move = total - before.Sum(row => Dense.Sum(row));
+
+        // While only far entries still change, the total moves by rounding, whose signs mean nothing.
+        var isFelt = change > 1e-11 && Math.Abs(move) > 1e-13 * total;
+        swings = isFelt && move * lastMove < 0 && Math.Abs(move) > 0.7 * Math.Abs(lastMove) ? swings + 1 : 0;
         (share, swings, lastMove) = swings == 2 ? (Math.Max(share / 2, 1.0 / 256), 0, move) : (share, swings, move);
         for (var i = 0; i < m && share < 1; i++)
         {
