@@ -44,7 +44,12 @@ internal abstract class QuadratureSpread : Spread
     {
         var end = damping > 0 ? Math.Min(End, -Math.Log(floor) / damping) : End;
         var (nearZero, all) = Cover(end, rate, count, damping);
-        var panels = all.Where(panel => panel.Weights.Sum() > floor * floor || damping < 0).ToArray();
+
+        // Far out in a heavy tail, a panel may hold much of the mean however unlikely it is.
+        var panels = all.Where(panel =>
+                panel.Weights.Sum() * (1 + (panel.Node(0) / Width)) > floor * floor || damping < 0
+            )
+            .ToArray();
         var windows = panels
             .Select(panel =>
                 Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count, floor)).ToArray()

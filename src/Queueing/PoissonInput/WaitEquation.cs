@@ -57,7 +57,7 @@ internal sealed class WaitEquation
 
     /// <summary>λ P(S &gt; y), at least up to a time.</summary>
     public Piecewise Kernel(double upto) =>
-        kernel.Ends[^1] >= upto || law.Tail(kernel.Ends[^1]) < 1e-60
+        kernel.Ends[^1] >= upto || rate * law.StopLoss(kernel.Ends[^1]) < 1e-60
             ? kernel
             : kernel = Fit(x => rate * law.Tail(x), 1024 * upto);
 
