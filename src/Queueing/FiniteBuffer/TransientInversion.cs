@@ -38,7 +38,9 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
     {
         jumps = NearbyJumps();
         var breakpoints = problem.Queue.Service.Branches.SelectMany(branch => DelaySums.Breakpoints(branch.Law));
-        var kinks = DelaySums.Upto(breakpoints.Distinct(), times[0] * (1 + Require.Slack), 100_000);
+
+        // A kink just after the latest time is felt too.
+        var kinks = DelaySums.Upto(breakpoints.Distinct(), 1.06 * times[0], 100_000);
         var series = Series(counts, TransientTransform.Kind.Counts);
         var found = new Dictionary<double, (Estimate[] Values, Window Window, int Nodes)>();
         var open = times.ToList();
@@ -48,7 +50,11 @@ internal sealed class TransientInversion(TransientJob job, IWorkSite site, doubl
             await series.ExtendAsync(wanted);
             foreach (var time in open.ToArray())
             {
-                var (values, window) = series.Best(time, jumps is null ? 0 : DelaySums.GapBefore(kinks, time));
+                var (values, window) = series.Best(
+                    time,
+                    jumps is null ? 0 : DelaySums.GapBefore(kinks, time),
+                    DelaySums.Nearest(kinks, time)
+                );
                 var unseen =
                     wanted > series.MostNodes && wanted > 2 * series.Nodes ? 1 : await UnseenAsync(series, time);
                 var estimates = Estimates(values, time, unseen);

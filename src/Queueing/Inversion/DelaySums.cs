@@ -50,13 +50,28 @@ internal static class DelaySums
             .SelectMany(part => (part.Spread?.Breakpoints ?? []).Select(at => part.Offset + at).Append(part.Offset))
             .Where(at => at > 0);
 
+    /// <summary>The distance from a time to the nearest of the sums, other than 0 and the time itself.</summary>
+    public static double Nearest(List<double> sums, double time)
+    {
+        var (before, after) = (
+            FirstFrom(sums, time * (1 - Require.Slack)) - 1,
+            FirstFrom(sums, time * (1 + Require.Slack))
+        );
+        return Math.Min(
+            before > 0 ? time - sums[before] : double.PositiveInfinity,
+            after < sums.Count ? sums[after] - time : double.PositiveInfinity
+        );
+    }
+
     /// <summary>If a time is one of the sums, its distance from the one before; otherwise 0.</summary>
     public static double GapBefore(List<double> sums, double time)
     {
-        var found = sums.BinarySearch(time * (1 - Require.Slack));
-        var index = found < 0 ? ~found : found;
+        var index = FirstFrom(sums, time * (1 - Require.Slack));
         return index > 0 && index < sums.Count && sums[index] <= time * (1 + Require.Slack)
             ? time - sums[index - 1]
             : 0;
     }
+
+    private static int FirstFrom(List<double> sums, double time) =>
+        sums.BinarySearch(time) is var found && found < 0 ? ~found : found;
 }

@@ -103,16 +103,17 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
         static int Whole(double count) => (int)Math.Ceiling(count / ComplexLanes.Count) * ComplexLanes.Count;
     }
 
-    /// <summary>The functions, or their derivatives, at a time, by the given window.</summary>
-    public Inverted[] At(double time, Window window, bool derivative = false)
+    /// <summary>The functions, or their derivatives, at a time that lies so far from the nearest kink beside it.</summary>
+    public Inverted[] At(double time, Window window, double nearest = double.PositiveInfinity, bool derivative = false)
     {
         var rounding = new double[outputs];
         var scale = Math.Exp(Damping * time) * Spacing / Math.PI;
-        var whole = Taper(window, 1);
+        var (whole, turn) = (Taper(window, 1), time / (4 * latest));
         Array.Resize(ref waves, Nodes);
         for (var k = Nodes - 1; k >= 0; k--)
         {
-            var (sin, cos) = Math.SinCos(k * Spacing * time);
+            // Whole turns are taken off exactly. A density sums terms that do not fall, and would feel their angles' rounding.
+            var (sin, cos) = double.SinCosPi(2 * Math.FusedMultiplyAdd(k, turn, -Math.Round(k * turn)));
             var factor = (derivative ? new Complex(Damping, k * Spacing) : 1) * (k == 0 ? scale / 2 : scale);
             waves[k] = new Complex(cos, sin) * factor;
             AddRounding(k, whole[k].Magnitude * factor.Magnitude * nodes[k][^1], rounding);
@@ -120,14 +121,16 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
 
         var (full, fewer, fewest) = (Sum(whole), Sum(Taper(window, 0.82)), Sum(Taper(window, 0.65)));
 
-        // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest.
+        // An error that falls only as 1/√nodes is 4.2 times its distance from the sum over the fewest. That of a kink
+        // about 4 radians of the highest frequency away is at a turning point, and up to 11 times that distance.
+        var margin = nearest * HighestFrequency < 8 ? 15 : 5;
         return
         [
             .. full.Select(
                 (value, i) =>
                     new Inverted(
                         value,
-                        5 * Math.Max(Math.Abs(value - fewer[i]), Math.Abs(value - fewest[i])),
+                        margin * Math.Max(Math.Abs(value - fewer[i]), Math.Abs(value - fewest[i])),
                         rounding[i]
                     )
             ),
@@ -135,9 +138,9 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
     }
 
     /// <summary>The same by the better window, for a time on a kink that lies so far from the one before; else 0.</summary>
-    public (Inverted[] Values, Window Window) Best(double time, double gapBefore)
+    public (Inverted[] Values, Window Window) Best(double time, double gapBefore, double nearest)
     {
-        var centred = At(time, Window.Centred);
+        var centred = At(time, Window.Centred, nearest);
         if (gapBefore * HighestFrequency < Window.LeftReach)
         {
             return (centred, Window.Centred);
@@ -148,6 +151,19 @@ internal sealed class FourierSeries(Job job, IWorkSite site, int transform, doub
 
         static double Worst(Inverted[] values) =>
             values.Max(v => (v.Truncation + v.Rounding) / (1 + Math.Abs(v.Value)));
+    }
+
+    /// <summary>The first function's derivative; on a kink, just after it. A centred window reads the middle of its jump.</summary>
+    public Inverted Slope(double time, bool isOnKink, double nearest)
+    {
+        var centred = At(time, Window.Centred, nearest, derivative: true)[0];
+        if (!isOnKink)
+        {
+            return centred;
+        }
+
+        var right = At(time, Window.FromRight, nearest, derivative: true)[0];
+        return right with { Rounding = right.Rounding + (Window.Leak * 2 * Math.Abs(right.Value - centred.Value)) };
     }
 
     /// <summary>A window's weights over a share of the nodes, which serve every time until nodes are added.</summary>

@@ -63,16 +63,16 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         return measure.Statistic switch
         {
             Statistic.Quantile => await QuantileAsync(site, x),
-            Statistic.Pmf when x != 0 => Estimate.Relative(
-                law.Atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0),
-                law.AtomError
-            ),
+            Statistic.Pmf when x != 0 => Estimate.Relative(There(law.Atoms), 1e-11).Widened(There(law.AtomErrors)),
             Statistic.Pmf => law.AtZero,
             Statistic.Pdf when x < 0 => default,
 
             Statistic.Pdf => await DensityAsync(site, x, IsEnough),
             _ => await ProbabilityAsync(site, x, measure.Statistic == Statistic.Cdf, IsEnough),
         };
+
+        double There(IEnumerable<(double Time, double Probability)> atoms) =>
+            atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0);
 
         bool IsEnough(Estimate found) => found.Error <= Math.Max(floor, Accuracy * Math.Abs(found.Value)) / 1.2;
     }
@@ -131,7 +131,10 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         var least = Math.Min(p, 1 - p);
         var found = await new QuantileFinder(SurplusAsync, _ => false, Accuracy / 16).FindAsync(law.Scale);
         return
-            law.Atoms.FirstOrDefault(atom => Math.Abs(atom.Time - found.Value) <= found.Error) is { Time: > 0 } jump
+            law.Atoms.FirstOrDefault(atom =>
+                Math.Abs(atom.Time - found.Value) <= found.Error + (Require.Slack * atom.Time)
+            )
+                is { Time: > 0 } jump
             && (await SurplusAsync(jump.Time)).Value is >= 0 and var after
             && after < jump.Probability
             ? found with
@@ -199,9 +202,9 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
         )
         {
             await series.ExtendAsync(wanted);
-            var found = !isDensity
-                ? series.Best(x, roughness.GapBefore).Values[0]
-                : series.At(x, roughness.GapBefore > 0 ? Window.FromRight : Window.Centred, derivative: true)[0];
+            var found = isDensity
+                ? series.Slope(x, roughness.GapBefore > 0, roughness.Nearest)
+                : series.Best(x, roughness.GapBefore, roughness.Nearest).Values[0];
             var value = isDensity ? -found.Value : found.Value + (function == Function.Tail ? atoms : 0);
             var ripple = isDensity
                 ? roughness.OfDensity(series.HighestFrequency, value)

@@ -12,8 +12,8 @@ internal abstract class Invertible
     /// <summary>The other atoms.</summary>
     public virtual IReadOnlyList<(double Time, double Probability)> Atoms => [];
 
-    /// <summary>The relative error of their probabilities.</summary>
-    public virtual double AtomError => 1e-11;
+    /// <summary>Any errors of their probabilities beyond rounding.</summary>
+    public virtual IEnumerable<(double Time, double Probability)> AtomErrors => [];
 
     /// <summary>Up to this time, <see cref="Atoms"/> lists them all.</summary>
     public virtual double AtomsKnownUpto => double.PositiveInfinity;

@@ -15,8 +15,8 @@ internal sealed class Roughness
     private readonly Ripple ripple;
     private readonly double x;
 
-    /// <summary>The least distance between kinks near x, and that from x to the nearest other than at x itself.</summary>
-    private readonly (double Between, double Nearest) gaps;
+    /// <summary>The least distance between kinks near x.</summary>
+    private readonly double between;
 
     public Roughness(Invertible law, double x)
     {
@@ -29,22 +29,21 @@ internal sealed class Roughness
         var sums = DelaySums.Upto(breakpoints, x + reach, MostSums);
         var near = sums.FindAll(sum => sum >= x - reach);
         GapBefore = DelaySums.GapBefore(sums, x);
-        gaps =
+        (between, Nearest) =
             sums.Count == MostSums
                 ? (0, 0)
                 : (
                     near.Zip(near.Skip(1), (a, b) => b - a).DefaultIfEmpty(double.PositiveInfinity).Min(),
-                    near.Where(sum => sum > 0)
-                        .Select(sum => Math.Abs(sum - x))
-                        .Where(gap => gap > Require.Slack * x)
-                        .DefaultIfEmpty(double.PositiveInfinity)
-                        .Min()
+                    DelaySums.Nearest(sums, x)
                 );
         LeastFrequency = ripple.CycleFrequency(x);
     }
 
     /// <summary>If x is on a kink, the distance from the one before; otherwise 0.</summary>
     public double GapBefore { get; }
+
+    /// <summary>The distance to the nearest kink other than at x itself.</summary>
+    public double Nearest { get; }
 
     public double LeastFrequency { get; }
 
@@ -65,7 +64,7 @@ internal sealed class Roughness
         Math.Abs(density)
         * Math.Max(
             Unseen(frequency) * Math.Min(1, 8 * Rate / frequency),
-            gaps.Nearest * frequency < (GapBefore > 0 ? Window.LeftReach : 4 * Resolved)
+            Nearest * frequency < (GapBefore > 0 ? Window.LeftReach : 4 * Resolved)
                 ? ripple.Surviving(frequency / 3, x)
                 : 0
         );
@@ -79,7 +78,5 @@ internal sealed class Roughness
         Math.Min(law.RippleRate, 2 * (1 + Math.Abs(Math.Log(Math.Abs(tail) + 1e-300))) / x);
 
     private double Unseen(double frequency) =>
-        gaps.Between * frequency >= Resolved && ripple.IsOnlyKinked(frequency / 3)
-            ? 0
-            : ripple.Surviving(frequency / 3, x);
+        between * frequency >= Resolved && ripple.IsOnlyKinked(frequency / 3) ? 0 : ripple.Surviving(frequency / 3, x);
 }

@@ -9,6 +9,9 @@ internal sealed class Window(Func<double, Complex> weight)
     /// <summary>The stretch that <see cref="FromLeft"/> reads, times the highest frequency, at its fewest nodes.</summary>
     public const double LeftReach = 2 * Lag * Cutoff / 0.65;
 
+    /// <summary>A one-sided window reads 1.3e-8 of a jump at the time itself, however many nodes it has; with a margin.</summary>
+    public const double Leak = 4e-8;
+
     // A normal curve is below 1e-12 at Lag deviations, and below 1e-17 at Cutoff.
     private const double Lag = 7.5;
     private const double Cutoff = 9;

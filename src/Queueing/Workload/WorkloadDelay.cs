@@ -25,7 +25,8 @@ internal sealed class WorkloadDelay(WorkloadProcess work, WorkloadMoments moment
             ? [.. work.Service.FixedTimes([.. Unhindered.Select(share => share.Value)]).Where(atom => atom.Time > 0)]
             : [];
 
-    public override double AtomError => Unhindered.Max(share => share.Error / Math.Abs(share.Value)) + base.AtomError;
+    public override IEnumerable<(double Time, double Probability)> AtomErrors =>
+        withService ? work.Service.FixedTimes([.. Unhindered.Select(share => share.Error)]) : [];
 
     public override Process Summed => work.Service;
 
