@@ -73,12 +73,14 @@ internal sealed class CheaperJob : Job
     private static Answer Better(Answer first, Answer second) =>
         second.Estimate is { } other && !(first.Estimate?.Error <= other.Error) ? second : first;
 
+    /// <summary>Under a heavy tail the elimination is slow, and only its moments can be the better ones.</summary>
     private bool Lacks(Answer answer, Measure measure) =>
-        !answer.Meets(
-            measure.IsMoment && !Problem.Queue.Service.IsHeavy
-                ? Math.Min(MomentDigits, Problem.Accuracy)
-                : Problem.Accuracy
-        );
+        (Problem.Queue.Service.IsHeavy, measure.IsMoment) switch
+        {
+            (true, false) => answer.Estimate is null,
+            (false, true) => !answer.Meets(Math.Min(MomentDigits, Problem.Accuracy)),
+            _ => !answer.Meets(Problem.Accuracy),
+        };
 
     /// <summary>A job that cannot go on does not take the others' answers with it.</summary>
     private async Task<Answer[]> SolveAsync(IWorkSite site, int index)

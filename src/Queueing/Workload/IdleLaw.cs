@@ -34,13 +34,13 @@ internal sealed class IdleLaw(WorkloadProcess work)
     private readonly LaneBuffer columns = new(work.Phases * work.Phases);
     private readonly double radius = 2 * MatrixExponential.Uniformize(work.Arrivals.Moves, work.Arrivals.Exits).Rate;
 
-    // The integral by the accepted panels, the same by their halves, and that of the entries' magnitudes.
-    private readonly double[] coarse = new double[work.Phases * work.Phases];
-    private readonly double[] fine = new double[work.Phases * work.Phases];
+    // The integral, what dividing its panels changed, and the rounding of its terms in units of one entry's.
+    private readonly double[] integral = new double[work.Phases * work.Phases];
+    private readonly double[] changes = new double[work.Phases * work.Phases];
     private readonly double[] sizes = new double[work.Phases * work.Phases];
     private int panels;
 
-    /// <summary>The error is what halving the panels changed, four times over, and a bound on rounding.</summary>
+    /// <summary>The error is what dividing the panels changed, four times over, and a bound on rounding.</summary>
     public Estimate[] Find()
     {
         if (m == 1)
@@ -49,49 +49,42 @@ internal sealed class IdleLaw(WorkloadProcess work)
         }
 
         Refine(Integrate(0, Math.PI), double.PositiveInfinity);
-        var (inverse, rough) = (Inverse(fine), Inverse(coarse));
+        var inverse = CreateMatrix
+            .Dense(m, m, (i, j) => integral[(i * m) + j] + work.Stationary[j])
+            .Inverse()
+            .ToRowMajorArray();
         var idle = Dense.Multiply(work.Stationary, inverse);
-        var change = Dense.Multiply(work.Stationary, rough);
-        var rounding = Dense.Multiply(work.Stationary, sizes);
-        Dense.AddScaled(1, work.Stationary, rounding);
-        rounding = Dense.Multiply(rounding, Array.ConvertAll(inverse, Math.Abs));
-        return
-        [
-            .. idle.Select(
-                (share, i) =>
-                    new Estimate(share, (4 * Math.Abs(share - change[i])) + (work.Rounding * rounding[i])).Times(
-                        work.Spare
-                    )
-            ),
-        ];
-    }
 
-    /// <summary>(Z + 1π)^-1.</summary>
-    private double[] Inverse(double[] integral) =>
-        CreateMatrix.Dense(m, m, (i, j) => integral[(i * m) + j] + work.Stationary[j]).Inverse().ToRowMajorArray();
+        // An error δ of Z + 1π changes y by y δ (Z + 1π)^-1.
+        var doubts = Dense.Scaled(changes, 4);
+        Dense.AddScaled(work.Rounding, sizes, doubts);
+        var errors = Dense.Multiply(Array.ConvertAll(idle, Math.Abs), doubts);
+        Dense.AddScaled(work.Rounding, work.Stationary, errors);
+        errors = Dense.Multiply(errors, Array.ConvertAll(inverse, Math.Abs));
+        return [.. idle.Zip(errors, (share, error) => new Estimate(share, error).Times(work.Spare))];
+    }
 
     /// <summary>Divides an arc until its parts agree with it to rounding, or rounding is all that keeps them apart.</summary>
     private void Refine(Arc arc, double before)
     {
-        // Slow phases put singularities at every scale near 0.
+        // Slow phases and high loads put poles at every scale near 0.
         var middle = arc.From == 0 ? arc.To / 4 : (arc.From + arc.To) / 2;
         Arc[] parts = [Integrate(arc.From, middle), Integrate(middle, arc.To)];
-        var sum = (double[])parts[0].Sum.Clone();
-        Dense.AddScaled(1, parts[1].Sum, sum);
-        var difference = sum.Zip(arc.Sum, (halved, whole) => Math.Abs(halved - whole)).Max();
-        var noise = Dense.Epsilon * (arc.Sizes.Max() + (arc.Nearness / work.Spare.Value));
+        Complex[] sum = [.. parts[0].Sum.Zip(parts[1].Sum, Complex.Add)];
+        double[] change = [.. sum.Zip(arc.Sum, (divided, whole) => (divided - whole).Magnitude)];
+        var (difference, noise) = (change.Max(), Dense.Epsilon * arc.Sizes.Max());
         if (difference > 8 * noise && (difference > 4096 * noise || difference < before / 4))
         {
             Array.ForEach(parts, part => Refine(part, difference));
             return;
         }
 
-        Dense.AddScaled(1, arc.Sum, coarse);
-        Dense.AddScaled(1, sum, fine);
-        Dense.AddScaled(1, arc.Sizes, sizes);
+        Dense.AddScaled(1, Array.ConvertAll(sum, entry => entry.Imaginary), integral);
+        Dense.AddScaled(1, change, changes);
+        Array.ForEach(parts, part => Dense.AddScaled(1, part.Sizes, sizes));
     }
 
-    /// <summary>The Gauss rule on an arc of the upper half, and on its mirror image.</summary>
+    /// <summary>The Gauss rule on an arc of the upper half.</summary>
     private Arc Integrate(double from, double to)
     {
         if (++panels > MostPanels)
@@ -99,20 +92,18 @@ internal sealed class IdleLaw(WorkloadProcess work)
             throw new LimitException("the arrivals' fastest phase is too short beside the service's fixed times");
         }
 
-        var (sum, magnitudes, nearness) = (new double[m * m], new double[m * m], 0.0);
-        Span<double> weights = stackalloc double[2 * ComplexLanes.Count];
-        Span<double> lengths = stackalloc double[ComplexLanes.Count];
+        var arc = new Arc(from, to, new Complex[m * m], new double[m * m]);
+        Span<Complex> nodes = stackalloc Complex[ComplexLanes.Count];
+        Span<Complex> steps = stackalloc Complex[ComplexLanes.Count];
         for (var first = 0; first < Order; first += ComplexLanes.Count)
         {
             for (var lane = 0; lane < ComplexLanes.Count; lane++)
             {
                 var angle = from + ((to - from) * Rule.GetAbscissa(first + lane));
-                var s = radius * new Complex(2 * Math.Pow(Math.Sin(angle / 2), 2), Math.Sin(angle));
-                system.Set(lane, s, work.LawsAt(s.Real));
-                lengths[lane] = radius * (to - from) * Rule.GetWeight(first + lane) / Math.PI;
-                weights[lane] = lengths[lane] * Math.Cos(angle);
-                weights[ComplexLanes.Count + lane] = lengths[lane] * Math.Sin(angle);
-                nearness += lengths[lane] / s.Magnitude;
+                var length = radius * (to - from) * Rule.GetWeight(first + lane) / Math.PI;
+                nodes[lane] = radius * new Complex(2 * Math.Pow(Math.Sin(angle / 2), 2), Math.Sin(angle));
+                steps[lane] = length * new Complex(Math.Sin(angle), Math.Cos(angle));
+                system.Set(lane, nodes[lane], work.LawsAt(nodes[lane].Real));
             }
 
             var solved = columns.Span[..(m * m)];
@@ -122,20 +113,38 @@ internal sealed class IdleLaw(WorkloadProcess work)
             }
 
             system.Solve(solved);
-            for (var i = 0; i < solved.Length; i++)
+            for (var lane = 0; lane < ComplexLanes.Count; lane++)
             {
-                // The imaginary part of the entry times ds.
-                sum[i] += Dense.Dot(weights, solved[i]);
-                for (var lane = 0; lane < ComplexLanes.Count; lane++)
-                {
-                    magnitudes[i] += lengths[lane] * solved[i].Size(lane);
-                }
+                Add(arc, solved, lane, nodes[lane].Magnitude, steps[lane]);
             }
         }
 
-        return new(from, to, sum, magnitudes, nearness);
+        return arc;
     }
 
-    /// <summary>Between two angles: the integral, that of the magnitudes, and that of 1 / |s|.</summary>
-    private sealed record Arc(double From, double To, double[] Sum, double[] Sizes, double Nearness);
+    /// <summary>
+    /// Adds one node. Rounding leaves a little of the pole at 0; and it grows with |s F^-1|, which is large where some
+    /// phases together bring just the work that the server can do.
+    /// </summary>
+    private void Add(Arc arc, Span<ComplexLanes> solved, int lane, double distance, Complex step)
+    {
+        var largest = 0.0;
+        for (var i = 0; i < solved.Length; i++)
+        {
+            largest = Math.Max(largest, solved[i].Size(lane));
+        }
+
+        var (length, growth, pole) = (step.Magnitude, 1 + (distance * largest), 1 / (distance * work.Spare.Value));
+        for (var i = 0; i < solved.Length; i++)
+        {
+            arc.Sum[i] += step * solved[i].Get(lane);
+            arc.Sizes[i] += length * ((growth * solved[i].Size(lane)) + (pole * work.Stationary[i % m]));
+        }
+    }
+
+    /// <summary>
+    /// Between two angles: the integral over π, and its rounding. With the mirror image only the imaginary part is left, but
+    /// the real part must settle too. From afar, a pole beside 0 shows in it alone, and the other takes half its residue.
+    /// </summary>
+    private sealed record Arc(double From, double To, Complex[] Sum, double[] Sizes);
 }

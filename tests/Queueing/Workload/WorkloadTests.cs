@@ -50,6 +50,82 @@ public class WorkloadTests
         }
     }
 
+    /// <summary>Each has a pole so near 0 that, from the first arcs, it seems to lie on the path.</summary>
+    [Theory]
+    [InlineData(0.5, 1.5, 1e-8, 1e-8, 0.9999)]
+    [InlineData(0.5, 1.5, 0.1, 0.1, 1 - 1e-7)]
+    [InlineData(0, 1e6, 1e-9, 1e-2, 1)]
+    [InlineData(0, 1e9, 0.1, 1e8, 0.5)]
+    [InlineData(0.2, 1.2, 1e-16, 1e-16, 1)]
+    [InlineData(0.2, 1, 1e-12, 1e-12, 1)]
+    public void Slow_phases_and_loads_near_1_idle_as_the_root_of_MMPP_M_1_says(
+        double low,
+        double high,
+        double up,
+        double down,
+        double mean
+    )
+    {
+        var queue = new QueueModel(
+            Process.Mmpp(
+                [low, high],
+                [
+                    [-up, up],
+                    [down, -down],
+                ]
+            ),
+            Process.Poisson(1 / mean)
+        );
+        var (spare, near, far) = (1 - queue.Load, 1e-30, 1e30);
+        for (var step = 0; step < 100; step++)
+        {
+            // The one positive root of det F(s).
+            var s = Math.Sqrt(near * far);
+            var isPast = Net(low, s) * (1 - (high * mean) + (s * mean)) > (up + down) * (spare + (s * mean));
+            (near, far) = isPast ? (near, s) : (s, far);
+        }
+
+        var idleInHigh = spare * up / Net(low, far);
+        var truth = (((spare - idleInHigh) * low) + (idleInHigh * high)) * mean / queue.Load;
+        Expect.Covers(truth, Expect.One(queue, new(Statistic.Pmf, Quantity.Wait, 0), Method.Workload, 1e-3));
+
+        double Net(double rate, double s) => s * (1 - (rate * mean) + (s * mean)) / (1 + (s * mean));
+    }
+
+    [Theory]
+    [InlineData(1e40, Method.Workload)]
+    [InlineData(1e60, Method.Workload)]
+    [InlineData(1e60, Method.Collocation)]
+    public void A_Pareto_tail_that_barely_has_a_mean_follows_the_Mittag_Leffler_law(double x, Method method)
+    {
+        // Near 0, the wait's transform is 1 / (1 + c s^β), with β the shape less 1.
+        var (rate, beta) = (0.03, 0.05);
+        var queue = new QueueModel(Process.Poisson(rate), Process.Independent(Distribution.Pareto(1 + beta, 1)));
+        var c = rate * MathNet.Numerics.SpecialFunctions.Gamma(1 - beta) / beta / (1 - queue.Load);
+        var tail = Enumerable
+            .Range(1, 12)
+            .Sum(k => -Math.Pow(-c * Math.Pow(x, -beta), k) / MathNet.Numerics.SpecialFunctions.Gamma(1 - (k * beta)));
+        Expect.Covers(tail, Expect.One(queue, new(Statistic.Tail, Quantity.Wait, x), method, 1e-5), 1e-12 * tail);
+    }
+
+    [Fact]
+    public void A_state_that_is_hardly_ever_idle_does_not_spoil_the_other_atoms()
+    {
+        var service = Process.SemiMarkov(
+            [
+                [0.999, 0.001, 0],
+                [0, 0, 1],
+                [1, 0, 0],
+            ],
+            [.. new[] { 0.5, 100, 0.25 }.Select(Distribution.Deterministic)]
+        );
+        var (queue, atom) = (
+            new QueueModel(Bursts(1, 0.1), service),
+            new Measure(Statistic.Pmf, Quantity.Sojourn, 0.5)
+        );
+        Expect.Agree(Expect.One(queue, atom, Method.Elimination), Expect.One(queue, atom, Method.Workload));
+    }
+
     [Fact]
     public void A_high_moment_at_a_low_load_loses_digits_and_says_so()
     {
