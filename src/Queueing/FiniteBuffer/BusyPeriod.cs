@@ -46,6 +46,8 @@ internal sealed class BusyPeriod : Invertible
 
     public override Process Summed => chain.Blocks.Service;
 
+    public override bool MayBeOneTerm => true;
+
     public override double Scale => Math.Min(Moment(1).Value, 1e6 * chain.Blocks.Service.Mean);
 
     public override double NodeCost => Kernel(1 / Horizon).NodeCost;

@@ -57,6 +57,8 @@ internal sealed class Delay : Invertible
 
     public override Process Summed => service;
 
+    public override bool MayBeOneTerm => own > 0;
+
     public override double Decay { get; }
 
     public override double Scale => service.Mean * (1 + chain.Seen.Mass.Select((p, level) => p * level).Sum());

@@ -67,7 +67,10 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
             Statistic.Pmf => law.AtZero,
             Statistic.Pdf when x < 0 => default,
 
-            Statistic.Pdf => await DensityAsync(site, x, IsEnough),
+            Statistic.Pdf => await new EarlyDensity(
+                law,
+                time => InvertAsync(site, time, Function.Density, IsEnough)
+            ).AtAsync(x, IsEnough),
             _ => await ProbabilityAsync(site, x, measure.Statistic == Statistic.Cdf, IsEnough),
         };
 
@@ -75,40 +78,6 @@ internal sealed class InvertedVariable(Invertible law, Job job, int index)
             atoms.Sum(atom => IsAt(atom.Time, x) ? atom.Probability : 0);
 
         bool IsEnough(Estimate found) => found.Error <= Math.Max(floor, Accuracy * Math.Abs(found.Value)) / 1.2;
-    }
-
-    /// <summary>
-    /// The density at 0 is its limit from above. Two very early times give it, with their difference as an error; where
-    /// rounding swamps those, three later ones are extrapolated.
-    /// </summary>
-    private async Task<Estimate> DensityAsync(IWorkSite site, double x, Func<Estimate, bool> isEnough)
-    {
-        var shortest = law
-            .Summed.Branches.Select(branch => branch.Law.Mean)
-            .Append(1 / law.RippleRate)
-            .Append(law.Scale)
-            .Where(time => time > 0)
-            .Min();
-        if (x >= 1e-9 * shortest)
-        {
-            return await At(x);
-        }
-
-        var early = await At(1e-9 * shortest);
-        early = early.Widened(2 * Math.Abs(early.Value - (await At(2e-9 * shortest)).Value));
-        if (isEnough(early))
-        {
-            return early;
-        }
-
-        var (first, second, third) = (await At(3e-4 * shortest), await At(6e-4 * shortest), await At(12e-4 * shortest));
-        var (near, far) = (first.Times(2).Minus(second), second.Times(2).Minus(third));
-        var limit = near.Widened(4 * Math.Abs(near.Value - far.Value));
-        return limit.Error < early.Error && Math.Abs(limit.Value - early.Value) <= limit.Error + early.Error
-            ? limit
-            : early;
-
-        Task<Estimate> At(double time) => InvertAsync(site, time, Function.Density, isEnough);
     }
 
     private async Task<Estimate> ProbabilityAsync(IWorkSite site, double x, bool isCdf, Func<Estimate, bool> isEnough)

@@ -21,6 +21,9 @@ internal abstract class Invertible
     /// <summary>The process whose times add up to this one, so that its fixed times make kinks and its regular ones ripples.</summary>
     public abstract Process Summed { get; }
 
+    /// <summary>Whether the time may be just one of that process's, and so shares a density that is infinite at 0.</summary>
+    public virtual bool MayBeOneTerm => false;
+
     /// <summary>A bound on the rate at which the time ends, and so on the jumps of its density, relative to the tail.</summary>
     public virtual double RippleRate => double.PositiveInfinity;
 

@@ -30,6 +30,8 @@ internal sealed class WorkloadDelay(WorkloadProcess work, WorkloadMoments moment
 
     public override Process Summed => work.Service;
 
+    public override bool MayBeOneTerm => withService;
+
     public override double Decay => field > 0 ? field : field = FindDecay();
 
     public override double Scale =>

@@ -41,6 +41,20 @@ public class KinkTests
     }
 
     [Theory]
+    [InlineData(0.01, Method.Workload)]
+    [InlineData(0.2, Method.Inversion)]
+    [InlineData(0.6, Method.Workload)]
+    public void A_service_density_that_is_infinite_at_0_is_shared_by_all_but_the_wait(double shape, Method method)
+    {
+        var queue = new QueueModel(Process.Poisson(0.5), Process.Independent(Distribution.Gamma(shape, 1)));
+        Expect.Encloses(0.25, AtZero(Quantity.Wait));
+        Assert.Equal(double.PositiveInfinity, AtZero(Quantity.Sojourn).Value());
+        Assert.Equal(double.PositiveInfinity, AtZero(Quantity.BusyPeriod).Value());
+
+        Result AtZero(Quantity quantity) => Expect.One(queue, new(Statistic.Pdf, quantity, 0), method);
+    }
+
+    [Theory]
     [InlineData(1e-6)]
     [InlineData(1e-9)]
     public void A_quantile_inside_an_atom_is_that_atom(double accuracy) =>
