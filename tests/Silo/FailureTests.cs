@@ -70,8 +70,8 @@ public class FailureTests
         var newer = await cluster.QueryAsync<string>(State);
 
         await frozen.SignalAsync("CONT");
-        await Command.UntilAsync(() => Task.FromResult(frozen.HasExited));
-        Assert.Contains("should be started again", frozen.Errors);
+        var (code, _, errors) = await frozen.WaitAsync();
+        Assert.True(errors.Contains("should be started again"), $"exit {code}: {errors}");
         Assert.Equal(newer, await cluster.QueryAsync<string>(State));
         await cluster.FinishAsync(id, Sweep);
     }
