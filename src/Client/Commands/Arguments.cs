@@ -5,7 +5,6 @@ using QueueCluster.Grains.Storage;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
-using QueueCluster.Queueing.Workload;
 using QueueCluster.Studies;
 using QueueCluster.Studies.Traces;
 
@@ -105,7 +104,7 @@ internal static class Arguments
         );
 
     private static bool IsQuick(Measure measure) =>
-        WorkloadJob.Gives(measure) || measure.IsInput || Routes.IsFlow(measure);
+        Routes.FollowsFromDelays(measure) || measure.IsInput || Routes.IsFlow(measure);
 
     /// <summary>Reads the study and the files that it names, and checks up to so many of its points.</summary>
     public static LoadedStudy LoadStudy(ParseResult parsed, int points, CancellationToken interrupted)

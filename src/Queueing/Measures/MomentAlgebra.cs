@@ -33,8 +33,10 @@ internal static class MomentAlgebra
     }
 
     /// <summary>The sum of terms 0 to last.</summary>
-    public static Estimate Sum(int last, Func<int, Estimate> term) =>
-        Enumerable.Range(0, last + 1).Aggregate(default(Estimate), (sum, k) => sum.Plus(term(k)));
+    public static Estimate Sum(int last, Func<int, Estimate> term) => Total(Enumerable.Range(0, last + 1).Select(term));
+
+    public static Estimate Total(IEnumerable<Estimate> terms) =>
+        terms.Aggregate(default(Estimate), (sum, term) => sum.Plus(term));
 
     private static double[] Triangle(int order, Func<int, int, int> factor)
     {

@@ -153,9 +153,9 @@ public sealed partial class Process
     /// <summary>The atoms of one time, whose state has the given weights.</summary>
     internal IEnumerable<(double Time, double Probability)> FixedTimes(double[] stateLaw) =>
         from branch in Branches
-        from part in branch.Law.Parts
-        where part.Spread is null && part.Weight > 1e-30
-        group stateLaw[branch.From] * branch.Weight * part.Weight by part.Offset into same
+        from atom in branch.Law.Atoms
+        where atom.Probability > 1e-30
+        group stateLaw[branch.From] * branch.Weight * atom.Probability by atom.Time into same
         select (same.Key, same.Sum());
 
     /// <summary>The long-run share of times that a branch draws.</summary>

@@ -36,18 +36,19 @@ internal sealed class StationarySteps
         (arrivals, service, this.slot) = (problem.Queue.Arrivals.Recurrent(), problem.Queue.Service.Recurrent(), slot);
         this.gapFloor = gapFloor;
         var cube = Math.Pow(arrivals.States * service.States, 3);
+        var isHeavy = service.IsHeavy;
         var gaps = List(
             arrivals,
             gapFloor,
             (int)
                 Math.Clamp(
                     512 * arrivals.Branches.Max(b => Math.Min(b.Law.Mean, 1e3 * slot)) / slot,
-                    service.IsHeavy ? 1 << 12 : 1 << 15,
+                    isHeavy ? 1 << 12 : 1 << 15,
                     1 << 16
                 )
         );
         var heavyCells = (int)Math.Clamp(heavyCost / (gaps.Max(law => law.Last + 1.0) * cube), 256, 1 << 19);
-        var isHeavy = service.IsHeavy;
+
         var floor = isHeavy ? Math.Pow(share, 3) : share * 1e-12;
         while (true)
         {

@@ -25,7 +25,7 @@ internal static class Routes
         new(Families.WithGaps, Formula, m => m.IsInput, Inputs, Exact),
         new(Families.AnyQueue, Formula, m => m.IsInput && m.Quantity != Quantity.Interarrival, Inputs, Exact),
         new(Families.Unlimited, Formula, IsFlow, Inputs, Exact),
-        new(Families.UnlimitedFifo, Method.Workload, WorkloadJob.Gives, Unfinished),
+        new(Families.UnlimitedFifo, Method.Workload, FollowsFromDelays, Unfinished),
         new(Families.PoissonBuffer, Potential, m => IsFlow(m) || IsCount(m), Stationary),
         new(Families.PoissonBuffer, Potential, IsAtTime, Transient),
         new(Families.FiniteBuffer, Elimination, m => IsFlow(m) || IsCount(m), Stationary, Eliminating),
@@ -53,13 +53,13 @@ internal static class Routes
         new(
             Families.SlottedLoss,
             Elimination,
-            m => IsFlow(m) || IsDelay(m) || IsMeanCount(m),
+            m => IsFlow(m) || FollowsFromDelays(m),
             p => new MaxWaitJob(p),
             Auto,
             Factorisation,
             Lindley
         ),
-        new(Families.Slotted, Factorisation, m => IsDelay(m) || IsMeanCount(m), p => new FactorisationJob(p), Auto),
+        new(Families.Slotted, Factorisation, FollowsFromDelays, p => new FactorisationJob(p), Auto),
         new(Families.Slotted, Lindley, IsDelay, p => new TwoSidedJob(p)),
         new(Families.Slotted, Lindley, m => m.Customer is not null, p => new NthCustomerJob(p), Auto, Factorisation),
         .. Exponential(Factorisation, Auto, Uniformization),
@@ -101,7 +101,7 @@ internal static class Routes
         new(Families.MarkovianUnshared, Elimination, IsMeanDelay, Stationary, Eliminating),
         new(Families.MarkovianFifo, Method.Inversion, IsDelay, Stationary, Eliminating),
         .. Exponential(Factorisation, Method.Inversion, Elimination),
-        new(Families.General, Method.Lattice, m => IsDelay(m) || IsMeanCount(m), Slicing, Auto),
+        new(Families.General, Method.Lattice, FollowsFromDelays, Slicing, Auto),
         new(Families.BatchBuffer, Elimination, m => IsFlow(m) || IsOfChain(m), Chain, Auto),
         new(Families.Chain, Elimination, IsOfChain, Chain, Auto),
         .. Simulated(
@@ -188,6 +188,9 @@ internal static class Routes
 
     private static bool IsMeanCount(Measure m) =>
         IsCount(m) && m.Quantity != Quantity.Seen && m.IsMoment && m.Order == 1;
+
+    /// <summary>The stationary wait and sojourn, and the mean counts that Little's law gives.</summary>
+    public static bool FollowsFromDelays(Measure m) => IsDelay(m) || IsMeanCount(m);
 
     private static bool IsTimeToFull(Measure m) => m.Quantity == Quantity.TimeToFull;
 

@@ -28,10 +28,10 @@ internal sealed class CheaperJob : Job
     private CheaperJob(Problem problem, double eliminationCost)
         : base(problem)
     {
-        var own = problem with { Measures = Array.FindAll(problem.Measures, WorkloadJob.Gives) };
+        var own = problem with { Measures = Array.FindAll(problem.Measures, Routes.FollowsFromDelays) };
         var others = problem with
         {
-            Measures = Array.FindAll(problem.Measures, measure => !WorkloadJob.Gives(measure)),
+            Measures = Array.FindAll(problem.Measures, measure => !Routes.FollowsFromDelays(measure)),
         };
         jobs = [new WorkloadJob(own), new StationaryJob(own), new StationaryJob(others)];
         (this.eliminationCost, Current) = (eliminationCost, jobs[0]);
@@ -48,7 +48,7 @@ internal sealed class CheaperJob : Job
         return
             problem.Options.Method == Method.Auto
             && Families.UnlimitedFifo.Holds(problem.Model)
-            && Array.Exists(problem.Measures, WorkloadJob.Gives)
+            && Array.Exists(problem.Measures, Routes.FollowsFromDelays)
             && elimination.Cost is var cost
             && (problem.Queue.Service.IsHeavy || (cost > QuickCost && cost > new WorkloadJob(problem).SetupCost))
             ? new CheaperJob(problem, cost)
@@ -58,14 +58,16 @@ internal sealed class CheaperJob : Job
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
         var own = await SolveAsync(site, 0);
-        var lacking = own.Zip(jobs[0].Problem.Measures, Lacks).ToArray();
-        if (lacking.Contains(true) && eliminationCost <= BearableCost)
+        if (own.Zip(jobs[0].Problem.Measures, Lacks).Contains(true) && eliminationCost <= BearableCost)
         {
             own = [.. own.Zip(await SolveAsync(site, 1), Better)];
         }
 
         var (first, second) = (new Queue<Answer>(own), new Queue<Answer>(await SolveAsync(site, 2)));
-        return Array.ConvertAll(Problem.Measures, measure => (WorkloadJob.Gives(measure) ? first : second).Dequeue());
+        return Array.ConvertAll(
+            Problem.Measures,
+            measure => (Routes.FollowsFromDelays(measure) ? first : second).Dequeue()
+        );
     }
 
     public override double[] Compute(double[] piece) => jobs[(int)piece[0]].Compute(piece[1..]);

@@ -51,7 +51,7 @@ internal sealed class WorkloadDelay(WorkloadProcess work, WorkloadMoments moment
             .. work
                 .Idle.Zip(seen, (idle, weight) => idle.Times(Estimate.Relative(weight, 8 * Dense.Epsilon)))
                 .Chunk(work.Arrivals.Phases)
-                .Select(phases => MomentAlgebra.Sum(phases.Length - 1, i => phases[i])),
+                .Select(MomentAlgebra.Total),
         ];
 
     public override double RippleCeiling(double frequency, double time) =>

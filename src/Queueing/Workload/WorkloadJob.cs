@@ -28,13 +28,6 @@ internal sealed class WorkloadJob(Problem problem) : Job(problem)
         }
     }
 
-    public static bool Gives(Measure measure) =>
-        !measure.IsTransient
-        && (
-            measure.Quantity is Quantity.Wait or Quantity.Sojourn
-            || measure is { Quantity: Quantity.Customers or Quantity.Queued, IsMoment: true, Order: 1 }
-        );
-
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
         var measures = Problem.Measures;

@@ -1,5 +1,6 @@
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
+using static QueueCluster.Queueing.Measures.MomentAlgebra;
 
 namespace QueueCluster.Queueing.Workload;
 
@@ -19,11 +20,8 @@ internal sealed class WorkloadMoments(WorkloadProcess work)
     public Estimate AtArrival(int order, bool withService) =>
         order > 0 && work.Service.Branches.Any(branch => !branch.Law.HasMoment(order + 1))
             ? Estimate.Infinite
-            : MomentAlgebra
-                .Sum(withService ? order : 0, j => Total(Brought(Row(order - j), j, MomentAlgebra.Binomial(order, j))))
+            : Sum(withService ? order : 0, j => Total(Brought(Row(order - j), j, Binomial(order, j))))
                 .Over(Estimate.Relative(work.ArrivalRate, work.Rounding));
-
-    private static Estimate Total(IEnumerable<Estimate> terms) => terms.Aggregate((sum, term) => sum.Plus(term));
 
     private static Estimate[] Less(Estimate[] row, Estimate[] other) => [.. row.Zip(other, (a, b) => a.Minus(b))];
 
@@ -43,14 +41,11 @@ internal sealed class WorkloadMoments(WorkloadProcess work)
         lacking = Less(lacking, [.. rows[k - 1].Select(entry => entry.Times(k))]);
         for (var j = 1; j <= k; j++)
         {
-            lacking = Less(lacking, Brought(rows[k - j], j, -MomentAlgebra.Binomial(k, j)));
+            lacking = Less(lacking, Brought(rows[k - j], j, -Binomial(k, j)));
         }
 
         var one = Times(lacking, Visits, 1);
-        var next = MomentAlgebra.Sum(
-            k - 1,
-            i => Total(Brought(rows[i], k + 1 - i, MomentAlgebra.Binomial(k + 1, i) / (k + 1)))
-        );
+        var next = Sum(k - 1, i => Total(Brought(rows[i], k + 1 - i, Binomial(k + 1, i) / (k + 1))));
         return Less(one, Shares(Total(one).Minus(Total(Brought(one, 1, 1))).Minus(next).Over(work.Spare)));
     }
 
