@@ -76,14 +76,22 @@ internal sealed class PointKeys
         && !path.StartsWith("find.such-that", StringComparison.Ordinal);
 
     private static IEnumerable<string> Words(Compiler compiler, Func<string, bool> takes) =>
-        compiler.Words.Where(word => takes(word.Key)).Select(word => $"{word.Key}={word.Value}");
+        Paths(compiler.Words.Keys, takes).Select(path => $"{path}={compiler.Words[path]}");
+
+    /// <summary>Some paths, in an order that does not depend on the order of keys in the file.</summary>
+    private static string[] Paths(IEnumerable<string> all, Func<string, bool> takes)
+    {
+        var paths = all.Where(takes).ToArray();
+        paths.AsSpan().Sort(string.CompareOrdinal);
+        return paths;
+    }
 
     private static Part PartOf(string heading, Compiler compiler, Func<string, bool> takes)
     {
-        var numbers = compiler.Numbers.Where(number => takes(number.Key)).ToArray();
+        var paths = Paths(compiler.Numbers.Keys, takes);
         return new(
-            [heading, .. numbers.Select(number => number.Key), .. Words(compiler, takes)],
-            [.. numbers.Select(number => number.Value.Expression.Evaluate)]
+            [heading, .. paths, .. Words(compiler, takes)],
+            Array.ConvertAll(paths, path => compiler.Numbers[path].Expression.Evaluate)
         );
     }
 
@@ -92,9 +100,9 @@ internal sealed class PointKeys
     {
         List<string> shape = [heading, .. Words(compiler, path => !IsChoice(path))];
         var (numbers, named) = (new List<AtPoint<double>>(), new HashSet<string>());
-        foreach (var (path, number) in compiler.Numbers.Where(number => !IsChoice(number.Key)))
+        foreach (var path in Paths(compiler.Numbers.Keys, path => !IsChoice(path)))
         {
-            Add(path, number.Text, number.Expression);
+            Add(path, compiler.Numbers[path].Text, compiler.Numbers[path].Expression);
         }
 
         return new(shape, [.. numbers]);

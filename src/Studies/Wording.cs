@@ -11,11 +11,13 @@ internal static class Wording
 
     /// <summary>Text without the characters that a terminal would obey or that would turn it around.</summary>
     public static string Printable(string text) =>
-        string.Concat(
-            text.Select(c =>
-                char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? '?' : c
-            )
-        );
+        !text.AsSpan().ContainsAnyExceptInRange(' ', '~')
+            ? text
+            : string.Concat(
+                text.Select(c =>
+                    char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? '?' : c
+                )
+            );
 
     /// <summary>The end of a message about an unknown word: the likely one, and all that are allowed.</summary>
     public static string Choices(string word, IReadOnlyCollection<string> allowed)

@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using QueueCluster.Queueing.Markov;
 
@@ -15,31 +13,10 @@ internal readonly record struct CountWindow(int First, double[] Weights)
 
     public double this[int count] => count >= First && count < End ? Weights[count - First] : 0;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static CountWindow Poisson(double mean, double floor = Dense.Negligible)
     {
-        // By Chernoff's bound the window lies within this of the mode.
-        var (mode, digits) = ((int)mean, -Math.Log(Math.Max(floor, double.Epsilon)));
-        var reach = (int)(Math.Sqrt(2 * digits * mean) + digits + 2);
-        var (rented, centre) = (
-            ArrayPool<double>.Shared.Rent(Math.Min(mode, reach) + reach + 1),
-            Math.Min(mode, reach)
-        );
-        var (low, high, total) = (centre, centre, 1.0);
-        rented[centre] = 1;
-        for (double last = 1, count = mode; low > 0 && (last *= count / mean) > floor; count--)
-        {
-            total += rented[--low] = last;
-        }
-
-        for (double last = 1, count = mode + 1.0; high < centre + reach && (last *= mean / count) > floor; count++)
-        {
-            total += rented[++high] = last;
-        }
-
-        var window = new CountWindow(mode + low - centre, Dense.Scaled(rented.AsSpan(low..(high + 1)), 1 / total));
-        ArrayPool<double>.Shared.Return(rented);
-        return window;
+        using var terms = new PoissonTerms(mean, floor);
+        return new(terms.First, Dense.Scaled(terms.Weights, 1 / terms.Total));
     }
 
     /// <summary>A Poisson mean above which fewer than so many events have a probability below 1e-307.</summary>

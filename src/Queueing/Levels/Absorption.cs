@@ -99,10 +99,12 @@ internal sealed class Absorption : PhaseTime
     {
         private readonly SparseChain chain;
         private readonly Ticker ticker;
+        private readonly double[] ones;
 
         public ChainTicks(SparseChain chain, double[] start)
         {
             (this.chain, ticker) = (chain, new(chain, 1e-290));
+            Array.Fill(ones = new double[chain.States], 1);
             ticker.Start(start);
         }
 
@@ -113,7 +115,7 @@ internal sealed class Absorption : PhaseTime
 
         public double Spent => ticker.Spent;
 
-        public double Left => Dense.Sum(ticker.Held);
+        public double Left => Dense.Dot(ticker.Held, ones);
 
         public double[] Shape => ticker.Law;
 

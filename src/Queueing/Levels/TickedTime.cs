@@ -140,11 +140,12 @@ internal sealed class TickedTime(ITicks ticks, Budget budget)
 
     private LawAt Mixed(double events, double hazard)
     {
-        var (window, last, log) = (CountWindow.Poisson(events, Least), left.Count - 1, Elementary.Log1P(-hazard));
+        using var window = new PoissonTerms(events, Least);
+        var (last, log) = (left.Count - 1, Elementary.Log1P(-hazard));
         double cdf = 0,
             tail = 0,
             density = 0;
-        var listed = window.Weights.AsSpan(0, Math.Clamp(last - window.First, 0, window.Weights.Length));
+        var listed = window.Weights[..Math.Clamp(last - window.First, 0, window.Weights.Length)];
         if (!listed.IsEmpty)
         {
             cdf = Dense.Dot(listed, CollectionsMarshal.AsSpan(ended)[window.First..]);
@@ -154,21 +155,23 @@ internal sealed class TickedTime(ITicks ticks, Budget budget)
 
         for (var k = window.First + listed.Length; k < window.End; k++)
         {
+            var weight = window.Weights[k - window.First];
             var rest =
                 k <= last ? left[k]
                 : settled is null ? 0
                 : left[last] * Math.Exp((k - last) * log);
             cdf +=
-                window[k]
+                weight
                 * (
                     k <= last
                         ? ended[k]
                         : ended[last] - (left[last] * (settled is null ? -1 : Elementary.ExpM1((k - last) * log)))
                 );
-            tail += window[k] * rest;
-            density += window[k] * (k < last ? ending[k + 1] : rest * hazard);
+            tail += weight * rest;
+            density += weight * (k < last ? ending[k + 1] : rest * hazard);
         }
 
+        (cdf, tail, density) = (cdf / window.Total, tail / window.Total, density / window.Total);
         return new LawAt(new(cdf, 0), new(tail, 0), new(density * ticks.Rate, 0)).Widened(
             Rounding(Math.Min(window.End, last)) * (1 + (events * hazard)),
             events > 0 ? 100 * Least * left[0] : 0

@@ -61,7 +61,8 @@ internal static class Dense
 
     public static double[] Scaled(ReadOnlySpan<double> x, double factor)
     {
-        var copy = x.ToArray();
+        var copy = GC.AllocateUninitializedArray<double>(x.Length);
+        x.CopyTo(copy);
         Scale(copy, factor);
         return copy;
     }

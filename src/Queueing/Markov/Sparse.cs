@@ -12,13 +12,13 @@ internal sealed class Sparse
     private readonly int[] places;
     private readonly double[] values;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Sparse(int rows, int columns, List<(int Row, int Column, double Value)> entries)
     {
         (Rows, Columns, starts) = (rows, columns, new int[rows + 1]);
-        entries.RemoveAll(entry => entry.Value == 0);
         foreach (var entry in entries)
         {
-            starts[entry.Row + 1]++;
+            starts[entry.Row + 1] += entry.Value == 0 ? 0 : 1;
         }
 
         for (var row = 0; row < rows; row++)
@@ -26,13 +26,19 @@ internal sealed class Sparse
             starts[row + 1] += starts[row];
         }
 
-        (places, values, var next) = (new int[entries.Count], new double[entries.Count], starts[..rows]);
+        (places, values, var next) = (new int[starts[rows]], new double[starts[rows]], starts[..rows]);
         foreach (var (row, column, value) in entries)
         {
-            (places[next[row]], values[next[row]]) = (column, value);
-            next[row]++;
+            if (value != 0)
+            {
+                (places[next[row]], values[next[row]]) = (column, value);
+                next[row]++;
+            }
         }
     }
+
+    private Sparse(int rows, int columns, int count) =>
+        (Rows, Columns, starts, places, values) = (rows, columns, new int[rows + 1], new int[count], new double[count]);
 
     public int Rows { get; }
 
@@ -56,16 +62,21 @@ internal sealed class Sparse
 
     public static Sparse Of(double[] dense, int columns)
     {
-        var entries = new List<(int, int, double)>(dense.Length - dense.AsSpan().Count(0.0));
-        for (var i = 0; i < dense.Length; i++)
+        var (rows, count) = (dense.Length / columns, dense.Length - dense.AsSpan().Count(0.0));
+        var sparse = new Sparse(rows, columns, count);
+        for (int row = 0, at = 0; row < rows; sparse.starts[++row] = at)
         {
-            if (dense[i] != 0)
+            for (var column = 0; column < columns; column++)
             {
-                entries.Add((i / columns, i % columns, dense[i]));
+                if (dense[(row * columns) + column] is not 0 and var value)
+                {
+                    (sparse.places[at], sparse.values[at]) = (column, value);
+                    at++;
+                }
             }
         }
 
-        return new(dense.Length / columns, columns, entries);
+        return sparse;
     }
 
     public static Sparse Identity(int order) =>
@@ -75,7 +86,16 @@ internal sealed class Sparse
 
     public ReadOnlySpan<double> ValuesOf(int row) => values.AsSpan(starts[row]..starts[row + 1]);
 
-    public double[] RowSums() => [.. Enumerable.Range(0, Rows).Select(row => Dense.Sum(ValuesOf(row)))];
+    public double[] RowSums()
+    {
+        var sums = new double[Rows];
+        for (var row = 0; row < Rows; row++)
+        {
+            sums[row] = Dense.Sum(ValuesOf(row));
+        }
+
+        return sums;
+    }
 
     public double[] ToDense()
     {
@@ -95,18 +115,31 @@ internal sealed class Sparse
         }
     }
 
-    public Sparse Times(Sparse right) =>
-        Merged(
-            Rows,
-            right.Columns,
-            Entries.SelectMany(entry =>
-                Enumerable
-                    .Range(right.starts[entry.Column], right.PlacesOf(entry.Column).Length)
-                    .Select(at => (entry.Row, right.places[at], entry.Value * right.values[at]))
-            )
-        );
+    public Sparse Times(Sparse right)
+    {
+        var product = new RowSummer(Rows, right.Columns);
+        for (var row = 0; row < Rows; row++)
+        {
+            for (var at = starts[row]; at < starts[row + 1]; at++)
+            {
+                product.Add(row, values[at], right, places[at]);
+            }
+        }
 
-    public Sparse Plus(Sparse other) => Merged(Rows, Columns, Entries.Concat(other.Entries));
+        return product.Build();
+    }
+
+    public Sparse Plus(Sparse other)
+    {
+        var sum = new RowSummer(Rows, Columns);
+        for (var row = 0; row < Rows; row++)
+        {
+            sum.Add(row, 1, this, row);
+            sum.Add(row, 1, other, row);
+        }
+
+        return sum.Build();
+    }
 
     public Sparse Scaled(double factor) =>
         new(Rows, Columns, [.. Entries.Select(entry => entry with { Value = entry.Value * factor })]);
@@ -181,14 +214,31 @@ internal sealed class Sparse
         return product;
     }
 
-    private static Sparse Merged(int rows, int columns, IEnumerable<(int Row, int Column, double Value)> entries) =>
-        new(
-            rows,
-            columns,
-            [
-                .. entries
-                    .AggregateBy(entry => (entry.Row, entry.Column), 0.0, (sum, entry) => sum + entry.Value)
-                    .Select(sum => (sum.Key.Row, sum.Key.Column, sum.Value)),
-            ]
-        );
+    /// <summary>Makes each row in turn as a sum of other matrices' rows, with one entry in a place.</summary>
+    private sealed class RowSummer(int rows, int columns)
+    {
+        private readonly List<(int Row, int Column, double Value)> entries = [];
+
+        /// <summary>For each column, the number of entries up to its latest one.</summary>
+        private readonly int[] latest = new int[columns];
+
+        public void Add(int row, double factor, Sparse from, int its)
+        {
+            for (var at = from.starts[its]; at < from.starts[its + 1]; at++)
+            {
+                var (column, term) = (from.places[at], factor * from.values[at]);
+                if (latest[column] - 1 is >= 0 and var held && entries[held].Row == row)
+                {
+                    entries[held] = (row, column, entries[held].Value + term);
+                }
+                else
+                {
+                    entries.Add((row, column, term));
+                    latest[column] = entries.Count;
+                }
+            }
+        }
+
+        public Sparse Build() => new(rows, columns, entries);
+    }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace QueueCluster.Queueing.Markov;
 
 /// <summary>
@@ -18,7 +20,7 @@ internal sealed class SparseChain(Sparse moves, double[] ends, double[] losses)
     public double[] Losses => losses;
 
     /// <summary>The rate of leaving each state in any way.</summary>
-    public double[] Leaving { get; } = [.. moves.RowSums().Select((rate, i) => rate + ends[i] + losses[i])];
+    public double[] Leaving { get; } = Total(moves.RowSums(), ends, losses);
 
     /// <summary>The chain given that it ends, from the chance of that in each state: Doob's h-transform.</summary>
     public SparseChain Given(double[] chances) =>
@@ -36,6 +38,13 @@ internal sealed class SparseChain(Sparse moves, double[] ends, double[] losses)
             new double[States]
         );
 
+    private static double[] Total(double[] moving, double[] ends, double[] losses)
+    {
+        Dense.AddScaled(1, ends, moving);
+        Dense.AddScaled(1, losses, moving);
+        return moving;
+    }
+
     /// <summary>Puts a chain together from blocks.</summary>
     public sealed class Builder(int states)
     {
@@ -46,13 +55,19 @@ internal sealed class SparseChain(Sparse moves, double[] ends, double[] losses)
         public double[] Losses { get; } = new double[states];
 
         /// <summary>Adds the moves from a run of states to another run.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Add(int from, int to, Sparse block, double factor = 1)
         {
-            foreach (var (row, column, value) in factor == 0 ? [] : block.Entries)
+            for (var row = 0; row < block.Rows && factor != 0; row++)
             {
-                if (from + row != to + column)
+                var columns = block.PlacesOf(row);
+                var rates = block.ValuesOf(row);
+                for (var k = 0; k < columns.Length; k++)
                 {
-                    entries.Add((from + row, to + column, factor * value));
+                    if (from + row != to + columns[k])
+                    {
+                        entries.Add((from + row, to + columns[k], factor * rates[k]));
+                    }
                 }
             }
         }

@@ -13,6 +13,7 @@ internal sealed class Ticker
 
     private readonly SparseChain chain;
     private readonly double floor;
+    private readonly double tickCost;
     private readonly TickMatrix matrix;
     private double[] next;
 
@@ -20,7 +21,7 @@ internal sealed class Ticker
     /// <param name="floor">States at the ends of the stretch with less probability than this are dropped.</param>
     public Ticker(SparseChain chain, double floor)
     {
-        (this.chain, this.floor, Rate) = (chain, floor, RateOf(chain));
+        (this.chain, this.floor, Rate, tickCost) = (chain, floor, RateOf(chain), TickCost(chain));
         (matrix, Law, next) = (new(chain, Rate), new double[chain.States], new double[chain.States]);
     }
 
@@ -79,7 +80,7 @@ internal sealed class Ticker
         var (law, ended) = (Law, Dense.Dot(Held, chain.Ends.AsSpan(from)) / Rate);
         Stretch = matrix.Carry(law, next, from, to);
         law.AsSpan(from..to).Clear();
-        Spent += TickCost(chain) * (to - from) / law.Length;
+        Spent += tickCost * (to - from) / law.Length;
         (Law, next) = (next, law);
         Trim();
         return ended;

@@ -24,6 +24,11 @@ internal static class ExpressionParser
         ["max"] = Math.Max,
     };
 
+    private static readonly Expression[] Digits =
+    [
+        .. Enumerable.Range(0, 10).Select(digit => Expression.Constant(digit)),
+    ];
+
     private static readonly Lazy<Parser<Unbound>> Grammar = new(CreateGrammar);
 
     /// <summary>An expression whose names are yet to be looked up.</summary>
@@ -34,6 +39,12 @@ internal static class ExpressionParser
     /// <exception cref="FormatException">The text is no expression over these names; the message says why.</exception>
     public static Expression Parse(string text, Names names)
     {
+        if (text is [>= '0' and <= '9' and var digit])
+        {
+            // Most entries of a large matrix are 0.
+            return Digits[digit - '0'];
+        }
+
         text = text.Trim().Replace('\u2212', '-').Replace('\u00A0', ' ');
         if (
             text != ""

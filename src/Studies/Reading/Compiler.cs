@@ -12,16 +12,14 @@ internal sealed record WrittenNumber(string Text, Expression Expression);
 /// </summary>
 internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names, MeasuredReader? measured = null)
 {
-    private readonly SortedDictionary<string, WrittenNumber> numbers = new(StringComparer.Ordinal);
-    private readonly SortedDictionary<string, string> words = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, WrittenNumber> numbers = [];
+    private readonly Dictionary<string, string> words = [];
     private int varying;
 
     /// <summary>The reader of what comes from files; only the compiler of a model has one.</summary>
     public MeasuredReader Measured => measured!;
 
-    /// <summary>
-    /// The numbers by their paths, in an order that does not depend on the order of keys in the file.
-    /// </summary>
+    /// <summary>The numbers by their paths.</summary>
     public IReadOnlyDictionary<string, WrittenNumber> Numbers => numbers;
 
     /// <summary>The words between the numbers, likewise by their paths.</summary>
@@ -43,15 +41,19 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names, Me
     /// <summary>The expression's value, refused unless it is finite.</summary>
     public static AtPoint<double> Finite(Place place, Expression expression)
     {
-        if (expression.Level < 0)
+        if (expression.Level >= 0)
         {
-            Check([]);
+            return Checking(place, expression);
         }
 
-        return expression.Level < 0 ? expression.Evaluate : Check;
+        Check(place, expression.Evaluate([]));
+        return expression.Evaluate;
 
-        double Check(double[] scope) =>
-            expression.Evaluate(scope) is var value && double.IsFinite(value)
+        static AtPoint<double> Checking(Place place, Expression expression) =>
+            scope => Check(place, expression.Evaluate(scope));
+
+        static double Check(Place place, double value) =>
+            double.IsFinite(value)
                 ? value
                 : throw place.Error(
                     $"{Wording.Quote(place.Text(""))} comes to {Require.Show(value)}; it must be a finite number"

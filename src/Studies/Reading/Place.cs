@@ -10,7 +10,10 @@ internal sealed record Place(Node Node, string Path, int Line)
 
     public bool IsMap => Node is Mapping;
 
-    public Place? this[string key] => Entries().FirstOrDefault(entry => entry.Key == key).Value;
+    private Mapping Map => Node as Mapping ?? throw Expected("a map of keys and values");
+
+    public Place? this[string key] =>
+        Map.Entries.FirstOrDefault(entry => entry.Key.Text == key) is ({ } name, { } value) ? At(name, value) : null;
 
     public StudyException Error(string problem) => new(Line, Path, problem);
 
@@ -40,22 +43,18 @@ internal sealed record Place(Node Node, string Path, int Line)
             : throw Expected(expected);
 
     public IEnumerable<(string Key, Place Value)> Entries() =>
-        Node is Mapping map
-            ? map.Entries.Select(entry =>
-                (entry.Key.Text, new Place(entry.Value, Below(entry.Key.Text), entry.Key.Line))
-            )
-            : throw Expected("a map of keys and values");
+        Map.Entries.Select(entry => (entry.Key.Text, At(entry.Key, entry.Value)));
 
     /// <summary>Refuses any key but these.</summary>
     public Place Allow(params string[] keys)
     {
-        foreach (var (key, value) in Entries().Where(entry => !keys.Contains(entry.Key)))
+        foreach (var key in Map.Entries.Select(entry => entry.Key.Text).Where(key => !keys.Contains(key)))
         {
             var hint =
                 key.Contains(':') ? "a colon needs a space after it; "
                 : key.All(char.IsAsciiDigit) ? "write decimals with a point, since a comma separates entries; "
                 : "";
-            throw value.Error($"unknown key; {hint}{Wording.Choices(key, keys)}");
+            throw this[key]!.Error($"unknown key; {hint}{Wording.Choices(key, keys)}");
         }
 
         return this;
@@ -83,7 +82,8 @@ internal sealed record Place(Node Node, string Path, int Line)
             }
         );
 
-    private string Below(string key) => (Path == "" ? "" : Path + ".") + Wording.Quote(key)[1..^1];
+    private Place At(Scalar key, Node value) =>
+        new(value, (Path == "" ? "" : Path + ".") + Wording.Quote(key.Text)[1..^1], key.Line);
 
     /// <summary>The key of that name here, or in the maps that hold a model's parts.</summary>
     private Place? Find(string key) => IsMap ? this[key] ?? this["queue"]?.Find(key) ?? this["start"]?.Find(key) : null;

@@ -14,14 +14,14 @@ internal sealed record Scalar(int Line, string Text) : Node(Line);
 
 internal sealed record Sequence(int Line, IReadOnlyList<Node> Items) : Node(Line)
 {
-    public override int Depth { get; } = 1 + Items.Select(item => item.Depth).DefaultIfEmpty().Max();
+    public override int Depth { get; } = 1 + (Items.Count == 0 ? 0 : Items.Max(item => item.Depth));
 
     public override long Size { get; } = 1 + Items.Sum(item => item.Size);
 }
 
 internal sealed record Mapping(int Line, IReadOnlyList<(Scalar Key, Node Value)> Entries) : Node(Line)
 {
-    public override int Depth { get; } = 1 + Entries.Select(entry => entry.Value.Depth).DefaultIfEmpty().Max();
+    public override int Depth { get; } = 1 + (Entries.Count == 0 ? 0 : Entries.Max(entry => entry.Value.Depth));
 
     public override long Size { get; } = 1 + Entries.Sum(entry => entry.Value.Size);
 }

@@ -42,8 +42,13 @@ internal sealed class Layout<T>
     /// <summary>The number of a node's first state.</summary>
     public int this[T node] => places[node].First;
 
-    public bool Has(T node) => places.ContainsKey(node);
+    /// <summary>The same, or null for a node that is not laid out.</summary>
+    public int? Find(T node) => places.TryGetValue(node, out var place) ? place.First : null;
 
     /// <summary>A node's part of a law.</summary>
-    public Span<double> Part(double[] law, T node) => law.AsSpan(places[node].First, places[node].Count);
+    public Span<double> Part(double[] law, T node)
+    {
+        var (first, count) = places[node];
+        return law.AsSpan(first, count);
+    }
 }

@@ -28,6 +28,9 @@ internal enum Happening
     Abandonment,
 }
 
+/// <summary>The rates from the phases of a node to those of another, and what happens on the way.</summary>
+internal readonly record struct Move(Node To, Block Block, Happening What);
+
 /// <summary>
 /// The Markov chain of MAP/PH/c with exponential patience, speeds and a population, node by node. Every chain of this
 /// folder is put together from these moves.
@@ -38,7 +41,7 @@ internal enum Happening
 internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double> Speed)
 {
     // Copies with other numbers share the blocks.
-    private readonly Dictionary<(string Kind, int Busy), Sparse> blocks = [];
+    private readonly Dictionary<int, Blocks> blocks = [];
 
     public required int Servers { get; init; }
 
@@ -101,77 +104,51 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
     /// <summary>How many times as fast as <see cref="Arrivals"/> customers come to a node.</summary>
     public double Pace(Node node) => Traffic * ((Population - node.Present) ?? 1);
 
-    public IEnumerable<(Node To, Block Block, Happening What)> From(Node node)
+    public IEnumerable<Move> From(Node node)
     {
         var (queued, busy, pace, speed) = (node.Queued, node.Busy, Pace(node), Speed(node.Busy));
-        yield return (
-            node,
-            new(Of(nameof(Teams.Silent), busy, () => Serving(Teams.Silent(busy))), speed),
-            Happening.Nothing
-        );
+        var at = At(busy);
+        yield return new(node, new(at.Silent ??= Serving(Teams.Silent(busy)), speed), Happening.Nothing);
         if (pace > 0)
         {
-            yield return (
-                node,
-                new(Of(nameof(Arrivals.Moves), busy, () => Arriving(busy, Arrivals.Moves)), pace),
-                Happening.Nothing
-            );
-            yield return node.Present < Room && busy < Servers
-                ? (
-                    new(0, busy + 1),
-                    new(
-                        Of(
-                            "admitted",
-                            busy,
-                            () => Teams.Start(busy).Kronecker(Sparse.Of(Arrivals.Events, Arrivals.Phases))
-                        ),
-                        pace
-                    ),
-                    Happening.Admission
-                )
-                : (
-                    node.Present < Room ? new(queued + 1, busy) : node,
-                    new(Arrival(busy), pace),
-                    node.Present < Room ? Happening.Admission : Happening.Loss
-                );
+            yield return new(node, new(at.Turning ??= Arriving(busy, Arrivals.Moves), pace), Happening.Nothing);
+            yield return node.Present >= Room ? new(node, new(Arrival(busy), pace), Happening.Loss)
+            : busy >= Servers ? new(new(queued + 1, busy), new(Arrival(busy), pace), Happening.Admission)
+            : new(new(0, busy + 1), new(Admitted(busy), pace), Happening.Admission);
         }
 
         if (busy > 0)
         {
             yield return queued > 0 && busy <= Servers
-                ? (
+                ? new(
                     new(queued - 1, busy),
-                    new(Of("next", busy, () => Done(busy).Times(Start(busy - 1))), speed),
+                    new(at.Next ??= Done(busy).Times(Start(busy - 1)), speed),
                     Happening.Departure
                 )
-                : (new(queued, busy - 1), new(Done(busy), speed), Happening.Departure);
+                : new(new(queued, busy - 1), new(Done(busy), speed), Happening.Departure);
         }
 
         if (queued > 0 && Impatience > 0)
         {
-            yield return (new(queued - 1, busy), new(Same(busy), queued * Impatience), Happening.Abandonment);
+            yield return new(new(queued - 1, busy), new(Same(busy), queued * Impatience), Happening.Abandonment);
         }
     }
 
     /// <summary>The ends of services at speed 1, with no other starting.</summary>
-    public Sparse Done(int busy) => Of(nameof(Done), busy, () => Serving(Teams.Done(busy)));
+    public Sparse Done(int busy) => At(busy).Done ??= Serving(Teams.Done(busy));
 
     /// <summary>The chances with which one more service starts.</summary>
-    public Sparse Start(int busy) => Of(nameof(Start), busy, () => Serving(Teams.Start(busy)));
+    public Sparse Start(int busy) => At(busy).Start ??= Serving(Teams.Start(busy));
 
     /// <summary>The rates of arrivals at a pace of 1, with the change of their own phase alone.</summary>
-    public Sparse Arrival(int busy) => Of(nameof(Arrivals.Events), busy, () => Arriving(busy, Arrivals.Events));
+    public Sparse Arrival(int busy) => At(busy).Arrival ??= Arriving(busy, Arrivals.Events);
 
     /// <summary>The same from each phase to its team.</summary>
     public Sparse ArrivalByTeam(int busy) =>
-        Of(
-            nameof(ArrivalByTeam),
-            busy,
-            () => Sparse.Identity((int)Teams.Count(busy)).Kronecker(Sparse.Of(Arrivals.Exits, 1))
-        );
+        At(busy).ArrivalByTeam ??= Sparse.Identity((int)Teams.Count(busy)).Kronecker(Sparse.Of(Arrivals.Exits, 1));
 
     /// <summary>The move that changes no phase.</summary>
-    public Sparse Same(int busy) => Of(nameof(Same), busy, () => Sparse.Identity((int)Phases(new(0, busy))));
+    public Sparse Same(int busy) => At(busy).Same ??= Sparse.Identity((int)Phases(new(0, busy)));
 
     /// <summary>Starts services until no server is free or nobody waits.</summary>
     public (Node Node, double[] Law) Filled(Node node, double[] law)
@@ -189,6 +166,31 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
     private Sparse Arriving(int busy, double[] moves) =>
         Sparse.Identity((int)Teams.Count(busy)).Kronecker(Sparse.Of(moves, Arrivals.Phases));
 
-    private Sparse Of(string kind, int busy, Func<Sparse> make) =>
-        blocks.TryGetValue((kind, busy), out var made) ? made : blocks[(kind, busy)] = make();
+    /// <summary>The rates of arrivals at a pace of 1 that start a service at once.</summary>
+    private Sparse Admitted(int busy) =>
+        At(busy).Admitted ??= Teams.Start(busy).Kronecker(Sparse.Of(Arrivals.Events, Arrivals.Phases));
+
+    private Blocks At(int busy) => blocks.TryGetValue(busy, out var made) ? made : blocks[busy] = new();
+
+    /// <summary>The blocks for one number of busy servers, each made when it is first needed.</summary>
+    private sealed class Blocks
+    {
+        public Sparse? Silent { get; set; }
+
+        public Sparse? Turning { get; set; }
+
+        public Sparse? Admitted { get; set; }
+
+        public Sparse? Arrival { get; set; }
+
+        public Sparse? ArrivalByTeam { get; set; }
+
+        public Sparse? Next { get; set; }
+
+        public Sparse? Done { get; set; }
+
+        public Sparse? Start { get; set; }
+
+        public Sparse? Same { get; set; }
+    }
 }

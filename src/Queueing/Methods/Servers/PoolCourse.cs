@@ -28,15 +28,16 @@ internal static class PoolCourse
         var builder = new SparseChain.Builder(layout.States);
         foreach (var node in layout.Nodes)
         {
+            var from = layout[node];
             foreach (var (to, (rates, factor), _) in pool.From(node))
             {
-                if (layout.Has(to))
+                if (layout.Find(to) is { } first)
                 {
-                    builder.Add(layout[node], layout[to], rates, factor);
+                    builder.Add(from, first, rates, factor);
                 }
                 else
                 {
-                    builder.End(layout[node], rates, factor);
+                    builder.End(from, rates, factor);
                 }
             }
         }

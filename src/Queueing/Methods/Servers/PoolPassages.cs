@@ -39,7 +39,7 @@ internal static class PoolPassages
 
         var (layout, chain) = Between(pool, 0, capacity - 1, problem.Budget);
         var (start, (node, law)) = (new double[layout.States], PoolCourse.StartOf(pool, problem.Queue));
-        if (layout.Has(node))
+        if (layout.Find(node) is not null)
         {
             law.CopyTo(layout.Part(start, node));
         }
@@ -47,7 +47,7 @@ internal static class PoolPassages
         return new(
             chain,
             start,
-            layout.Has(node) ? 0 : 1,
+            layout.Find(node) is null ? 1 : 0,
             4 * Dense.Epsilon * (1 + node.Busy),
             capacity,
             problem.Budget

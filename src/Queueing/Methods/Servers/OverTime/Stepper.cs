@@ -39,27 +39,53 @@ internal sealed class Stepper(Pool pool, double floor, Problem problem)
                 continue;
             }
 
-            var parts = layout
-                .Nodes.Select(node => (Node: node, Law: layout.Part(law, node).ToArray()))
-                .ToLookup(part => Dense.Sum(part.Law) >= floor);
+            var (kept, dropped) = Held(layout, law);
             var time = length == until - now.Time ? until : now.Time + length;
 
             // A chain never moves two laws apart, so no later step of this length changes the law by more than this
             // one.
-            var drift =
-                (until - time)
-                / length
-                * (lost + start.Zip(law, (before, after) => Math.Abs(after - before)).Sum() + Dense.Epsilon);
+            var drift = (until - time) / length * (lost + Distance(start, law) + Dense.Epsilon);
             var isSteady = drift * layout.States < 1e-4 * problem.Accuracy;
             return now with
             {
                 Time = isSteady ? until : time,
-                Parts = [.. parts[true]],
-                Missing = now.Missing + lost + parts[false].Sum(part => Dense.Sum(part.Law)) + (isSteady ? drift : 0),
+                Parts = kept,
+                Missing = now.Missing + lost + dropped + (isSteady ? drift : 0),
                 Rounding = now.Rounding + rounding,
                 Margin = Math.Max(16, margin * 7 / 8),
             };
         }
+    }
+
+    private static double Distance(double[] before, double[] after)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < before.Length; i++)
+        {
+            sum += Math.Abs(after[i] - before[i]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The nodes that reach the floor, and the probability of the others.</summary>
+    private ((Node Node, double[] Law)[] Kept, double Dropped) Held(Layout<Node> layout, double[] law)
+    {
+        var (kept, dropped) = (new List<(Node, double[])>(), 0.0);
+        foreach (var node in layout.Nodes)
+        {
+            var part = layout.Part(law, node);
+            if (Dense.Sum(part) is var mass && mass >= floor)
+            {
+                kept.Add((node, part.ToArray()));
+            }
+            else
+            {
+                dropped += mass;
+            }
+        }
+
+        return ([.. kept], dropped);
     }
 
     /// <summary>
@@ -71,20 +97,26 @@ internal sealed class Stepper(Pool pool, double floor, Problem problem)
         var highest = (int)
             Math.Min(pool.Room, now.Parts.Max(part => part.Node.Present) + (pool.Traffic > 0 ? (long)margin : 0));
         var busiest = now.Parts.Max(part => part.Node.Busy);
-        var nodes = Enumerable
-            .Range(lowest, highest - lowest + 1)
-            .Select(present => Node.Of(present, pool.Servers))
-            .Concat(
-                from over in Enumerable.Range(1, Math.Max(0, busiest - pool.Servers))
-                let busy = pool.Servers + over
-                from present in Enumerable.Range(Math.Max(lowest, busy), highest - Math.Max(lowest, busy) + 1)
-                select new Node(present - busy, busy)
-            );
-        return new(
-            nodes.Select(node => (node, pool.Phases(node))),
-            pool.MovesPerPhase(Math.Min(highest, Math.Max(busiest, pool.Servers))),
-            problem.Budget
-        );
+        return new(Nodes(), pool.MovesPerPhase(Math.Min(highest, Math.Max(busiest, pool.Servers))), problem.Budget);
+
+        IEnumerable<(Node, double)> Nodes()
+        {
+            for (var present = lowest; present <= highest; present++)
+            {
+                yield return Sized(Node.Of(present, pool.Servers));
+            }
+
+            for (var over = 1; over <= busiest - pool.Servers; over++)
+            {
+                var busy = pool.Servers + over;
+                for (var present = Math.Max(lowest, busy); present <= highest; present++)
+                {
+                    yield return Sized(new(present - busy, busy));
+                }
+            }
+        }
+
+        (Node, double) Sized(Node node) => (node, pool.Phases(node));
     }
 
     private (double[] Law, double Lost, double Rounding, double Cost) Squared(
