@@ -30,6 +30,20 @@ internal static class Elementary
         return new((grown * (1 - versine)) - versine, (grown + 1) * 2 * sin * cos);
     }
 
+    /// <summary>
+    /// Γ(1 + x) for x ≥ 0, by recurrence from below 2. Math.NET's loses up to three digits further out.
+    /// </summary>
+    public static double Factorial(double x)
+    {
+        var product = 1.0;
+        for (; x >= 1 && double.IsFinite(product); x--)
+        {
+            product *= x;
+        }
+
+        return x > 0 && x < 1 ? product * SpecialFunctions.Gamma(1 + x) : product;
+    }
+
     /// <summary>The regularized lower incomplete gamma function. Math.NET's returns 0 for any x below 1e-15.</summary>
     public static double GammaBelow(double shape, double x) =>
         x switch

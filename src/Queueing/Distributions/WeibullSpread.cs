@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Distributions;
@@ -13,24 +12,7 @@ internal sealed class WeibullSpread(double shape, double scale) : QuadratureSpre
 
     public double Scale => scale;
 
-    public override double Variance
-    {
-        get
-        {
-            // The squared coefficient of variation, by its series where the two logarithms cancel.
-            var x = 1 / shape;
-            var log =
-                x < 1e-3
-                    ? x
-                        * x
-                        * (
-                            (Math.PI * Math.PI / 6)
-                            - (x * (2.4041138063191885 - (x * (3.788131317988984 - (x * 6.2215665)))))
-                        )
-                    : SpecialFunctions.GammaLn(1 + (2 * x)) - (2 * SpecialFunctions.GammaLn(1 + x));
-            return Math.Pow(Moment(1), 2) * Elementary.ExpM1(log);
-        }
-    }
+    public override double Variance => Math.Pow(Moment(1), 2) * Elementary.ExpM1(LogGammaRatio(1 / shape));
 
     public override double Width => shape <= 1 ? scale : 1 / Density(scale * Math.Pow(1 - (1 / shape), 1 / shape));
 
@@ -40,8 +22,31 @@ internal sealed class WeibullSpread(double shape, double scale) : QuadratureSpre
 
     protected override double End => scale * Math.Pow(LargestHazard, 1 / shape);
 
+    /// <summary>
+    /// log(Γ(1 + 2x) / Γ(1 + x)²) for x up to 50, without the cancellation of two log-gammas. By Euler's product it is
+    /// the sum over n ≥ 1 of −log(1 − x² / (n + x)²). From a = n + x on, that is the sum over j of x^2j ζ(2j, a) / j,
+    /// and Hurwitz's ζ comes from the Euler–Maclaurin formula.
+    /// </summary>
+    public static double LogGammaRatio(double x)
+    {
+        const int Summed = 64;
+        var (a, sum) = (Summed + 1 + x, 0.0);
+        for (var s = 48.0; s > 0; s -= 2)
+        {
+            var corrections = 1 - ((s + 1) * (s + 2) / (60 * a * a) * (1 - ((s + 3) * (s + 4) / (42 * a * a))));
+            sum += Math.Pow(x / a, s) * ((a / (s - 1)) + 0.5 + (s / (12 * a) * corrections)) / (s / 2);
+        }
+
+        for (var n = Summed; n > 0; n--)
+        {
+            sum += Elementary.Log1P(x * x / (n * (n + (2 * x))));
+        }
+
+        return sum;
+    }
+
     public override double Moment(int order) =>
-        order == 0 ? 1 : Math.Pow(scale, order) * SpecialFunctions.Gamma(1 + (order / shape));
+        order == 0 ? 1 : Math.Pow(scale, order) * Elementary.Factorial(order / shape);
 
     public override double UpperMoment(int order, double x) =>
         Moment(order) * Elementary.GammaAbove(1 + (order / shape), Hazard(x));
