@@ -16,7 +16,7 @@ internal static class DistributionReader
             ["deterministic"] = Of("value", Distribution.Deterministic),
             ["exponential"] = new(["mean", "rate"], Exponential),
             ["erlang"] = Of<int, double>("stages", c => c.Integer, "mean", c => c.Number, Distribution.Erlang),
-            ["gamma"] = new(["shape", "mean", "scale"], Gamma),
+            ["gamma"] = new(["shape", "cv", "mean", "scale"], Gamma),
             ["hyperexponential"] = new(["probabilities", "rates", "means"], Hyperexponential),
             ["phase-type"] = Of<double[], double[][]>(
                 "initial",
@@ -27,8 +27,8 @@ internal static class DistributionReader
             ),
             ["two-moment"] = Of("mean", "cv", Distribution.TwoMoment),
             ["uniform"] = Of("min", "max", Distribution.Uniform),
-            ["lognormal"] = Of("mean", "cv", Distribution.Lognormal),
-            ["weibull"] = Of("shape", "scale", Distribution.Weibull),
+            ["lognormal"] = new(["mean", "cv", "median", .. Distribution.NormalPercentiles.Keys], Lognormal),
+            ["weibull"] = new(["shape", "cv", "mean", "scale"], Weibull),
             ["pareto"] = Of("shape", "min", Distribution.Pareto),
             ["discrete"] = Of<double[], double[]>(
                 "values",
@@ -126,8 +126,45 @@ internal static class DistributionReader
     private static AtPoint<Distribution> Gamma(Place place, Compiler compiler)
     {
         var key = place.Either("mean", "scale");
-        var (shape, value) = (compiler.Positive(place.Required("shape")), compiler.Positive(place.Required(key)));
+        var (shape, value) = (Shape(place, compiler, Distribution.GammaShape), compiler.Positive(place.Required(key)));
         return scope => Distribution.Gamma(shape(scope), value(scope) * (key == "mean" ? 1 : shape(scope)));
+    }
+
+    private static AtPoint<Distribution> Weibull(Place place, Compiler compiler)
+    {
+        var key = place.Either("mean", "scale");
+        var (shape, value) = (Shape(place, compiler, Distribution.WeibullShape), compiler.Number(place.Required(key)));
+        return key == "mean"
+            ? scope => Distribution.WeibullOfMean(shape(scope), value(scope))
+            : scope => Distribution.Weibull(shape(scope), value(scope));
+    }
+
+    /// <summary>The <c>shape</c>, or the one that gives the <c>cv</c>.</summary>
+    private static AtPoint<double> Shape(Place place, Compiler compiler, Func<double, double> ofCv) =>
+        place.Either("shape", "cv") == "shape"
+            ? compiler.Positive(place.Required("shape"))
+            : compiler.Build<double>(
+                place,
+                () =>
+                {
+                    var cv = compiler.Number(place.Required("cv"));
+                    return scope => ofCv(cv(scope));
+                }
+            );
+
+    private static AtPoint<Distribution> Lognormal(Place place, Compiler compiler)
+    {
+        var centre = place.Either("mean", "median");
+        var spreads = Distribution.NormalPercentiles.Keys.Append("cv").Where(key => place[key] is not null).ToArray();
+        if (spreads is not [var spread] || (centre == "mean" && spread != "cv"))
+        {
+            throw place.Error("needs `mean` and `cv`, or `median` and one of `p90`, `p95`, `p99` and `cv`");
+        }
+
+        var (first, second) = (compiler.Number(place.Required(centre)), compiler.Number(place.Required(spread)));
+        return centre == "mean" ? scope => Distribution.Lognormal(first(scope), second(scope))
+            : spread == "cv" ? scope => Distribution.LognormalOfMedian(first(scope), second(scope))
+            : scope => Distribution.LognormalOfPercentile(first(scope), spread, second(scope));
     }
 
     private static AtPoint<Distribution> Hyperexponential(Place place, Compiler compiler)
