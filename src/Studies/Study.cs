@@ -47,19 +47,14 @@ internal sealed class Study
         root = new(YamlTree.Parse(source.Text), "", 1);
         if (!root.IsMap)
         {
-            throw root.Expected("a study: a map with a `queue` and `measures`");
+            throw root.Expected("a study: a map with a `queue`");
         }
 
         root.Allow(Keys);
         Name = root["name"]?.Text("a title") ?? "";
         var find = root["find"];
         var extracts = new Extracts(source.Extracts, files);
-        sweep = new(
-            Scenarios.Read(root["scenarios"], extracts),
-            root["sweep"],
-            root["let"],
-            find is null ? null : Target.NamePlace(find)
-        );
+        sweep = ReadSweep(root, new(root, source.Settings), extracts);
         var measured = new MeasuredReader(extracts, sweep);
         var compiler = new Compiler(sweep.Definitions, measured);
         Method =
@@ -70,7 +65,7 @@ internal sealed class Study
         measured.Replays = Method == Method.Replay;
         model = ModelReader.Read(root, compiler);
         Extracts = extracts.Used;
-        measures = MeasureReader.ReadAll(root.Required("measures"), compiler);
+        measures = MeasureReader.ReadAll(root["measures"] ?? DefaultMeasures.Of(root), compiler);
         measures = Array.FindAll(
             measures,
             entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal)
@@ -118,6 +113,31 @@ internal sealed class Study
     /// work rests on this, and no result.
     /// </summary>
     public int[] SharingAxes => field ??= [.. Enumerable.Range(0, Axes).Where(LeavesModel)];
+
+    /// <summary>
+    /// Reads a study that a person wrote, in which a fault may come of a space that only looks like one.
+    /// </summary>
+    /// <exception cref="StudyException">The study is refused, whatever its swept values.</exception>
+    public static Study Read(StudySource source, TraceFiles? files = null)
+    {
+        try
+        {
+            return new(source, files);
+        }
+        catch (StudyException fault) when (Blanks.NearestOddSpace(source.Text, fault.Line ?? 1) is var (line, space))
+        {
+            // The space is to blame if the study has another fault, or none, without it.
+            var other = FaultOf(source with { Text = Blanks.WithPlainSpaces(source.Text) }, files);
+            if (other == fault.Message)
+            {
+                throw;
+            }
+
+            throw other == Blanks.WithPlainSpaces(fault.Message)
+                ? fault.With($" (line {line} has {space})")
+                : new(line, "", $"there is {space}, which YAML does not take for a space; use plain ones");
+        }
+    }
 
     /// <inheritdoc cref="PointKeys.OfPoint"/>
     public byte[] KeyAt(double[] scope) => keys.OfPoint(scope);
@@ -181,14 +201,43 @@ internal sealed class Study
         }
         catch (ModelException error) when (error is { Parameter: "measures", Row: { } row })
         {
-            throw (
+            var place = (
                 isProbe ? Target!.Measure : measures.First(entry => (row -= entry.Rows(scope).Length) < 0)
-            ).Place.Error(error.Problem);
+            ).Place;
+            throw place.Line == Node.NoLine
+                ? new StudyException(null, "the default `measures`", error.Problem)
+                : place.Error(error.Problem);
         }
         catch (ModelException error)
         {
             throw root.Error(error);
         }
+    }
+
+    private static string? FaultOf(StudySource source, TraceFiles? files)
+    {
+        try
+        {
+            _ = new Study(source, files);
+            return null;
+        }
+        catch (StudyException fault)
+        {
+            return fault.Message;
+        }
+    }
+
+    private static Sweep ReadSweep(Place root, Settings settings, Extracts extracts)
+    {
+        var searched = root["find"] is { } find ? Target.NamePlace(find) : null;
+        var name = searched?.Text("a name");
+        var scenarios = Scenarios.Read(
+            root["scenarios"],
+            extracts,
+            name is null ? settings.Names : [.. settings.Names, name]
+        );
+        settings.CheckAllUsed(scenarios, name);
+        return new(scenarios, root["sweep"], settings, searched);
     }
 
     private bool LeavesModel(int axis)

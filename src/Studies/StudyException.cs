@@ -4,6 +4,8 @@ namespace QueueCluster.Studies;
 internal sealed class StudyException(int? line, string key, string problem)
     : Exception((line is null ? "" : $"line {line}: ") + (key == "" ? "" : $"{key}: ") + problem)
 {
+    public int? Line => line;
+
     /// <summary>The message with the file's name in front.</summary>
     public string In(string file) => file + (line is null ? ": " : ", ") + Message;
 

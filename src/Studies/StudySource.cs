@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using QueueCluster.Studies.Traces;
+using QueueCluster.Studies.Yaml;
 
 namespace QueueCluster.Studies;
 
@@ -26,6 +27,17 @@ internal sealed record StudySource(string Text)
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SortedDictionary<string, Extract>? Extracts { get; init; }
+
+    /// <summary>
+    /// The values that <c>--set</c> gives to <c>let</c> and swept names, as written; null if it gives none.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SortedDictionary<string, string>? Settings { get; init; }
+
+    /// <summary>The text for a person to read: below a comment for each of the <see cref="Settings"/>.</summary>
+    public string AnnotatedText() =>
+        string.Concat((Settings ?? []).Select(entry => $"# --set {entry.Key}={entry.Value.ReplaceLineEndings(" ")}\n"))
+        + Text;
 
     /// <summary>
     /// The same source always has the same id, which is how a command run again finds its earlier work.
@@ -62,7 +74,7 @@ internal sealed record StudySource(string Text)
                 CheckSize(text.Append(buffer, 0, read).Length);
             }
 
-            return new(text.ToString().ReplaceLineEndings("\n"));
+            return new(Blanks.WithPlainLineEndings(text.ToString()));
         }
         catch (Exception error) when (TextFile.IsFault(error) || error is ArgumentException)
         {

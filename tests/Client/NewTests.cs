@@ -34,6 +34,11 @@ public class NewTests
         );
 
     [Theory]
+    [InlineData("queue: {arrivals: {type: poisson, rate: 100/s}, service: {type: gamma, mean: 5ms, cv: 2}}")]
+    [InlineData("queue: {service: {type: weibull, mean: 1, cv: 2}, patience: {type: lognormal, median: 1, p95: 3}}")]
+    public void The_schema_takes_units_and_matched_laws_and_needs_no_measures(string text) => Assert.True(Fits(text));
+
+    [Theory]
     [InlineData("queue: {capacty: 3}")]
     [InlineData("queue: {service: {type: gamma, rate: 1}}")]
     [InlineData("queue: {service: {type: semi-markov, times: [{type: gama}]}}")]

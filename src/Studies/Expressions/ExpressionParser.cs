@@ -4,7 +4,10 @@ using Names = System.Collections.Generic.IReadOnlyDictionary<string, QueueCluste
 
 namespace QueueCluster.Studies.Expressions;
 
-/// <summary>Arithmetic in doubles over named values, with a fixed list of functions and nothing else to call.</summary>
+/// <summary>
+/// Arithmetic in doubles over named values, with a fixed list of functions and nothing else to call. A unit of time may
+/// follow a number or a slash. Anywhere else it is more likely a name that was never defined.
+/// </summary>
 internal static class ExpressionParser
 {
     private static readonly Dictionary<string, Func<double, double>> Unary = new()
@@ -88,17 +91,19 @@ internal static class ExpressionParser
         var sum = Deferred<Unbound>();
         var digits = Literals.Pattern(char.IsAsciiDigit);
         var exponent = Literals.AnyOf("eE", 1, 1).And(ZeroOrOne(Literals.AnyOf("+-", 1, 1))).And(digits);
+        var word = SkipWhiteSpace(Capture(Literals.Pattern(IsNameStart).And(ZeroOrOne(Literals.Pattern(IsNamePart)))))
+            .Then(text => text.ToString());
         var number = SkipWhiteSpace(
                 Capture(Literals.Pattern(c => char.IsAsciiDigit(c) || c == '.').And(ZeroOrOne(exponent)))
             )
-            .Then<Unbound>(text => _ => Number(text.ToString()));
-        var name = SkipWhiteSpace(Capture(Literals.Pattern(IsNameStart).And(ZeroOrOne(Literals.Pattern(IsNamePart)))))
-            .And(ZeroOrOne(Between(Terms.Char('('), Separated(Terms.Char(','), sum), Terms.Char(')'))))
+            .And(ZeroOrOne(word))
+            .Then<Unbound>(found => names => Number(found.Item1.ToString(), found.Item2, names));
+        var name = word.And(ZeroOrOne(Between(Terms.Char('('), Separated(Terms.Char(','), sum), Terms.Char(')'))))
             .Then<Unbound>(found =>
                 names =>
                     found.Item2 is { } arguments
-                        ? Call(found.Item1.ToString(), [.. arguments.Select(argument => argument(names))])
-                        : Lookup(found.Item1.ToString(), names)
+                        ? Call(found.Item1, [.. arguments.Select(argument => argument(names))])
+                        : Lookup(found.Item1, names)
             );
         var operand = OneOf(number, name, Between(Terms.Char('('), sum, Terms.Char(')')));
 
@@ -124,10 +129,21 @@ internal static class ExpressionParser
                             }
                         )!
             );
-        var product = power.LeftAssociative(
-            (Terms.Char('*'), Binary((a, b) => a * b)),
-            (Terms.Char('/'), Binary((a, b) => a / b))
-        );
+        var unit = word.When((_, text) => TimeUnits.Has(text))
+            .AndSkip(Not(Terms.AnyOf("(^", 1, 1)))
+            .Then<Unbound>(text => names => names.ContainsKey(text) ? Lookup(text, names) : TimeUnits.Time(1, text));
+        var product = power
+            .And(ZeroOrMany(OneOf(Terms.Char('*').And(power), Terms.Char('/').And(OneOf(unit, power)))))
+            .Then<Unbound>(chain =>
+                names =>
+                    chain.Item2.Aggregate(
+                        chain.Item1(names),
+                        (left, link) =>
+                            link.Item1 == '*'
+                                ? Combine(left, link.Item2(names), (a, b) => a * b)
+                                : Divide(left, link.Item2(names))
+                    )
+            );
         sum.Parser = product.LeftAssociative(
             (Terms.Char('+'), Binary((a, b) => a + b)),
             (Terms.Char('-'), Binary((a, b) => a - b))
@@ -138,16 +154,63 @@ internal static class ExpressionParser
     private static Func<Unbound, Unbound, Unbound> Binary(Func<double, double, double> operation) =>
         (left, right) => names => Combine(left(names), right(names), operation);
 
-    private static Expression Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            ? Expression.Constant(value)
-            : throw new FormatException($"holds {Wording.Quote(text)}, which is not a number");
+    private static Expression Number(string text, string? unit, Names names)
+    {
+        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+        {
+            throw new FormatException($"holds {Wording.Quote(text)}, which is not a number");
+        }
 
-    private static Expression Lookup(string name, Names names) =>
-        names.GetValueOrDefault(name)
-        ?? throw new FormatException(
-            $"uses the name {Wording.Quote(name)}, which no `sweep` or earlier `let` defines; {Wording.Choices(name, [.. names.Keys])}"
-        );
+        if (unit is null)
+        {
+            return Expression.Constant(value);
+        }
+
+        if (names.ContainsKey(unit))
+        {
+            throw new FormatException(
+                $"has the study's name {Wording.Quote(unit)} after a number; write {Wording.Quote($"{text} * {unit}")}"
+                    + (TimeUnits.Has(unit) ? ", or rename it if the unit of time is meant" : "")
+            );
+        }
+
+        return TimeUnits.Has(unit)
+            ? TimeUnits.Time(value, unit)
+            : throw new FormatException(
+                $"is not a number, since {Wording.Quote(unit)} is no unit of time; allowed: {TimeUnits.Listed}"
+            );
+    }
+
+    private static Expression Lookup(string name, Names names)
+    {
+        var found = names.GetValueOrDefault(name);
+        if (ReferenceEquals(found, Expression.Reserved))
+        {
+            throw new FormatException(
+                $"uses the name {Wording.Quote(name)} before the study has defined it"
+                    + (TimeUnits.Has(name) ? "; rename it if the unit of time is meant" : "")
+            );
+        }
+
+        return found
+            ?? throw new FormatException(
+                $"uses the name {Wording.Quote(name)}, which no `sweep` or earlier `let` defines; "
+                    + (TimeUnits.Has(name) ? $"as a unit it needs a number, as in `1{name}`; " : "")
+                    + Wording.Choices(
+                        name,
+                        [.. names.Keys.Where(key => !ReferenceEquals(names[key], Expression.Reserved))]
+                    )
+            );
+    }
+
+    private static Expression Divide(Expression left, Expression right) =>
+        Combine(left, right, (a, b) => a / b) with
+        {
+            Dimension =
+                left is { Level: < 0, Dimension: Dimension.Unknown } && right.Dimension == Dimension.Time
+                    ? Dimension.Rate
+                    : Dimension.Unknown,
+        };
 
     private static Expression Call(string name, Expression[] arguments)
     {

@@ -60,12 +60,22 @@ internal sealed class Compiler(IReadOnlyDictionary<string, Expression> names, Me
                 );
     }
 
+    public Expression Parse(Place place) => Parse(place, names);
+
+    /// <summary>A compiler of the same names, whose reading is no part of any key.</summary>
+    public Compiler Aside() => new(names);
+
     /// <summary>Makes something that is not in the text a part of every point's key.</summary>
     public void Mark(string path, string digest) => words[path] = digest;
 
     public AtPoint<double> Number(Place place)
     {
         var expression = Parse(place, names);
+        if (expression.Dimension != Dimension.Unknown)
+        {
+            Dimensions.Check(place, expression.Dimension);
+        }
+
         varying += expression.Level < 0 ? 0 : 1;
         numbers[place.Path] = new(place.Text(""), expression);
         return Finite(place, expression);

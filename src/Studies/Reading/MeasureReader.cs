@@ -1,6 +1,7 @@
 using QueueCluster.Queueing;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Studies.Expressions;
+using QueueCluster.Studies.Yaml;
 
 namespace QueueCluster.Studies.Reading;
 
@@ -24,11 +25,54 @@ internal static class MeasureReader
         where T : struct, Enum => Enum.GetValues<T>().Where(wanted).ToDictionary(Names.Of);
 
     public static MeasureEntry[] ReadAll(Place place, Compiler compiler) =>
-        place.Items("a list, such as [loss, {mean: customers}]") is { Count: > 0 } items
+        !place.IsList && Advised(place, compiler, line => $"measures: [{line}]") is { } advised ? throw advised
+        : place.Items("a list, such as [loss, {mean: customers}]") is { Count: > 0 } items
             ? [.. items.Select(item => Read(item, compiler))]
-            : throw place.Error("is empty; it needs at least one measure");
+        : throw place.Error("is empty; it needs at least one measure");
 
     public static MeasureEntry Read(Place place, Compiler compiler)
+    {
+        var advice = new Lazy<StudyException?>(() => Advised(place, compiler, line => line));
+        var entry = Advising(_ => ReadAsWritten(place, compiler), []);
+        return entry with { Rows = scope => Advising(entry.Rows, scope) };
+
+        T Advising<T>(AtPoint<T> read, double[] scope)
+        {
+            try
+            {
+                return read(scope);
+            }
+            catch (StudyException) when (advice.Value is { } advised)
+            {
+                throw advised.With("");
+            }
+        }
+    }
+
+    /// <summary>A refusal that gives the line that was meant, if there is one that can be read.</summary>
+    private static StudyException? Advised(Place place, Compiler compiler, Func<string, string> spell)
+    {
+        if (MeasureAdvice.For(place.Node) is not { } advice)
+        {
+            return null;
+        }
+
+        try
+        {
+            ReadAsWritten(place with { Node = YamlTree.Parse(advice.Line) }, compiler.Aside());
+        }
+        catch (StudyException)
+        {
+            return null;
+        }
+
+        return place.Error(
+            $"{advice.Cause}; write `{spell(advice.Line)}`"
+                + (advice.GuessesQuantity ? ", or the same of `wait` to leave out the service" : "")
+        );
+    }
+
+    private static MeasureEntry ReadAsWritten(Place place, Compiler compiler)
     {
         if (!place.IsMap)
         {
@@ -50,6 +94,11 @@ internal static class MeasureReader
         var (statistic, quantity) = Plain.ContainsKey(of.Text("a quantity, such as customers"))
             ? throw of.Error($"`{of.Text("")}` is a plain number; list it by its name alone")
             : (Statistics[name], compiler.Word(of, Quantities));
+        if (statistic == Statistic.Quantile && place["at"] is { IsMap: false } probabilities)
+        {
+            RefuseUnits(probabilities, Names.Of(quantity), compiler);
+        }
+
         return new(
             place,
             Names.Label(statistic, quantity),
@@ -67,6 +116,21 @@ internal static class MeasureReader
             place[key] is { } given && NumberListReader.Read(given, compiler) is var list
                 ? scope => Array.ConvertAll(list(scope), value => (double?)value)
                 : _ => [null];
+    }
+
+    /// <summary>A quantile at 200ms would pass for the 20th percentile.</summary>
+    private static void RefuseUnits(Place probabilities, string quantity, Compiler compiler)
+    {
+        foreach (var item in NumberListReader.Items(probabilities))
+        {
+            if (compiler.Parse(item).Dimension != Dimension.Unknown)
+            {
+                throw item.Error(
+                    "a quantile's `at` is a probability, and has no unit; for the share within that time, write "
+                        + Wording.Quote($"{{cdf: {quantity}, at: {item.Node.InOneLine()}}}")
+                );
+            }
+        }
     }
 
     private static Measure[] Expand(

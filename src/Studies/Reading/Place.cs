@@ -15,7 +15,7 @@ internal sealed record Place(Node Node, string Path, int Line)
     public Place? this[string key] =>
         Map.Entries.FirstOrDefault(entry => entry.Key.Text == key) is ({ } name, { } value) ? At(name, value) : null;
 
-    public StudyException Error(string problem) => new(Line, Path, problem);
+    public StudyException Error(string problem) => new(Known(Line), Path, problem);
 
     /// <summary>Turns the library's complaint about a parameter into one about the key of that name below here.</summary>
     public StudyException Error(ModelException error)
@@ -31,7 +31,7 @@ internal sealed record Place(Node Node, string Path, int Line)
                 ? list.Items[row].Line
                 : place.Line;
         var isNamed = place.Path.EndsWith(keys[^1], StringComparison.Ordinal);
-        return new(line, place.Path, isNamed ? error.Problem : error.Message);
+        return new(Known(line), place.Path, isNamed ? error.Problem : error.Message);
     }
 
     public string Text(string expected) =>
@@ -81,6 +81,8 @@ internal sealed record Place(Node Node, string Path, int Line)
                 _ => $"is a {(IsList ? "list" : "map")}; it must be {expected}",
             }
         );
+
+    private static int? Known(int line) => line == Node.NoLine ? null : line;
 
     private Place At(Scalar key, Node value) =>
         new(value, (Path == "" ? "" : Path + ".") + Wording.Quote(key.Text)[1..^1], key.Line);

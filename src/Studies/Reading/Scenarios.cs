@@ -7,9 +7,10 @@ namespace QueueCluster.Studies.Reading;
 /// <param name="Rows">The rows.</param>
 internal sealed record Scenarios((string Key, Place Value)[] Names, double[][] Rows)
 {
-    private static readonly Dictionary<string, Expression> NoNames = [];
-
-    public static Scenarios Read(Place? place, Extracts extracts)
+    /// <param name="place">The scenarios, if there are any.</param>
+    /// <param name="extracts">What the study takes from files.</param>
+    /// <param name="others">The study's other names. A scenario may use none, nor a unit of the same name.</param>
+    public static Scenarios Read(Place? place, Extracts extracts, IEnumerable<string> others)
     {
         const string Expected = "a list of maps from names to numbers, or {file: forecast.csv}";
         if (place is null)
@@ -36,6 +37,7 @@ internal sealed record Scenarios((string Key, Place Value)[] Names, double[][] R
                 ? some
                 : throw place.Error($"is empty; it must be {Expected}");
         string[] keys = [.. names.Select(entry => entry.Key)];
+        var reserved = keys.Union(others).ToDictionary(name => name, _ => Expression.Reserved);
         return new(
             names,
             [
@@ -44,7 +46,7 @@ internal sealed record Scenarios((string Key, Place Value)[] Names, double[][] R
                     .Select(item => Array.ConvertAll(keys, key => Number(item.Required(key)))),
             ]
         );
-    }
 
-    private static double Number(Place place) => Compiler.Finite(place, Compiler.Parse(place, NoNames))([]);
+        double Number(Place cell) => Compiler.Finite(cell, Compiler.Parse(cell, reserved))([]);
+    }
 }

@@ -17,10 +17,10 @@ internal sealed class Sweep
 
     private readonly Scenarios scenarios;
 
-    public Sweep(Scenarios scenarios, Place? sweep, Place? let, Place? searched)
+    public Sweep(Scenarios scenarios, Place? sweep, Settings settings, Place? searched)
     {
         this.scenarios = scenarios;
-        var swept = sweep?.Entries().ToArray() ?? [];
+        var swept = settings.Swept;
         (string Key, Place Value)[] columns = searched is null
             ? [.. scenarios.Names, .. swept]
             : [.. scenarios.Names, .. swept, (searched.Text("a name"), searched)];
@@ -30,7 +30,8 @@ internal sealed class Sweep
             DefineColumn(name, place, level);
         }
 
-        foreach (var (name, place) in let?.Entries() ?? [])
+        Array.ForEach(settings.Lets, entry => names.TryAdd(entry.Key, Expression.Reserved));
+        foreach (var (name, place) in settings.Lets)
         {
             var (expression, slot) = (Compiler.Parse(place, names), Names.Length + lets.Count);
             Define(name, place, expression.Level < 0 ? expression : new(scope => scope[slot], expression.Level));
@@ -113,10 +114,12 @@ internal sealed class Sweep
             );
         }
 
-        if (!names.TryAdd(name, expression))
+        if (names.TryGetValue(name, out var earlier) && !ReferenceEquals(earlier, Expression.Reserved))
         {
             throw place.Error($"{Wording.Quote(name)} is already the name of a swept value");
         }
+
+        names[name] = expression;
     }
 
     private (int, Func<int, double[], double>) Axis(Place place, int level)

@@ -22,17 +22,14 @@ internal sealed class YamlTree
         }
         catch (YamlException error)
         {
-            // The scanner names where its block began, which may be far above a blank that only looks like a space.
+            // The scanner names where its block began, which may be far above a tab.
             var at = (int)Math.Max(1, error.Start.Line);
             var (index, odd) = text.Split('\n')
                 .Index()
                 .Skip(at - 2)
                 .Take(error.Message.Contains("tab", StringComparison.Ordinal) ? text.Length : 2)
-                .FirstOrDefault(line => line.Item.Split('#')[0].AsSpan().ContainsAny('\t', '\u00A0'));
-            var hint =
-                odd is null ? ""
-                : odd.Contains('\t') ? " Indent with spaces, not tabs."
-                : " This line has a no-break space; use a plain one.";
+                .FirstOrDefault(line => line.Item.Split('#')[0].Contains('\t'));
+            var hint = odd is null ? "" : " Indent with spaces, not tabs.";
             throw new StudyException(odd is null ? at : index + 1, "", $"not valid YAML: {error.Message}{hint}");
         }
         catch (Exception error)
@@ -48,7 +45,7 @@ internal sealed class YamlTree
         parser.Consume<StreamStart>();
         if (!parser.TryConsume<DocumentStart>(out _))
         {
-            throw new StudyException(null, "", "the file is empty; a study needs a `queue` and `measures`");
+            throw new StudyException(null, "", "the file is empty; a study needs a `queue`");
         }
 
         var root = Read(0);
