@@ -2,8 +2,6 @@ using System.CommandLine;
 using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Storage;
-using QueueCluster.Studies;
-using QueueCluster.Studies.Traces;
 
 namespace QueueCluster.Client.Commands;
 
@@ -15,14 +13,13 @@ internal static class Arguments
         Description = "The study's id, or enough of its beginning.",
     };
 
-    public static Argument<string> Study { get; } = new("STUDY") { Description = "The study file, in YAML or JSON." };
-
     public static Option<string[]> Out { get; } =
         new("--out", "-o")
         {
             HelpName = "FILE",
             Description =
-                "Write every value to .csv or .json, a report to .html, or its figures to .svg. May be repeated.",
+                "Write every value to .csv or .json, a report to .html, or its figures to .svg; "
+                + "- is CSV on standard output. May be repeated.",
         };
 
     public static Option<string> Figures { get; } =
@@ -40,18 +37,8 @@ internal static class Arguments
         };
 
     /// <summary>A command that works on a folder's store or on a cluster.</summary>
-    public static Command OnStore(string name, string description, params Argument[] arguments)
-    {
-        var command = new Command(name, description)
-        {
-            Store,
-            ClusterArguments.Cluster,
-            ClusterArguments.Tls,
-            ClusterArguments.Insecure,
-        };
-        Array.ForEach(arguments, command.Add);
-        return command;
-    }
+    public static Command OnStore(string name, string description) =>
+        new(name, description) { Store, ClusterArguments.Cluster, ClusterArguments.Tls, ClusterArguments.Insecure };
 
     /// <summary>A command that works on one stored study.</summary>
     public static Command OnStudy(
@@ -60,7 +47,8 @@ internal static class Arguments
         Func<Session, StoredStudy, ParseResult, CancellationToken, Task<ExitCode>> run
     )
     {
-        var command = OnStore(name, description, Id);
+        var command = OnStore(name, description);
+        command.Add(Id);
         command.SetAction(
             async (parsed, interrupted) =>
             {
@@ -87,43 +75,4 @@ internal static class Arguments
                 "queuecluster"
             ),
         };
-
-    /// <summary>Reads the study and the files that it names, and checks up to so many of its points.</summary>
-    public static LoadedStudy LoadStudy(ParseResult parsed, int points, CancellationToken interrupted)
-    {
-        var path = parsed.GetRequiredValue(Study);
-        try
-        {
-            var source = StudySource.Load(path);
-            var files = new TraceFiles(Path.GetDirectoryName(Path.GetFullPath(path))!, interrupted);
-            var study = new Study(source, files);
-            var check = StudyCheck.Of(study, points);
-            foreach (var (place, extract) in study.Extracts)
-            {
-                Console.Error.WriteLine(Wording.Printable($"{place} is {extract.Origin}."));
-                Array.ForEach(extract.Warnings, warning => Console.Error.WriteLine($"warning: {place}: {warning}."));
-            }
-
-            if (ForecastText.Warning(check.Forecast) is { } slow)
-            {
-                Console.Error.WriteLine($"warning: {slow}");
-            }
-
-            return new(source with { Extracts = files.Extracts.Count > 0 ? files.Extracts : null }, study, check)
-            {
-                Files = [Path.GetFullPath(path), .. files.Paths],
-            };
-        }
-        catch (StudyException error)
-        {
-            throw new CommandException(ExitCode.Refused, error.In(path));
-        }
-    }
-}
-
-/// <summary>A study as a command read it.</summary>
-internal sealed record LoadedStudy(StudySource Source, Study Study, StudyCheck Check)
-{
-    /// <summary>The full paths of the study and its traces, which no output may overwrite.</summary>
-    public string[] Files { get; init; } = [];
 }

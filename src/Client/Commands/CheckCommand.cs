@@ -11,17 +11,15 @@ internal static class CheckCommand
 
     public static Command Create()
     {
-        var command = new Command("check", "Validate a study; print its queue, load, points, method, time and memory.")
-        {
-            Arguments.Study,
-        };
+        var command = new Command("check", "Validate a study; print its queue, load, points, method, time and memory.");
+        StudyArguments.AddTo(command);
         command.SetAction((parsed, interrupted) => Task.Run(() => Run(parsed, interrupted), interrupted));
         return command;
     }
 
     private static void Run(ParseResult parsed, CancellationToken interrupted)
     {
-        var (_, study, check) = Arguments.LoadStudy(parsed, CheckedPoints, interrupted);
+        var (_, study, check) = StudyArguments.Load(parsed, CheckedPoints, interrupted);
         var isSample = check.Checked < study.Points;
         Line("study", study.Name == "" ? null : study.Name);
         Line("queue", string.Join(", ", check.Notations.Take(4)) + (check.Notations.Count > 4 ? ", ..." : ""));
@@ -36,7 +34,7 @@ internal static class CheckCommand
             Console.Error.WriteLine(
                 $"warning: {check.Invalid:N0} of the points checked are invalid, and will get only a note."
             );
-            Console.Error.WriteLine(Wording.Printable(fault.In(parsed.GetRequiredValue(Arguments.Study))));
+            Console.Error.WriteLine(Wording.Printable(fault.In(StudyArguments.Name(parsed))));
         }
     }
 

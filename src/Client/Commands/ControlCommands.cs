@@ -14,13 +14,13 @@ internal static class ControlCommands
     {
         var command = Arguments.OnStore(
             "submit",
-            "Hand a study to a cluster, and print its id. It goes on without this command.",
-            Arguments.Study
+            "Hand a study to a cluster, and print its id. It goes on without this command."
         );
+        StudyArguments.AddTo(command);
         command.SetAction(
             async (parsed, interrupted) =>
             {
-                var (source, _, _) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
+                var (source, _, _) = StudyArguments.Load(parsed, StudyGrain.CheckedPoints, interrupted);
                 if (ClusterArguments.Connection(parsed) is null || parsed.GetValue(Arguments.Store) is not null)
                 {
                     throw new CommandException(

@@ -21,9 +21,9 @@ internal static class RunCommand
             """
             Solve a study, print a table and write the results. Run again, it continues where it stopped.
             Example: queuecluster run examples/router-buffer.yaml --out results.csv
-            """,
-            Arguments.Study
+            """
         );
+        StudyArguments.AddTo(command);
         Array.ForEach<Option>([Arguments.Out, Arguments.Figures, Stats, .. ClusterArguments.Computing], command.Add);
         command.SetAction(RunAsync);
         return command;
@@ -34,7 +34,7 @@ internal static class RunCommand
         var export = Arguments.ExportOf(parsed);
         var stats = parsed.GetValue(Stats);
         export.Check(stats);
-        var loaded = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
+        var loaded = StudyArguments.Load(parsed, StudyGrain.CheckedPoints, interrupted);
         var (source, study, _) = loaded;
         export.Spare(stats, loaded.Files);
 
@@ -47,6 +47,11 @@ internal static class RunCommand
             await OutputFile.WriteAsync(stats, StatusJson.Of(status));
         }
 
-        return (int)summary.Print(export.Paths);
+        if (!export.TakesStandardOutput)
+        {
+            summary.PrintTable();
+        }
+
+        return (int)summary.PrintNotes(export.Paths);
     }
 }

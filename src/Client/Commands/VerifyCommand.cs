@@ -19,9 +19,9 @@ internal static class VerifyCommand
     {
         var command = Arguments.OnStore(
             "verify",
-            "Solve a study and simulate it; exit with 1 if they disagree beyond chance.",
-            Arguments.Study
+            "Solve a study and simulate it; exit with 1 if they disagree beyond chance."
         );
+        StudyArguments.AddTo(command);
         Array.ForEach(ClusterArguments.Computing, command.Add);
         command.SetAction(RunAsync);
         return command;
@@ -29,7 +29,7 @@ internal static class VerifyCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupted)
     {
-        var (source, study, check) = Arguments.LoadStudy(parsed, StudyGrain.CheckedPoints, interrupted);
+        var (source, study, check) = StudyArguments.Load(parsed, StudyGrain.CheckedPoints, interrupted);
         if (study.Method is Method.Simulation or Method.Replay)
         {
             throw new CommandException(
@@ -46,29 +46,32 @@ internal static class VerifyCommand
 
         var verification = new Verification((long)check.Rows, check.Replications);
         var (counts, lines) = (new Dictionary<Verdict, long>(), new List<(Verdict Verdict, string[] Cells)>());
-        await session.Store.ReadPointsAsync(solved.Id, (index, text) =>
-        {
-            foreach (
-                var (row, twin, verdict) in verification.Compare(
-                    RowFormat.Read(text),
-                    RowFormat.Read(twins.GetValueOrDefault(index, "[]"))
-                )
-            )
+        await session.Store.ReadPointsAsync(
+            solved.Id,
+            (index, text) =>
             {
-                if ((counts[verdict] = counts.GetValueOrDefault(verdict) + 1) <= MostLines)
+                foreach (
+                    var (row, twin, verdict) in verification.Compare(
+                        RowFormat.Read(text),
+                        RowFormat.Read(twins.GetValueOrDefault(index, "[]"))
+                    )
+                )
                 {
-                    lines.Add(
-                        (
-                            verdict,
-                            [
-                                .. study[index].Swept.ToArray().Select(value => Cells.Digits(value)),
-                                .. Line(row, twin, verdict),
-                            ]
-                        )
-                    );
+                    if ((counts[verdict] = counts.GetValueOrDefault(verdict) + 1) <= MostLines)
+                    {
+                        lines.Add(
+                            (
+                                verdict,
+                                [
+                                    .. study[index].Swept.ToArray().Select(value => Cells.Digits(value)),
+                                    .. Line(row, twin, verdict),
+                                ]
+                            )
+                        );
+                    }
                 }
             }
-        });
+        );
 
         var shown = lines
             .Where(line => counts.Values.Sum() <= MostLines || line.Verdict != Verdict.Agrees)

@@ -12,7 +12,7 @@ queue:
     type: mmpp
     rates: [1.5 * rho, 0.5 * rho]
     generator: [[-0.05, 0.05], [0.05, -0.05]]
-  # Times are in any one unit.
+  # Times are in any one unit. With units, as in 5ms and 100/s, that is the second.
   service: {type: gamma, shape: 2, mean: 1}
   servers: 1
   # This counts those in service. Leave it out for no limit.

@@ -8,10 +8,12 @@ using QueueCluster.Studies.Results;
 namespace QueueCluster.Client.Output;
 
 /// <summary>Streams a study's stored rows into files, in one pass.</summary>
-/// <param name="outputs">The files, whose extensions choose their formats.</param>
+/// <param name="named">The files, whose extensions choose their formats, and perhaps - for standard output.</param>
 /// <param name="figures">A folder for a file of each figure, or null.</param>
-internal sealed class Export(string[] outputs, string? figures)
+internal sealed class Export(string[] named, string? figures)
 {
+    private const string StandardOutput = "-";
+
     /// <summary>The formats that are drawn once all rows have been seen.</summary>
     private static readonly Dictionary<string, Func<Report, string>> Drawn = new(StringComparer.OrdinalIgnoreCase)
     {
@@ -19,8 +21,17 @@ internal sealed class Export(string[] outputs, string? figures)
         [".svg"] = report => Svg.Text(Svg.Sheet(report.Figures)),
     };
 
+    private readonly string[] outputs = Array.FindAll(named, path => path != StandardOutput);
+
+    /// <summary>Whether the CSV goes to standard output, which must then hold nothing else.</summary>
+    public bool TakesStandardOutput { get; } = named.Contains(StandardOutput);
+
     /// <summary>All that is written, as the user named it.</summary>
-    public string[] Paths { get; } = figures is null ? outputs : [.. outputs, figures];
+    public string[] Paths =>
+        [
+            .. TakesStandardOutput ? outputs.Prepend("standard output") : outputs,
+            .. figures is null ? Array.Empty<string>() : [figures],
+        ];
 
     /// <summary>Refuses, before any work, what could not be written.</summary>
     public void Check(string? stats)
@@ -32,7 +43,7 @@ internal sealed class Export(string[] outputs, string? figures)
 
         string[] formats = [.. ResultWriter.Formats.Keys, .. Drawn.Keys];
         if (
-            Array.Find(outputs, path => !formats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)) is
+            Array.Find(outputs, path => !formats.Contains(FormatOf(path), StringComparer.OrdinalIgnoreCase)) is
             { } unknown
         )
         {
@@ -78,23 +89,28 @@ internal sealed class Export(string[] outputs, string? figures)
         var files = new List<(OutputFile File, string Format)>();
         try
         {
-            files.AddRange(
-                outputs.DistinctBy(OutputFile.Target).Select(path => (new OutputFile(path), Path.GetExtension(path)))
-            );
+            foreach (var path in outputs.DistinctBy(OutputFile.Target))
+            {
+                // A named pipe opens only once it has a reader, and Ctrl-C must end that wait.
+                files.Add(
+                    (await Task.Run(() => new OutputFile(path), interrupted).WaitAsync(interrupted), FormatOf(path))
+                );
+            }
+
             var (heading, drawn) = (
                 new Heading(study.Name, study.SweptNames),
                 files.FindAll(entry => Drawn.ContainsKey(entry.Format))
             );
             List<ResultWriter> writers =
-                summary is null && Paths.Length == 0
-                    ? [new CsvResultWriter(Console.OpenStandardOutput(), heading)]
-                    :
-                    [
-                        .. files
-                            .Except(drawn)
-                            .Select(entry => ResultWriter.Formats[entry.Format](entry.File.Stream, heading)),
-                    ];
-            var report = drawn.Count > 0 || figures is not null ? new Report(study, source.Text) : null;
+            [
+                .. files.Except(drawn).Select(entry => ResultWriter.Formats[entry.Format](entry.File.Stream, heading)),
+            ];
+            if (TakesStandardOutput || (summary is null && Paths.Length == 0))
+            {
+                writers.Add(new CsvResultWriter(Console.OpenStandardOutput(), heading));
+            }
+
+            var report = drawn.Count > 0 || figures is not null ? new Report(study, source.AnnotatedText()) : null;
             var alone = report is null && writers is [CsvResultWriter csv] ? csv : null;
             var (count, last) = (0, -1);
             await store.ReadPointsAsync(
@@ -148,6 +164,10 @@ internal sealed class Export(string[] outputs, string? figures)
             files.ForEach(entry => entry.File.Dispose());
         }
     }
+
+    /// <summary>A pipe may have no extension, as the shell's own have none. It then gets CSV.</summary>
+    private static string FormatOf(string path) =>
+        Path.GetExtension(path) is var extension && extension == "" && OutputFile.IsStream(path) ? ".csv" : extension;
 
     private IEnumerable<(string Option, string Path)> Files(string? stats) =>
         outputs.Select(path => ("--out", path)).Concat(stats is null ? [] : [("--stats", stats)]);

@@ -1,3 +1,4 @@
+using System.Formats.Tar;
 using System.Text;
 
 namespace QueueCluster.Client.Output;
@@ -12,14 +13,28 @@ internal sealed class OutputFile : IDisposable
     {
         // A link is followed, and a device or a pipe is written in place, since moving a file there would replace it.
         target = Target(path);
-        var isSpecial =
-            target.StartsWith("/dev/", StringComparison.Ordinal)
-            || target.StartsWith("/proc/", StringComparison.Ordinal);
-        draft =
-            isSpecial && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
-                ? null
-                : $"{target}.{Environment.ProcessId}.partial";
-        Stream = new FileStream(draft ?? path, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        draft = IsStream(path) ? null : $"{target}.{Environment.ProcessId}.partial";
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.Create,
+            Access = FileAccess.Write,
+            Share = FileShare.ReadWrite,
+            BufferSize = 0,
+        };
+        if (draft is null || OperatingSystem.IsWindows() || !File.Exists(target))
+        {
+            Stream = new FileStream(draft ?? path, options);
+            return;
+        }
+
+        // The draft is never open to more people than the file that it replaces. The umask may have left it to fewer.
+        var mode = File.GetUnixFileMode(target);
+        options.UnixCreateMode = mode;
+        Stream = new FileStream(draft, options);
+        if (File.GetUnixFileMode(draft) != mode)
+        {
+            File.SetUnixFileMode(draft, mode);
+        }
     }
 
     public Stream Stream { get; }
@@ -29,6 +44,18 @@ internal sealed class OutputFile : IDisposable
         new FileInfo(path) is var file && file.LinkTarget is null
             ? file.FullName
             : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
+
+    /// <summary>Whether a path leads to a device or a pipe.</summary>
+    public static bool IsStream(string path) =>
+        Target(path) is var target
+        && (
+            target.StartsWith("/proc/", StringComparison.Ordinal)
+            || (
+                target.StartsWith("/dev/", StringComparison.Ordinal)
+                && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
+            )
+            || IsNamedPipe(target)
+        );
 
     /// <summary>Makes a folder, or refuses it if no file could be written there.</summary>
     public static void CheckFolder(string option, string path)
@@ -54,7 +81,12 @@ internal sealed class OutputFile : IDisposable
                 : Directory.Exists(path) ? "it is a folder"
                 : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist"
                 : null;
-            using var trial = problem is null ? new OutputFile(path) : throw new IOException(problem);
+
+            // A named pipe is not tried: its reader would take the end of the trial for the end of the results.
+            using var trial =
+                problem is not null ? throw new IOException(problem)
+                : IsNamedPipe(Target(path)) ? null
+                : new OutputFile(path);
         }
         catch (Exception error) when (IsFileFault(error))
         {
@@ -97,5 +129,32 @@ internal sealed class OutputFile : IDisposable
         {
             File.Delete(draft);
         }
+    }
+
+    /// <summary>
+    /// In .NET only a tar entry tells a file's type without opening it. A pipe has no length, so nothing is copied.
+    /// </summary>
+    private static bool IsNamedPipe(string target)
+    {
+        if (OperatingSystem.IsWindows() || new FileInfo(target) is not { Exists: true, Length: 0 })
+        {
+            return false;
+        }
+
+        using var archive = new MemoryStream();
+        try
+        {
+            using var writer = new TarWriter(archive, leaveOpen: true);
+            writer.WriteEntry(target, "entry");
+        }
+        catch (Exception error) when (IsFileFault(error))
+        {
+            // Only a file of another type is opened, and may be unreadable.
+            return false;
+        }
+
+        archive.Position = 0;
+        using var reader = new TarReader(archive);
+        return reader.GetNextEntry()?.EntryType == TarEntryType.Fifo;
     }
 }

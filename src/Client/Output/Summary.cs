@@ -22,6 +22,18 @@ internal sealed class Summary(Study study, StudyStatus status)
     /// <summary>Whether the values may still fit. If not, it needs to see only the rows that have a note.</summary>
     public bool MayList => rowCount <= MostLines * MostColumns;
 
+    private bool IsWhole => MayList && points.Count is > 0 and <= MostLines;
+
+    private bool IsGrid =>
+        IsWhole
+        && points.Count > 1
+        && points[0].Rows.Count <= MostColumns
+        && points.TrueForAll(point =>
+            point.Rows.Select(row => Title(row, "")).SequenceEqual(points[0].Rows.Select(row => Title(row, "")))
+        );
+
+    private bool IsListed => IsGrid || (IsWhole && rowCount <= MostLines);
+
     public void Add(Point point, IReadOnlyList<Row> rows)
     {
         rowCount += rows.Count;
@@ -40,23 +52,17 @@ internal sealed class Summary(Study study, StudyStatus status)
         }
     }
 
-    /// <summary>Prints the table on standard output, and the notes and totals on standard error.</summary>
-    public ExitCode Print(string[] outputs)
-    {
-        var isWhole = MayList && points.Count is > 0 and <= MostLines;
-        var isGrid =
-            isWhole
-            && points.Count > 1
-            && points[0].Rows.Count <= MostColumns
-            && points.TrueForAll(point =>
-                point.Rows.Select(row => Title(row, "")).SequenceEqual(points[0].Rows.Select(row => Title(row, "")))
-            );
-        var isListed = isGrid || (isWhole && rowCount <= MostLines);
+    /// <summary>Prints the table on standard output.</summary>
+    public void PrintTable() =>
         (
-            isGrid ? Grid()
-            : isListed ? List()
+            IsGrid ? Grid()
+            : IsListed ? List()
             : Ranges(status.Tally)
         ).Print(study.Name);
+
+    /// <summary>Prints the notes and totals on standard error.</summary>
+    public ExitCode PrintNotes(string[] outputs)
+    {
         foreach (var (note, where) in notes)
         {
             Console.Error.WriteLine(Wording.Printable($"{where}: {note}"));
@@ -64,7 +70,7 @@ internal sealed class Summary(Study study, StudyStatus status)
 
         var written =
             outputs.Length > 0 ? $" Wrote {string.Join(", ", outputs)}."
-            : isListed ? ""
+            : IsListed ? ""
             : " Add --out results.csv for every value, or --out report.html for plots.";
         Console.Error.WriteLine(Totals(status) + written);
         return CodeOf(status);
