@@ -76,6 +76,33 @@ public partial class GuideTests
         );
     }
 
+    /// <summary>Debian's Python is the one that has Debian's pandas. Without them, only CI fails.</summary>
+    [SkippableFact]
+    public async Task The_Python_guides_code_prints_what_it_shows()
+    {
+        const string Python = "/usr/bin/python3";
+        using var scratch = new Scratch();
+        var hasPandas = File.Exists(Python) && (await RunAsync("import pandas")).Code == 0;
+        Skip.If(!hasPandas && Environment.GetEnvironmentVariable("CI") is null, "Python with pandas is not installed.");
+        var text = File.ReadAllText(Repository.PathOf("docs", "guides", "python.md"));
+        var (code, output, errors) = await RunAsync(string.Concat(Blocks(text, "python")));
+        Assert.True(code == 0, errors);
+        Assert.Equal(Cells(string.Concat(Blocks(text, "text"))), Cells(output));
+
+        static string[] Cells(string table) => table.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries);
+
+        async Task<(int Code, string Output, string Errors)> RunAsync(string script)
+        {
+            var environment = new Dictionary<string, string>
+            {
+                ["PATH"] = $"{Path.GetDirectoryName(Command.Program)}:{Environment.GetEnvironmentVariable("PATH")}",
+                ["XDG_DATA_HOME"] = scratch.Folder,
+            };
+            using var python = new Command(Python, ["-c", script], environment, scratch.Folder);
+            return await python.WaitAsync();
+        }
+    }
+
     /// <summary>
     /// The same words, and numbers that differ no more than another processor would make them. Errors may differ more.
     /// </summary>
