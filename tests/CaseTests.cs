@@ -14,10 +14,13 @@ public class CaseTests
     [MemberData(nameof(Cases))]
     public void A_case_gives_its_expected_rows_or_refusal(string file)
     {
-        var source = StudySource.Load(Repository.PathOf(file));
+        var (source, folder) = (
+            StudySource.Load(Repository.PathOf(file)),
+            Path.GetDirectoryName(Repository.PathOf(file))
+        );
         if (source.Text.StartsWith(Refused, StringComparison.Ordinal))
         {
-            var message = Assert.Throws<StudyException>(() => Expect.Rows(source)).Message;
+            var message = Assert.Throws<StudyException>(() => Expect.Rows(source, folder)).Message;
             Assert.All(
                 source.Text.Split('\n')[0][Refused.Length..].Split('|'),
                 word => Assert.Contains(word.Trim(), message)
@@ -28,7 +31,7 @@ public class CaseTests
         var lines = File.ReadAllLines(Repository.PathOf(Path.ChangeExtension(file, ".expected.csv")))
             .Select(line => line.Split(','))
             .ToArray();
-        var rows = Expect.Rows(source);
+        var rows = Expect.Rows(source, folder);
         Assert.Equal(lines.Length - 1, rows.Count);
         Assert.All(
             rows.Zip(lines.Skip(1)),
@@ -37,7 +40,7 @@ public class CaseTests
                 var ((swept, row), wanted) = (pair.First, lines[0].Zip(pair.Second).ToDictionary());
                 Assert.Equal(wanted["measure"], row.Measure);
                 Assert.Equal(swept, pair.Second.Take(swept.Length).Select(Parse));
-                Assert.Equal(wanted["at"] == "" ? null : Parse(wanted["at"]), row.At);
+                Assert.Equal(wanted.GetValueOrDefault("at", "") == "" ? null : Parse(wanted["at"]), row.At);
                 Assert.Equal(wanted["value"] == "unstable" ? Outcome.Unstable : Outcome.Accurate, row.Outcome);
                 if (row.Outcome == Outcome.Accurate)
                 {

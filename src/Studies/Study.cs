@@ -62,7 +62,7 @@ internal sealed class Study
             : root["method"] is { } method ? compiler.Word(method, Methods)
             : Method.Auto;
         options = OptionsReader.Read(root, compiler, Method, source.IsSimulated);
-        measured.Replays = Method == Method.Replay;
+        (measured.Replays, measured.Queue) = (Method == Method.Replay, root["queue"]);
         model = ModelReader.Read(root, compiler);
         Extracts = extracts.Used;
         measures = MeasureReader.ReadAll(root["measures"] ?? DefaultMeasures.Of(root), compiler);

@@ -101,27 +101,29 @@ internal static class StudySchema
         {
             ["properties"] = new Schema { ["type"] = Words(keys.Keys) },
             ["allOf"] = keys.Select(kind => new Schema
-            {
-                ["if"] = new Schema
                 {
-                    ["type"] = "object",
-                    ["required"] = (string[])["type"],
-                    ["properties"] = new Schema { ["type"] = Words([kind.Key]) },
-                },
-                ["then"] = Map(
+                    ["if"] = new Schema
+                    {
+                        ["type"] = "object",
+                        ["required"] = (string[])["type"],
+                        ["properties"] = new Schema { ["type"] = Words([kind.Key]) },
+                    },
+                    ["then"] = Map(
                         ["type", .. kind.Value],
                         new()
                         {
                             ["times"] = Reference("laws"),
                             ["parts"] = Reference("laws"),
                             ["holds"] = Words(TraceOptions.Contents.Keys),
+                            ["missing"] = Words(TraceOptions.Remedies.Keys),
+                            ["where"] = new Schema { ["type"] = "object" },
                             ["unit"] = Words(TraceOptions.Units.Keys),
                             ["dates"] = Words(TraceOptions.DateOrders.Keys),
                             ["decimal"] = Words(TraceOptions.DecimalMarks.Keys),
                             ["delimiter"] = Words(TraceOptions.Delimiters.Keys),
                         }
                     ),
-            })
+                })
                 .ToArray(),
         };
 }

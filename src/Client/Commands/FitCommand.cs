@@ -3,6 +3,7 @@ using QueueCluster.Client.Output;
 using QueueCluster.Queueing;
 using QueueCluster.Queueing.Fitting;
 using QueueCluster.Studies.Traces;
+using QueueCluster.Studies.Traces.Notations;
 
 namespace QueueCluster.Client.Commands;
 
@@ -11,30 +12,10 @@ internal static class FitCommand
 {
     private static readonly Argument<string> File = new("TRACE")
     {
-        Description = "CSV, TSV, one number a line or JSON Lines; plain or gzip.",
+        Description =
+            "A table or log in text, JSON Lines, a workbook, Parquet or a packet capture; also in gzip, zstd or zip.",
     };
 
-    private static readonly Option<string> Column = new("--column")
-    {
-        HelpName = "NAME",
-        Description = "The column's name, or its number from 1. Needed if there are several.",
-    };
-
-    private static readonly Option<string> Holds = Words(
-        "--holds",
-        TraceOptions.Contents.Keys,
-        "Timestamps or gaps of arrivals, or durations of service. Default: timestamps if the column looks like them, or else gaps."
-    );
-    private static readonly Option<string> Unit = Words(
-        "--unit",
-        TraceOptions.Units.Keys,
-        "The unit of the column's numbers, which are then converted to seconds."
-    );
-    private static readonly Option<double?> Scale = new("--scale")
-    {
-        HelpName = "FACTOR",
-        Description = "Multiply every time, as to turn sizes into durations.",
-    };
     private static readonly Option<int?> States = ClusterArguments.Whole(
         "--states",
         "N",
@@ -42,33 +23,18 @@ internal static class FitCommand
         Fit.MostStates,
         $"The number of states, up to {Fit.MostStates}. Default: as many as the trace supports, up to 8."
     );
-    private static readonly Option<bool> Sort = new("--sort")
-    {
-        Description = "Sort timestamps that are out of order.",
-    };
-    private static readonly Option<string> Dates = Words(
-        "--dates",
-        TraceOptions.DateOrders.Keys,
-        "The order of day, month and year in dates such as 01/02/2024."
-    );
-    private static readonly Option<string> Decimal = Words(
-        "--decimal",
-        TraceOptions.DecimalMarks.Keys,
-        "The decimal mark, for numbers such as 1,234."
-    );
-    private static readonly Option<string> Delimiter = Words(
-        "--delimiter",
-        TraceOptions.Delimiters.Keys,
-        "What separates the columns. Default: found from the file."
-    );
 
-    private static readonly Option<int?> Skip = ClusterArguments.Whole(
-        "--skip",
-        "N",
-        0,
-        int.MaxValue,
-        "Pass over so many lines at the top. Titles and headers are found without it."
-    );
+    private static readonly Option<bool> Schedule = new("--schedule")
+    {
+        Description = "Print the arrivals' rate over time as a `schedule`, with a fit of the bursts that are left.",
+    };
+
+    private static readonly Option<string> Step = new("--step")
+    {
+        HelpName = "TIME",
+        Description =
+            "The length of the schedule's rows, such as 900 or 15min. Default: a round one that suits the trace.",
+    };
 
     public static Command Create()
     {
@@ -81,48 +47,33 @@ internal static class FitCommand
         )
         {
             File,
-            Column,
-            Holds,
-            Unit,
-            Scale,
-            States,
-            Sort,
-            Dates,
-            Decimal,
-            Delimiter,
-            Skip,
         };
+        Array.ForEach([.. TraceFlags.All, States, Schedule, Step], command.Add);
         command.SetAction((parsed, interrupted) => Task.Run(() => Run(parsed, interrupted), interrupted));
         return command;
     }
 
-    private static Option<string> Words(string name, IEnumerable<string> words, string description) =>
-        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong([.. words]);
-
     private static void Run(ParseResult parsed, CancellationToken interrupted)
     {
-        var path = parsed.GetRequiredValue(File);
-        var options = new TraceOptions
-        {
-            Column = parsed.GetValue(Column),
-            Holds = Chosen(Holds, TraceOptions.Contents),
-            Unit = Chosen(Unit, TraceOptions.Units),
-            IsScaled = parsed.GetValue(Scale) is not null,
-            Sorts = parsed.GetValue(Sort),
-            Dates = Chosen(Dates, TraceOptions.DateOrders),
-            DecimalMark = Chosen(Decimal, TraceOptions.DecimalMarks),
-            Delimiter = Chosen(Delimiter, TraceOptions.Delimiters),
-            Skip = parsed.GetValue(Skip),
-            AreFlags = true,
-        };
+        var (path, options) = (parsed.GetRequiredValue(File), TraceFlags.Read(parsed));
         try
         {
-            var scale = Require.Between(parsed.GetValue(Scale) ?? 1, 1e-100, 1e100, "--scale");
+            var (scale, step) = (
+                Require.Between(parsed.GetValue(TraceFlags.Scale) ?? 1, 1e-100, 1e100, "--scale"),
+                StepOf(parsed)
+            );
             var trace = TraceReader.Read(path == "-" ? "/dev/stdin" : path, options, interrupted);
-            var side = trace.Holds == Studies.Traces.Holds.Durations ? Side.Service : Side.Arrivals;
-            var review = new FitReview(trace, side, parsed.GetValue(States), interrupted);
-            Console.Write(new FitText(trace, review, side, scale).ToString());
-            if (options.Holds is null && trace.Holds == Studies.Traces.Holds.Gaps)
+            var side = trace.Holds == Holds.Durations ? Side.Service : Side.Arrivals;
+            var profile =
+                !parsed.GetValue(Schedule) ? null
+                : side == Side.Arrivals ? new Profile(trace, step / scale)
+                : throw new CommandException(
+                    ExitCode.Refused,
+                    "--schedule is for arrivals, and this column is read as durations"
+                );
+            var review = new FitReview(profile?.Level ?? trace, side, parsed.GetValue(States), interrupted);
+            Console.Write(new FitText(trace, review, side, scale, profile).ToString());
+            if (options.Holds is null && trace.Holds == Holds.Gaps)
             {
                 Console.Error.WriteLine(
                     "The column was read as gaps between arrivals. For service times or sizes, give --holds durations; for times of arrival in disorder, --holds timestamps --sort."
@@ -142,8 +93,20 @@ internal static class FitCommand
                 error.Parameter == "file" ? $"{path}: {error.Problem}" : error.Message
             );
         }
+    }
 
-        T? Chosen<T>(Option<string> option, Dictionary<string, T> choices)
-            where T : struct => parsed.GetValue(option) is { } word ? choices[word] : null;
+    private static double? StepOf(ParseResult parsed)
+    {
+        try
+        {
+            return parsed.GetValue(Step) is not { } text ? null
+                : parsed.GetValue(Schedule)
+                    ? Require.Positive(new LengthNotation(new() { AreFlags = true }, false).Rounded(text, 0), "--step")
+                : throw new CommandException(ExitCode.Refused, "--step is for --schedule");
+        }
+        catch (TraceException)
+        {
+            throw new CommandException(ExitCode.Refused, "--step must be a length of time, such as 900 or 15min");
+        }
     }
 }

@@ -11,6 +11,12 @@ internal readonly record struct Pair(double Trace, double Model);
 /// <summary>The waits at one load, in units of the mean service time.</summary>
 internal sealed record Waits(double Load, Pair Mean, Pair Percentile);
 
+/// <summary>A figure of the trace's first half, and of its second.</summary>
+internal readonly record struct Halves(double First, double Second);
+
+/// <summary>The waits of each half's own replay, at the times that give the whole trace this load.</summary>
+internal sealed record HalfWaits(double Load, Halves Mean, Halves Percentile);
+
 /// <summary>
 /// Sets a fitted chain beside its trace, in another queue than the one that it was tuned on: arrivals meet fixed
 /// service times, and service times meet Poisson arrivals. The chain is simulated, which takes a known time whatever
@@ -51,12 +57,11 @@ internal sealed class Comparison(Recording trace, HiddenChain chain, Side side)
 
     public Waits[] At(double[] loads, CancellationToken cancellation)
     {
-        var (length, random) = ((long)trace.Times.Length, new Xoshiro(1, 0));
-
-        // Service times are played again, with other arrivals, from an empty queue.
-        var passes = side == Side.Arrivals ? 1 : 1 + (LeastCustomers / 3 / length);
-        var replayed = Play(Process.Replayed(trace, 1), passes, length);
-        var modelled = Play(model, 1, Math.Clamp(Lengths * length, LeastCustomers, MostCustomers));
+        var (length, random) = (trace.Times.Length, new Xoshiro(1, 0));
+        var replayed = Replay(0, length, loads, random, cancellation);
+        var source = Source.Of(model, model.RequireStationary(), 0, random);
+        var customers = Math.Clamp((long)Lengths * length, LeastCustomers, MostCustomers);
+        var modelled = Play(_ => source.Next(), 1, customers, loads, random, cancellation);
         return
         [
             .. loads.Select(
@@ -68,32 +73,68 @@ internal sealed class Comparison(Recording trace, HiddenChain chain, Side side)
                     )
             ),
         ];
+    }
 
-        Sample[] Play(Process process, long runs, long customers)
+    /// <summary>How well the first half of the trace would have foretold the second.</summary>
+    public HalfWaits[] HalvesAt(double[] loads, CancellationToken cancellation)
+    {
+        var (half, random) = (trace.Times.Length / 2, new Xoshiro(1, 1));
+        var (first, second) = (
+            Replay(0, half, loads, random, cancellation),
+            Replay(half, half, loads, random, cancellation)
+        );
+        return
+        [
+            .. loads.Select(
+                (load, i) =>
+                    new HalfWaits(
+                        load,
+                        new(MeanOf(first[i]), MeanOf(second[i])),
+                        new(Percentile(first[i]), Percentile(second[i]))
+                    )
+            ),
+        ];
+    }
+
+    /// <summary>Service times are played again, with other arrivals, from an empty queue.</summary>
+    private Sample[] Replay(int from, int length, double[] loads, Xoshiro random, CancellationToken cancellation)
+    {
+        var (times, passes) = (trace.Times, side == Side.Arrivals ? 1 : 1 + (LeastCustomers / 3 / length));
+        return Play(customer => times[from + customer], passes, length, loads, random, cancellation);
+    }
+
+    /// <summary>Lindley's recursion at each load, on the times that a function gives by the customer's number.</summary>
+    private Sample[] Play(
+        Func<long, double> next,
+        long runs,
+        long customers,
+        double[] loads,
+        Xoshiro random,
+        CancellationToken cancellation
+    )
+    {
+        var (samples, gaps, unit) = (
+            Array.ConvertAll(loads, _ => new Sample(Measures, 1, 1)),
+            Array.ConvertAll(loads, load => 1 / load),
+            1 / trace.Mean
+        );
+        for (var run = 0; run < runs; run++)
         {
-            var (source, unit) = (Source.Of(process, process.RequireStationary(), 0, random), 1 / trace.Mean);
-            var (samples, gaps) = (
-                Array.ConvertAll(loads, _ => new Sample(Measures, 1, 1)),
-                Array.ConvertAll(loads, load => 1 / load)
-            );
-            for (var run = 0; run < runs; run++)
+            var waits = new double[loads.Length];
+            for (var customer = 0L; customer < customers; customer++)
             {
-                var waits = new double[loads.Length];
-                for (var customer = 0L; customer < customers; customer++)
+                cancellation.ThrowIfCancellationRequested();
+                var time = next(customer) * unit;
+                var (work, gap) = side == Side.Arrivals ? (1, time) : (time, random.Exponential());
+                for (var i = 0; i < waits.Length; i++)
                 {
-                    cancellation.ThrowIfCancellationRequested();
-                    var time = source.Next() * unit;
-                    var (work, gap) = side == Side.Arrivals ? (1, time) : (time, random.Exponential());
-                    for (var i = 0; i < waits.Length; i++)
-                    {
-                        samples[i].Add(waits[i]);
-                        waits[i] = Math.Max(0, waits[i] + work - (gap * gaps[i]));
-                    }
+                    samples[i].Add(waits[i]);
+                    waits[i] = Math.Max(0, waits[i] + work - (gap * gaps[i]));
                 }
             }
-
-            return samples;
         }
+
+        return samples;
     }
 
     private static double MeanOf(Sample waits) => waits.Sums[1] / waits.Sums[0];

@@ -59,6 +59,15 @@ internal sealed record HiddenChain(double[] Transitions, StateLaw[] Laws)
         return this with { Laws = [.. Laws.Select(law => law with { Mean = law.Mean * factor })] };
     }
 
+    /// <summary>
+    /// The chain of so many times as many arrivals, whose states last as long as these. Within a state they are Poisson.
+    /// </summary>
+    public HiddenChain Thickened(double factor) =>
+        new HiddenChain(
+            [.. Transitions.Select((p, cell) => cell % (States() + 1) == 0 ? 1 - ((1 - p) / factor) : p / factor)],
+            [.. Laws.Select(law => new StateLaw(law.Mean / factor, 1))]
+        ).Tidied(Mean() / factor, double.PositiveInfinity);
+
     /// <summary>The chain with a state divided in two, of which the second comes last.</summary>
     /// <param name="state">The state.</param>
     /// <param name="first">The law of its first half.</param>
@@ -121,7 +130,7 @@ internal sealed record HiddenChain(double[] Transitions, StateLaw[] Laws)
     /// The chain as it is printed and solved: states by rising mean, no move too rare to show in a trace of this length,
     /// short numbers, and the given mean.
     /// </summary>
-    public HiddenChain Tidied(double mean, int length)
+    public HiddenChain Tidied(double mean, double length)
     {
         var order = Enumerable.Range(0, States()).OrderBy(i => Laws[i].Mean).ToArray();
         var (moves, shares) = (Dense.Restrict(Transitions, order), Shares());

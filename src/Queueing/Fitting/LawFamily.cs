@@ -16,11 +16,15 @@ internal sealed class LawFamily(Side side, double phasePrice)
     /// <summary>Service times that vary by less than 1% are taken as fixed.</summary>
     private const double FixedShape = 1e4;
 
+    /// <summary>In units of the trace's mean. A state of zeros has no less.</summary>
+    private const double LeastMean = 1e-200;
+
     public Side Side => side;
 
-    /// <summary>The logarithm of a law's density, summed over some times.</summary>
+    /// <summary>The logarithm of a law's density, summed over some times. A fixed time has none, and counts as the narrowest law.</summary>
     public static Func<Bin, double> LogDensity(StateLaw law)
     {
+        law = new(Math.Max(law.Mean, LeastMean), law.Shape == 0 ? MostShape : law.Shape);
         var rate = law.Shape / law.Mean;
         var constant = (law.Shape * Math.Log(rate)) - SpecialFunctions.GammaLn(law.Shape);
         return times => (constant * times.Count) + ((law.Shape - 1) * times.Log) - (rate * times.Time);

@@ -6,6 +6,7 @@ using QueueCluster.Queueing.Fitting;
 using QueueCluster.Queueing.Processes;
 using QueueCluster.Studies.Expressions;
 using QueueCluster.Studies.Traces;
+using QueueCluster.Studies.Yaml;
 
 namespace QueueCluster.Studies.Reading;
 
@@ -17,6 +18,8 @@ namespace QueueCluster.Studies.Reading;
 /// <param name="sweep">The sweep, on which the number of states may depend.</param>
 internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
 {
+    private const string ForArrivals = "allowed: timestamps, gaps, counts";
+
     public static readonly string[] Keys =
     [
         "file",
@@ -29,12 +32,22 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
         "decimal",
         "delimiter",
         "skip",
+        "where",
+        "missing",
+        "since",
+        "date",
+        "time",
+        "sheet",
+        "member",
     ];
 
     public static readonly Dictionary<string, bool> Switch = new() { ["true"] = true, ["false"] = false };
 
     /// <summary>Whether traces are played as they are, and not fitted.</summary>
     public bool Replays { get; set; }
+
+    /// <summary>The study's queue, in which a replayed trace finds that of the other side.</summary>
+    public Place? Queue { get; set; }
 
     /// <summary>A table that is a part of the model.</summary>
     public Table Table(Place place, Compiler compiler)
@@ -50,18 +63,19 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
     public AtPoint<Process> Trace(Place place, Compiler compiler)
     {
         var side = place.Path.EndsWith("service", StringComparison.Ordinal) ? Side.Service : Side.Arrivals;
-        var (file, options) = Options(place, compiler, side == Side.Service ? Holds.Durations : null);
-        if (side == Side.Arrivals && options.Holds == Holds.Durations)
-        {
-            throw place.Required("holds").Error("`durations` is for service; allowed: timestamps, gaps");
-        }
-
+        var (file, options) = Options(place, compiler, side);
         var (scale, states) = (Scale(place, compiler), compiler.OptionalInteger(place["states"]));
         var counts = Counts(place["states"], states);
         if (Replays)
         {
+            var opposite = side == Side.Service ? Side.Arrivals : Side.Service;
+            var other =
+                Queue?[opposite == Side.Service ? "service" : "arrivals"] is { IsMap: true } given
+                && given["type"]?.Node is Scalar { Text: "trace" }
+                    ? Options(given, compiler, opposite)
+                    : default((string, TraceOptions)?);
             var trace = new Recording(
-                Take(place, "", compiler, found => found.Replayed(file, options)).Doubles(),
+                Take(place, "", compiler, found => found.Replayed(file, options, side, other)).Doubles(),
                 "file"
             );
             return scope => Process.Replayed(trace, scale(scope));
@@ -83,7 +97,7 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
 
     public AtPoint<Distribution> Empirical(Place place, Compiler compiler)
     {
-        var (file, options) = Options(place, compiler, Holds.Durations);
+        var (file, options) = Options(place, compiler, Side.Service);
         var scale = Scale(place, compiler);
         var pairs = Take(place, "", compiler, found => found.Empirical(file, options)).Doubles().Chunk(2);
         var law = new Distribution(pairs.Select(pair => new Part(pair[1], pair[0], null)));
@@ -93,15 +107,26 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
     private static AtPoint<double> Scale(Place place, Compiler compiler) =>
         place["scale"] is { } given ? compiler.Positive(given) : _ => 1;
 
-    private static (string File, TraceOptions Options) Options(Place place, Compiler compiler, Holds? usual)
+    private (string File, TraceOptions Options) Options(Place place, Compiler compiler, Side side)
     {
         var options = new TraceOptions
         {
-            Column = place["column"]?.Text("a column's name, or its number from 1"),
+            Column = Column("column"),
+            Since = Column("since"),
+            Date = Column("date"),
+            Time = Column("time"),
+            Sheet = place["sheet"]?.Text("a sheet's name, or its number from 1"),
+            Member = place["member"]?.Text("the name of a file in the archive"),
+            Where = [.. place["where"]?.Entries().Select(entry => (entry.Key, Wanted(entry.Value))) ?? []],
+            Missing = Word("missing", TraceOptions.Remedies),
+            IsReplayed = Replays,
             Holds =
                 Word("holds", TraceOptions.Contents)
-                ?? usual
-                ?? throw place.Error("the key `holds` is missing; allowed: timestamps, gaps"),
+                ?? (
+                    side == Side.Service
+                        ? Holds.Durations
+                        : throw place.Error($"the key `holds` is missing; {ForArrivals}")
+                ),
             Unit = Word("unit", TraceOptions.Units),
             IsScaled = place["scale"] is not null,
             Sorts = Word("sort", Switch) ?? false,
@@ -119,7 +144,21 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
                 : null,
             Delimiter = Word("delimiter", TraceOptions.Delimiters),
         };
-        return (place.Required("file").Text("a path, relative to the study"), options);
+        return (side, options.Holds) switch
+        {
+            (Side.Arrivals, Holds.Durations) => throw place
+                .Required("holds")
+                .Error($"`durations` is for service; {ForArrivals}"),
+            (Side.Service, Holds.Counts) => throw place
+                .Required("holds")
+                .Error("`counts` is for a `trace` of arrivals"),
+            _ => (place.Required("file").Text("a path, relative to the study"), options),
+        };
+
+        string? Column(string key) => place[key]?.Text("a column's name, or its number from 1");
+
+        static string Wanted(Place value) =>
+            value.Node is Scalar scalar ? scalar.Text : throw value.Expected("the text that the column must hold");
 
         T? Word<T>(string key, Dictionary<string, T> choices)
             where T : struct => place[key] is { } given ? compiler.Word(given, choices) : null;

@@ -6,7 +6,7 @@ namespace QueueCluster.Studies.Traces;
 /// <summary>A fit with the figures by which to judge it, and warnings where it should not be trusted.</summary>
 internal sealed class FitReview
 {
-    /// <summary>Model and replay disagree if they are further apart than this factor.</summary>
+    /// <summary>Two waits disagree if they are further apart than this factor.</summary>
     private const double Apart = 2;
 
     /// <summary>A wait of this share of a service is as good as none.</summary>
@@ -20,13 +20,17 @@ internal sealed class FitReview
     public FitReview(Trace trace, Side side, int? states, CancellationToken cancellation)
     {
         var recording = new Recording(trace.Times, "file");
-        Chain = Fit.Of(recording, side, states, cancellation);
-        Comparison = new(recording, Chain, side);
-        Waits = Comparison.At(Loads, cancellation);
+        var fitted = Fit.Of(recording, side, states, cancellation);
+        (Chain, Comparison) = (
+            trace.Thinning > 1 ? fitted.Thickened(trace.Thinning) : fitted,
+            new(recording, fitted, side)
+        );
+        (Waits, Halves) = (Comparison.At(Loads, cancellation), Comparison.HalvesAt(Loads, cancellation));
         Warnings =
         [
             .. trace.Doubts,
             .. Disagreement(),
+            .. Change(),
             .. Doubts(trace, side == Side.Arrivals ? "gap" : "service time"),
         ];
     }
@@ -37,13 +41,15 @@ internal sealed class FitReview
 
     public Waits[] Waits { get; }
 
+    public HalfWaits[] Halves { get; }
+
     public string[] Warnings { get; }
 
     private static IEnumerable<string> Doubts(Trace trace, string time)
     {
         if (Drift.Of(trace.Times) is { } drift)
         {
-            yield return $"the trace drifts: over its {drift.Parts} equal parts, the mean {time} ranges from {drift.Least:G3} to {drift.Most:G3}. "
+            yield return $"the trace drifts: over its {drift.Parts} equal parts, the mean {time} ranges from {drift.Least / trace.Thinning:G3} to {drift.Most / trace.Thinning:G3}. "
                 + "The model takes that for a change that recurs; for a peak, fit the peak's rows alone";
         }
 
@@ -62,30 +68,54 @@ internal sealed class FitReview
         }
     }
 
+    /// <summary>The figure in which two sets of waits differ most, if they disagree.</summary>
+    private static (string Figure, double One, double Other)? Furthest(
+        IEnumerable<(double Load, (double, double) Mean, (double, double) Percentile)> waits
+    )
+    {
+        var figures = waits.SelectMany(at =>
+            new[]
+            {
+                (Figure: $"at load {at.Load}, the mean wait", Pair: at.Mean),
+                (Figure: $"at load {at.Load}, the 99th percentile of the wait", Pair: at.Percentile),
+            }
+        );
+        var (figure, (one, other)) = figures.MaxBy(found => Miss(found.Pair));
+        return Miss((one, other)) > Math.Log(Apart) ? (figure, one, other) : null;
+
+        static double Miss((double One, double Other) pair) =>
+            Math.Abs(Math.Log((pair.One + NoWait) / (pair.Other + NoWait)));
+    }
+
     private IEnumerable<string> Disagreement()
     {
-        var figures = Waits
-            .SelectMany(waits =>
-                new[]
-                {
-                    (waits.Load, Name: "mean wait", Pair: waits.Mean),
-                    (waits.Load, Name: "99th percentile of the wait", Pair: waits.Percentile),
-                }
-            )
-            .Select(figure =>
-                (
-                    figure.Load,
-                    figure.Name,
-                    figure.Pair,
-                    Miss: Math.Abs(Math.Log((figure.Pair.Model + NoWait) / (figure.Pair.Trace + NoWait)))
+        if (
+            Furthest(
+                Waits.Select(at =>
+                    (at.Load, (at.Mean.Model, at.Mean.Trace), (at.Percentile.Model, at.Percentile.Trace))
                 )
             )
-            .ToArray();
-        var (load, name, pair, miss) = figures.MaxBy(figure => figure.Miss);
-        if (miss > Math.Log(Apart))
+            is var (figure, model, replay)
+        )
         {
-            yield return $"the model and the replay disagree: at load {load}, the {name} is {pair.Model:G3} service times in the model "
-                + $"and {pair.Trace:G3} in the replay. Check the study's answers with `method: replay`";
+            yield return $"the model and the replay disagree: {figure} is {model:G3} service times in the model "
+                + $"and {replay:G3} in the replay. Check the study's answers with `method: replay`";
+        }
+    }
+
+    private IEnumerable<string> Change()
+    {
+        if (
+            Furthest(
+                Halves.Select(at =>
+                    (at.Load, (at.Mean.First, at.Mean.Second), (at.Percentile.First, at.Percentile.Second))
+                )
+            )
+            is var (figure, first, second)
+        )
+        {
+            yield return $"the trace's halves differ: {figure} is {first:G3} service times in a replay of the first half "
+                + $"and {second:G3} in one of the second. A model of this trace may miss the next stretch by as much";
         }
     }
 }

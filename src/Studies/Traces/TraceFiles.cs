@@ -43,13 +43,14 @@ internal sealed record Extract(string Origin, string[] Warnings)
 internal sealed class TraceFiles(string folder, CancellationToken cancellation)
 {
     private readonly Dictionary<(string Path, TraceOptions Options), Trace> traces = [];
+    private readonly Dictionary<string, (Trace Arrivals, Trace Service)> pairs = [];
     private readonly List<string> tables = [];
 
     /// <summary>The extracts made so far, by their place in the study.</summary>
     public SortedDictionary<string, Extract> Extracts { get; } = new(StringComparer.Ordinal);
 
     /// <summary>The full paths of the files read.</summary>
-    public IEnumerable<string> Paths => traces.Keys.Select(key => key.Path).Concat(tables);
+    public IEnumerable<string> Paths => traces.Keys.Select(key => key.Path).Concat(pairs.Keys).Concat(tables);
 
     public Extract Fitted(string file, TraceOptions options, Side side, int? states)
     {
@@ -68,9 +69,23 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
         };
     }
 
-    public Extract Replayed(string file, TraceOptions options)
+    /// <param name="file">The file.</param>
+    /// <param name="options">How to read it.</param>
+    /// <param name="side">Its side of the queue.</param>
+    /// <param name="other">The trace of the other side, if that is one.</param>
+    public Extract Replayed(string file, TraceOptions options, Side side, (string File, TraceOptions Options)? other)
     {
-        var trace = Read(file, options);
+        var (path, trace) = (PathOf(file), default(Trace));
+        if (other is var (otherFile, its) && PathOf(otherFile) == path)
+        {
+            var (arrivals, service) = side == Side.Arrivals ? (options, its) : (its, options);
+            pairs[path] = pairs.TryGetValue(path, out var pair)
+                ? pair
+                : pair = PairedTraces.Read(path, arrivals, service, cancellation);
+            trace = side == Side.Arrivals ? pair.Arrivals : pair.Service;
+        }
+
+        trace ??= Read(file, options);
         var times = new Recording(trace.Times, "file").Times;
         return new($"a replay of {Origin(file, trace)}", trace.Doubts)
         {
@@ -81,13 +96,13 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
     public Extract Empirical(string file, TraceOptions options)
     {
         var trace = Read(file, options);
-        double[] pairs =
+        double[] atoms =
         [
             .. Distribution.Empirical(trace.Times).Parts.SelectMany(part => new[] { part.Offset, part.Weight }),
         ];
         return new($"the empirical law of {Origin(file, trace)}", trace.Doubts)
         {
-            Numbers = Carried(pairs, 2, "distinct values"),
+            Numbers = Carried(atoms, 2, "distinct values"),
         };
     }
 
@@ -115,8 +130,11 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
             );
 
     private static string Origin(string file, Trace trace) =>
-        $"{trace.Times.Length:N0} {(trace.Holds == Holds.Durations ? "values" : "gaps")} from "
-        + $"{(trace.Column is null ? "" : $"the column {Wording.Quote(trace.Column)} of ")}{Wording.Quote(file)}";
+        (
+            trace.Histogram is { } counts
+                ? $"{counts.Total:N0} arrivals, at random times within their intervals, from "
+                : $"{trace.Times.Length:N0} {(trace.Holds == Holds.Durations ? "values" : "gaps")} from "
+        ) + $"{(trace.Column is null ? "" : $"the column {Wording.Quote(trace.Column)} of ")}{Wording.Quote(file)}";
 
     /// <summary>A study written on Windows may separate its folders with backslashes.</summary>
     private string PathOf(string file) =>
@@ -129,19 +147,10 @@ internal sealed class TraceFiles(string folder, CancellationToken cancellation)
         var path = PathOf(file);
         if (!traces.TryGetValue((path, options), out var trace))
         {
-            trace = TraceReader.Read(path, options, cancellation);
-
-            // If the file's timestamps were sorted, each duration stays with its row.
             var order = traces
                 .FirstOrDefault(other => other.Key.Path == path && other.Value.Order is not null)
                 .Value?.Order;
-            var follows = trace.Holds == Holds.Durations && order?.Length == trace.Times.Length;
-            traces[(path, options)] = trace = follows
-                ? trace with
-                {
-                    Times = Array.ConvertAll(order!, row => trace.Times[row]),
-                }
-                : trace;
+            traces[(path, options)] = trace = TraceReader.Read(path, options, cancellation).Following(order);
         }
 
         return trace;

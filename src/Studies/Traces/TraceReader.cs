@@ -1,18 +1,14 @@
-using MathNet.Numerics.Statistics;
+using QueueCluster.Studies.Traces.Formats;
+using QueueCluster.Studies.Traces.Notations;
 
 namespace QueueCluster.Studies.Traces;
 
-/// <summary>A trace's gaps or durations.</summary>
-/// <param name="Times">The times, in order.</param>
-/// <param name="Holds">What the column was read as.</param>
-/// <param name="Column">The column's name, if it has one.</param>
-/// <param name="IsInSeconds">Whether the unit is known, and so is the second.</param>
-/// <param name="Order">The rows, from 0, in the order of their timestamps, if they were sorted.</param>
-internal sealed record Trace(double[] Times, Holds Holds, string? Column, bool IsInSeconds, int[]? Order)
-{
-    /// <summary>What was read in one way although another is plausible.</summary>
-    public string[] Doubts { get; init; } = [];
-}
+/// <summary>A row's cells, held back until the way to read them is known.</summary>
+/// <param name="Cell">The column's cell; empty for a missing value that counts as 0.</param>
+/// <param name="Other">The cell of <c>since</c>, or of <c>time</c>.</param>
+/// <param name="Line">Their line.</param>
+/// <param name="IsCarried">Whether the row is dropped, and only its gap is kept.</param>
+internal readonly record struct HeldRow(string Cell, string Other, int Line, bool IsCarried);
 
 /// <summary>Reads a trace in one pass, keeping 8 bytes for each row.</summary>
 internal sealed class TraceReader
@@ -23,27 +19,30 @@ internal sealed class TraceReader
     /// <summary>The most cells that are held back in wait of one that shows how to read them.</summary>
     private const int MostHeld = 200_000;
 
-    /// <summary>Unix time in milliseconds passed this in 1973, and in seconds will not before the year 5000.</summary>
-    private const decimal EpochMilliseconds = 1e11m;
-
     private readonly TraceOptions options;
-    private readonly Column column;
-    private readonly List<(string Cell, int Line)> held = [];
-    private Notation? notation;
+    private readonly Rows rows;
+    private readonly Selection selection;
+    private readonly Omissions omissions;
+    private readonly List<HeldRow> held = [];
+    private Interpretation? interpretation;
     private Series? series;
-    private bool hasSkippedGap;
-    private string[] doubts = [];
+    private bool hasBegun;
 
-    private TraceReader(Column column, TraceOptions options) => (this.column, this.options) = (column, options);
+    private TraceReader(Rows rows, TraceOptions options) =>
+        (this.rows, this.options, selection, omissions) = (rows, options, new(rows, options), new(options));
 
     /// <exception cref="TraceException">The file cannot be read, or not in only one way.</exception>
     public static Trace Read(string path, TraceOptions options, CancellationToken cancellation)
     {
+        options.Check();
         try
         {
-            using var text =
-                path == "" || path.Contains('\0') ? throw new FileNotFoundException() : TextFile.Open(path);
-            return Read(new Lines(text), options, cancellation);
+            using var file =
+                path == "" || path.Contains('\0')
+                    ? throw new FileNotFoundException()
+                    : new UnpackedFile(path, options.ChooseMember);
+            using var rows = Rows.Open(file, options);
+            return Read(rows, options, cancellation);
         }
         catch (Exception error) when (TextFile.IsFault(error))
         {
@@ -51,61 +50,86 @@ internal sealed class TraceReader
         }
     }
 
-    public static Trace Read(Lines lines, TraceOptions options, CancellationToken cancellation)
+    public static Trace Read(Rows rows, TraceOptions options, CancellationToken cancellation)
     {
-        var reader = new TraceReader(Column.Open(lines, options), options);
-        while (reader.column.TryRead(out var cell))
+        try
         {
-            cancellation.ThrowIfCancellationRequested();
-            reader.Take(cell);
-        }
+            var reader = new TraceReader(rows, options);
+            while (reader.selection.MoveNext(cancellation))
+            {
+                reader.Take(reader.selection.Cell, reader.selection.Other, rows.Line);
+            }
 
-        reader.Release();
-        var series = reader.series ?? throw new TraceException(null, "the file has no rows of numbers or dates");
-        var (times, order) = series.Finish();
-        return new(
-            times,
-            series.Holds,
-            reader.column.Name,
-            options.Unit is not null || reader.notation is DateNotation,
-            order
-        )
+            return reader.Finish();
+        }
+        catch (TraceException error)
         {
-            Doubts = reader.doubts,
-        };
+            error.LineWord = rows.LineWord;
+            throw;
+        }
     }
 
-    private void Take(ReadOnlySpan<char> cell)
+    private void Take(ReadOnlySpan<char> cell, ReadOnlySpan<char> other, int line)
     {
-        if (held.Count == 0 && series is not null && notation!.IsClear(cell))
+        var (isFirst, isCarried) = (!hasBegun, selection.IsDroppedByPartner);
+        var lacksOther = selection.OtherColumn is not null && Omissions.IsMissing(other);
+        hasBegun = true;
+        if (lacksOther || Omissions.IsMissing(cell))
         {
-            series.Add(cell, column.Line);
-            return;
-        }
-
-        // A column of differences has none in its first row.
-        if (notation is null && cell.IsEmpty && options.Holds == Holds.Gaps && !hasSkippedGap)
-        {
-            hasSkippedGap = true;
-            return;
-        }
-
-        var text = cell.ToString();
-        notation ??=
-            (
-                NumberNotation.IsNumber(text)
-                    ? options is { Unit: null, Holds: null or Holds.Timestamps } && DateNotation.IsDate(text)
-                    : DateNotation.IsDate(text) || text.Contains(':')
+            // A column of differences has none in its first row.
+            if (
+                isCarried
+                || (isFirst && cell.IsEmpty && options.Holds == Holds.Gaps)
+                || !IsZero((lacksOther ? other : cell).ToString(), lacksOther, line)
             )
-                ? new DateNotation(options)
-                : new NumberNotation(options, column.MayGroupByPoints);
-        notation.Learn(text, column.Line);
-        held.Add((text, column.Line));
+            {
+                return;
+            }
+
+            cell = [];
+            other = options.Holds == Holds.Counts ? other : [];
+        }
+
+        if (held.Count == 0 && series is not null && interpretation!.IsClear(cell, other))
+        {
+            Add(cell, other, line, isCarried);
+            return;
+        }
+
+        held.Add(new(cell.ToString(), other.ToString(), line, isCarried));
+        interpretation?.Learn(held[^1]);
 
         // No value is so long, so reading it now gives the error, before such cells fill the memory.
-        if (text.Length > Sampled || (held.Count % Sampled == 0 && (notation.IsSettled || held.Count == MostHeld)))
+        var isDue = cell.Length + other.Length > Sampled || held.Count == MostHeld;
+        if (isDue || (held.Count % Sampled == 0 && (interpretation ??= new(held, rows, options)).IsSettled))
         {
             Release();
+        }
+    }
+
+    private bool IsZero(string cell, bool isOther, int line) =>
+        omissions.IsZero(
+            line,
+            () => cell == "" ? "the cell is empty" : $"{Wording.Quote(cell)} stands for a missing value",
+            mayBeZero: options.Holds == Holds.Counts
+                ? !isOther
+                : (series?.Holds ?? options.Holds) != Holds.Timestamps
+                    && (
+                        options.Holds is not null
+                        || options.Since is not null
+                        || !held.Take(1).Any(row => DateNotation.HasDate(row.Cell))
+                    )
+        );
+
+    private void Add(ReadOnlySpan<char> cell, ReadOnlySpan<char> other, int line, bool isCarried)
+    {
+        if (isCarried)
+        {
+            ((Lengths)series!).Carry(cell, other, line);
+        }
+        else
+        {
+            series!.Add(cell, other, line);
         }
     }
 
@@ -113,62 +137,38 @@ internal sealed class TraceReader
     {
         if (held.Count > 0)
         {
-            notation!.Settle();
-            series ??= Begin();
-            held.ForEach(entry => series.Add(entry.Cell, entry.Line));
+            (interpretation ??= new(held, rows, options)).Settle();
+            series ??= interpretation.Begin(held, omissions, new(rows, selection, options));
+            held.ForEach(row => Add(row.Cell, row.Other, row.Line, row.IsCarried));
             held.Clear();
         }
     }
 
-    private Series Begin()
+    private Trace Finish()
     {
-        var (cell, line) = held[0];
-        var hasDate = notation is DateNotation && Moment.TryCut(cell, out var moment) && !moment.Date.IsEmpty;
-        var holds = options.Holds ?? (hasDate || LooksLikeTimestamps() ? Holds.Timestamps : Holds.Gaps);
-        var (milliseconds, seconds) = (options.Spell("unit", "ms"), options.Spell("unit", "s"));
-        var isHuge =
-            holds == Holds.Timestamps
-            && notation is NumberNotation
-            && options.Unit is null
-            && held.Take(2).Max(entry => notation.Exact(entry.Cell, entry.Line)) >= EpochMilliseconds;
-        doubts = isHuge
-            ?
-            [
-                $"the timestamps are too large for Unix times in seconds, and only `scale` converts them; state their unit, as in {milliseconds}, if it does not",
-            ]
-            : [];
-        var problem =
-            hasDate && holds != Holds.Timestamps
-                ? $"{Wording.Quote(cell)} is a date; give {options.Spell("holds", "timestamps")}"
-            : notation is DateNotation && options.Unit is not (null or 1)
-                ? $"{Wording.Quote(cell)} is read in seconds, so no `unit` is allowed; `scale` changes the unit"
-            : options.Sorts && holds != Holds.Timestamps
-                ? $"{options.Spell("sort")} is for timestamps, and this column is read as {holds.ToString().ToLowerInvariant()}"
-            : isHuge && !options.IsScaled
-                ? $"{Wording.Quote(held.Take(2).Last().Cell)} is too large for a Unix time in seconds; state its unit, as in {milliseconds} (or us, ns), or give {seconds} to take it as it stands"
-            : null;
-        return problem is not null ? throw new TraceException(line, problem)
-            : holds == Holds.Timestamps ? new Timestamps(notation!, options)
-            : new Lengths(notation!, options, holds);
-    }
+        Release();
+        if (series is not { Rows: > 0 })
+        {
+            throw omissions.Count > 0 ? new(null, "every row lacks its value") : selection.Empty();
+        }
 
-    /// <summary>Timestamps nearly always rise, or fall; shuffled ones still lie far from 0 and close together.</summary>
-    private bool LooksLikeTimestamps()
-    {
-        var values = held.Take(Sampled).Select(entry => notation!.Rounded(entry.Cell, entry.Line)).ToArray();
-        var (rises, falls) = (
-            values.Zip(values.Skip(1)).Count(pair => pair.Second > pair.First),
-            values.Zip(values.Skip(1)).Count(pair => pair.Second < pair.First)
-        );
-        var trend = Correlation.Pearson(values, values.Select((_, i) => (double)i));
-        return options.Sorts
-            || (values.Length > 20 && Math.Abs(trend) > 0.9)
-            || column.Name?.Contains("stamp", StringComparison.OrdinalIgnoreCase) == true
-            || (values.Min() > 1e8 && values.Max() < 1.1 * values.Min())
-            || (
-                Math.Max(rises, falls) > 2
-                && 4 * Math.Min(rises, falls) < Math.Max(rises, falls)
-                && Math.Abs(values[^1] - values[0]) > (values.Max() - values.Min()) / 2
-            );
+        var (trace, isSkipped) = (series.Finish(), options.Missing == Missing.Skip);
+        var lacking =
+            $"{omissions.Count:N0} row{(omissions.Count == 1 ? " lacks its value, and is" : "s lack their values, and are")} {(isSkipped ? "passed over" : "counted as 0")}";
+        return trace with
+        {
+            Column = rows.Names.ElementAtOrDefault(rows.Column),
+            IsInSeconds = interpretation!.IsInSeconds,
+            Doubts = [.. rows.Doubts, .. series.Doubts, .. omissions.Count > 0 ? [lacking] : Array.Empty<string>()],
+            Extent = new(
+                series.First,
+                series.Last,
+                series.Rows,
+                selection.Unmatched,
+                isSkipped ? omissions.Count : 0,
+                rows.Strays
+            ),
+            Dropped = omissions.Dropped,
+        };
     }
 }

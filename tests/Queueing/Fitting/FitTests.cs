@@ -104,6 +104,42 @@ public class FitTests
     }
 
     [Fact]
+    public void Any_positive_times_are_fitted_with_their_mean()
+    {
+        var random = new Random(1);
+        var runs = int.Parse(
+            Environment.GetEnvironmentVariable("QUEUECLUSTER_FIT_RUNS") ?? "12",
+            System.Globalization.CultureInfo.InvariantCulture
+        );
+        for (var run = 0; run < runs; run++)
+        {
+            // A few clusters of any width, up to 30 decades apart, some of them rare, in runs or not.
+            var clusters = Enumerable
+                .Range(0, random.Next(1, 5))
+                .Select(_ =>
+                    (
+                        Size: Math.Pow(10, random.NextDouble() * (run % 3 == 0 ? 30 : 5)),
+                        Width: random.Next(3) == 0 ? 0 : Math.Pow(10, -3 * random.NextDouble())
+                    )
+                )
+                .ToArray();
+            var (stay, cluster) = (random.Next(2) * 0.9, clusters[0]);
+            var times = Enumerable
+                .Range(0, random.Next(20, 200))
+                .Select(_ =>
+                    cluster =
+                        random.NextDouble() < stay
+                            ? cluster
+                            : clusters[(int)(clusters.Length * Math.Pow(random.NextDouble(), 3))]
+                )
+                .Select(drawn => drawn.Size * Math.Exp(3 * drawn.Width * random.NextDouble()))
+                .ToArray();
+            var fitted = run % 2 == 0 ? Fit.Service(times) : Fit.Arrivals(times);
+            Assert.Equal(1, fitted.Mean / times.Average(), 1e-9);
+        }
+    }
+
+    [Fact]
     public void The_yardsticks_backlog_is_that_of_the_solvers()
     {
         var chain = new HiddenChain([0.99, 0.01, 0.05, 0.95], [new(0.6, 2), new(3, 1)]);

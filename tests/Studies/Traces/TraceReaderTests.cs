@@ -1,7 +1,8 @@
 using System.Globalization;
-using System.IO.Compression;
 using System.Text;
 using QueueCluster.Studies.Traces;
+using QueueCluster.Studies.Traces.Formats;
+using TextRows = QueueCluster.Studies.Traces.Formats.Rows;
 
 namespace QueueCluster.Tests.Studies.Traces;
 
@@ -83,6 +84,119 @@ public sealed class TraceReaderTests : IDisposable
             string.Join('\n', Moments.Reverse().Select(moment => $"{moment:o}")),
             new() { Sorts = true }
         ),
+        ["an at sign"] = (Table("t,x", "\"{0:MMM d, yyyy @ HH:mm:ss.fff}\",1"), Named),
+        ["brackets, year last"] = (Table("", "[{0:ddd MMM dd HH:mm:ss.fff yyyy}] [error] no such file"), new()),
+        ["a colon before milliseconds"] = (Table("t", "{0:yyyy-MM-dd HH:mm:ss:fff}"), Named),
+        ["digits to the millisecond"] = (Table("t", "{0:yyyyMMddHHmmssfff}"), Named),
+        ["date elsewhere"] = (Table("t,desk,day", "{0:HH:mm:ss.fff},north,{0:d MMM yyyy}"), Named),
+        ["date at midnight"] = (Table("day,desk,t", "{0:yyyy-MM-dd} 00:00:00,north,{0:HH:mm:ss.fff}"), Named),
+        ["date in eight digits"] = (Table("day,desk,t", "{0:yyyyMMdd},north,{0:HH:mm:ss.fff}"), Named),
+        ["date named"] = (
+            Table("day,due,x,t", "{0:ddMMyy},2030-01-01,a,{0:HH:mm:ss.fff}"),
+            Named with
+            {
+                Date = "day",
+                Dates = DateOrder.DayFirst,
+            }
+        ),
+        ["syslog"] = (
+            Rows(
+                "",
+                (moment, i) => $"{moment:MMM} {moment.Day, 2} {moment:HH:mm:ss.fff} box app[{i}]: took {Words(i)}"
+            ),
+            new()
+        ),
+        ["syslog in one cell"] = (Table("t,x", "{0:MMM d HH:mm:ss.fff},1"), Named),
+        ["free text and stack traces"] = (
+            Rows(
+                "",
+                (moment, i) =>
+                    $"{moment:yyyy-MM-dd HH:mm:ss,fff} INFO {Words(i)} {i % 3}{(i % 40 == 3 ? "\nValueError: 3 of 5\n  at Worker.Run(), line 12" : "")}"
+            ),
+            new() { Column = "1" }
+        ),
+        ["W3C fields"] = (
+            Table("#Fields: s-ip date t sc-status\n#Date: 2024-01-31 23:45:00", "box {0:yyyy-MM-dd HH:mm:ss.fff} 200"),
+            Named
+        ),
+        ["W3C fields over tabs"] = (
+            Table("#Version: 1.0\n#Fields: date t edge", "{0:yyyy-MM-dd\tHH:mm:ss.fff}\tAMS1"),
+            Named
+        ),
+        ["Zeek fields"] = (
+            Rows(
+                "#open\t2024-01-31-23-45-00\n#fields\tt\tuid\n#types\ttime\tstring",
+                (moment, _) => $"{moment.ToUnixTimeMilliseconds() / 1000m}\tC1"
+            ) + "#close\t2024-02-01-00-20-00",
+            Named
+        ),
+        ["other comment marks"] = (
+            Table(string.Concat(Enumerable.Repeat("; Note: 3 of 5\n", 300)) + "% t x", "{0:o} 5\n// a remark"),
+            Named
+        ),
+        ["an empty first cell before semicolons"] = (Table("x;t", ";{0:o}"), Named),
+        ["a row of units"] = (Table("t,x\nUTC,ms", "{0:o},5"), Named),
+        ["a console's footer"] = (
+            Table("+---+---+\n| t | x |\n+---+---+", "| {0:o} | 5 |") + "+---+---+\n1501 rows in set (0.01 sec)",
+            Named
+        ),
+        ["a footer under one column"] = (Table("t\n-----", "{0:o}") + "(1501 rows)\n\nTime: 0.5 ms", Named),
+        ["a spreadsheet's footer"] = (Table("x,t", "5,{0:o}") + "7505,Total\nExported on 2024-02-01,", Named),
+        ["chosen rows"] = (
+            Table("m,ok,t", "a,1,{0:o}\na,0,never\nb,1,2,3,4"),
+            Named with
+            {
+                Where = [("m", "a"), ("OK", "1")],
+            }
+        ),
+        ["chosen objects"] = (
+            Table(
+                "{\"kind\": \"start\"}",
+                "{{\"kind\": \"in\", \"ok\": true, \"t\": \"{0:o}\"}}\n{{\"kind\": \"out\"}}"
+            ),
+            Named with
+            {
+                Where = [("kind", "in"), ("ok", "true")],
+            }
+        ),
+        ["missing timestamps"] = (Table("t,x", "{0:o},1\nNaT,2\n,3"), Named with { Missing = Missing.Skip }),
+        ["elapsed minutes and seconds"] = (
+            Rows("t", (moment, _) => $"{moment - Moments[0]:mm\\:ss\\.fff}"),
+            Named with
+            {
+                Unit = 1,
+            }
+        ),
+        ["gaps with units"] = (
+            string.Join(
+                '\n',
+                Milliseconds.Select(gap =>
+                    gap == 0 ? "0"
+                    : gap < 1000 ? $"{gap} ms"
+                    : $"{gap / 1000m}s"
+                )
+            ),
+            new()
+        ),
+        ["gaps with units beside them"] = (
+            string.Join('\n', Milliseconds.Select(gap => gap < 1000 ? $"took {gap} ms" : $"took {gap / 1000m} s")),
+            new()
+        ),
+        ["gaps as end minus start"] = (
+            "a,t\n"
+                + string.Join(
+                    '\n',
+                    Moments.Zip(Moments.Skip(1), (start, end) => $"{start:HH:mm:ss.fff},{end:HH:mm:ss.fff}")
+                ),
+            Named with
+            {
+                Since = "a",
+            }
+        ),
+        ["gaps in ISO 8601"] = (
+            string.Join('\n', Milliseconds.Select(gap => $"{{\"t\": \"PT{gap / 1000m}S\"}}")),
+            new()
+        ),
         ["gaps"] = (string.Join("\n\n", Milliseconds.Select(gap => $"{gap / 1000.0:E6}")), new()),
         ["gaps in milliseconds"] = (
             "t\n" + string.Join('\n', Milliseconds.Select(gap => $"{gap:N0}")),
@@ -137,7 +251,7 @@ public sealed class TraceReaderTests : IDisposable
             .. isMarked ? encoding.GetPreamble() : [],
             .. encoding.GetBytes(text.ReplaceLineEndings(ending)),
         ];
-        File.WriteAllBytes(scratch["trace"], isZipped ? Zipped(bytes) : bytes);
+        File.WriteAllBytes(scratch["trace"], isZipped ? TraceWriters.Gzip(bytes) : bytes);
         Assert.Equal(Gaps, TraceReader.Read(scratch["trace"], new() { Column = "début" }, default).Times);
     }
 
@@ -150,7 +264,7 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("t\n13/02/2024 10:00:00\n02/14/2024 10:00:01", "line 3: .*order of the column's others")]
     [InlineData("t\n2024-02-30 10:00:00", "line 2: .*not a date")]
     [InlineData("t\n2024-02-01T10:00:00Z\n2024-02-01T10:00:01", "line 3: .*zone")]
-    [InlineData("t\n17:03.9\n17:04.1", "line 2: .*not a date and time")]
+    [InlineData("t\n17:03.9\n17:04.1", "line 2: .*two readings.*`unit: s`")]
     [InlineData("t\n1700000000000\n1700000000500", "line 2: .*`unit: ms`")]
     [InlineData("x;t\n1;1,234\n2;12,500", "line 2: .*two ways.*`decimal: comma`")]
     [InlineData("t\n987\n1.234\n2.500", "line 3: .*two ways")]
@@ -158,7 +272,7 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("12,5\n13,75\n11,25", "line 1: .*or two columns")]
     [InlineData("x,t\n1,0,5\n2,1,5", "line 2: .*3 fields")]
     [InlineData("x,t\n1,5\n\n2,\n3,4", "line 4: the cell is empty")]
-    [InlineData("x,t\n1,5\n2,NaN\n3,4", "line 3: `NaN` is not a finite number")]
+    [InlineData("x,t\n1,5\n2,NaN\n3,4", "line 3: `NaN` stands for a missing value.*`missing: skip`")]
     [InlineData("x,t\n1,5\n2,-1\n3,4", "line 3: `-1` is not a length")]
     [InlineData("x,t\n1,5\n2,6\n\"3,4\n4,1", "line 4: a quote opens")]
     [InlineData("x,t\na,5\nb,1\nc,5\nd,1\ne,5\nf,1\ng,5\nh,1\ni,5\nj,1\nTotal,30", "line 12: .*total")]
@@ -174,7 +288,7 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("{\"t\": 1}\n{\"t\": 2}\n{\"u\": 3}", "line 3: the key `t` is missing")]
     [InlineData("{\"t\": 1}\n{\"t\": 2", "line 2: .*not a JSON object")]
     [InlineData("[\n{\"t\": 1}\n]", "one JSON document")]
-    [InlineData("PK\u0003\u0004", "spreadsheet")]
+    [InlineData("PK\u0003\u0004", "workbook that is damaged")]
     [InlineData("t\n", "no rows")]
     public void What_is_wrong_or_has_two_readings_is_refused_by_its_line(string text, string message)
     {
@@ -192,7 +306,7 @@ public sealed class TraceReaderTests : IDisposable
     [Fact]
     public void A_gzip_file_that_was_cut_short_is_not_a_shorter_trace()
     {
-        File.WriteAllBytes(scratch["trace"], Zipped(Encoding.UTF8.GetBytes(Forms["gaps"].Text))[..^40]);
+        File.WriteAllBytes(scratch["trace"], TraceWriters.Gzip(Encoding.UTF8.GetBytes(Forms["gaps"].Text))[..^40]);
         Assert.Contains(
             "cut short",
             Assert.Throws<TraceException>(() => TraceReader.Read(scratch["trace"], new(), default)).Message
@@ -206,7 +320,7 @@ public sealed class TraceReaderTests : IDisposable
         Assert.Contains("characters", Refusal(new(new StringReader("1\n2\n" + new string('3', 1 << 21)))));
 
         static string Refusal(Lines lines) =>
-            Assert.Throws<TraceException>(() => TraceReader.Read(lines, new(), default)).Message;
+            Assert.Throws<TraceException>(() => TraceReader.Read(TextRows.Open(lines, new()), new(), default)).Message;
     }
 
     [Fact]
@@ -220,6 +334,10 @@ public sealed class TraceReaderTests : IDisposable
             "99999999999999999999999999999999",
             "\\ud800",
             "null",
+            "ms",
+            "P",
+            " days ",
+            "%",
         ];
         var (random, refused, forms) = (new Random(1), 0, Forms.Values.ToArray());
         var runs = int.Parse(
@@ -240,7 +358,7 @@ public sealed class TraceReaderTests : IDisposable
             options = random.Next(4) == 0 ? forms[random.Next(forms.Length)].Options : options;
             var fault = Record.Exception(() =>
                 Assert.All(
-                    TraceReader.Read(new Lines(new StringReader(text)), options, default).Times,
+                    TraceReader.Read(TextRows.Open(new Lines(new StringReader(text)), options), options, default).Times,
                     time => Assert.InRange(time, 0, 1e100)
                 )
             );
@@ -251,22 +369,13 @@ public sealed class TraceReaderTests : IDisposable
         Assert.InRange(refused, runs / 4, runs * 0.95);
     }
 
+    private static string Words(int row) => string.Join(' ', Enumerable.Repeat("a job,", 1 + (row * 7 % 5)));
+
     private static string Rows(string header, Func<DateTimeOffset, int, string> row) =>
         $"{header}\n{string.Join('\n', Moments.Select(row))}\n";
 
     private static string Table(string header, string format) =>
         Rows(header, (moment, i) => string.Format(CultureInfo.InvariantCulture, format, moment, i));
-
-    private static byte[] Zipped(byte[] bytes)
-    {
-        var zipped = new MemoryStream();
-        using (var gzip = new GZipStream(zipped, CompressionLevel.Fastest))
-        {
-            gzip.Write(bytes);
-        }
-
-        return zipped.ToArray();
-    }
 
     private Trace Read(string text, TraceOptions options) =>
         TraceReader.Read(scratch.Write("trace", text), options, default);

@@ -104,6 +104,33 @@ public sealed class TraceStudyTests : IDisposable
         Assert.Equal(2.0 / 3, Solve(Study)[0], 1e-12);
     }
 
+    /// <summary>Customers come at 0, 1 and 10 with 3, 1 and 2 of work, among rows that are none.</summary>
+    [Theory]
+    [InlineData("t,s\n0,3\n0.5,\n1,1\n2,-1\n10,2", "holds: timestamps", "missing: skip")]
+    [InlineData("t,s\n10,2\n0.5,NA\n0,3\n1,1", "holds: timestamps, sort: true", "missing: skip")]
+    [InlineData("t,s\n0,3\n-,oops\n1,1\n10,2", "holds: timestamps, missing: skip", "")]
+    [InlineData("t,s\n0,3\n-,9\n1,1\n2,-\n10,2", "holds: timestamps, missing: skip", "missing: skip")]
+    [InlineData("t,s,k\n0,3,a\n0.5,x,b\n1,1,a\n10,2,a", "holds: timestamps, where: {k: a}", "")]
+    [InlineData("t,s,k\n0,3,a\nx,9,b\n1,1,a\n10,2,a", "holds: timestamps", "where: {k: a}")]
+    [InlineData("t,s,k\n,3,a\n0.75,9,b\n0.25,1,a\n9,2,a", "holds: gaps", "where: {k: a}")]
+    [InlineData(
+        "t,s,k\n0,1,n\n0,3,d\n1,1,n\n1,1,d\n10,1,n\n10,2,d",
+        "holds: timestamps, where: {k: n}",
+        "where: {k: d}"
+    )]
+    public void A_row_that_one_side_of_a_replay_drops_is_dropped_for_both(string log, string arrivals, string service)
+    {
+        scratch.Write("log.csv", log);
+        var study = $$"""
+            method: replay
+            queue:
+              arrivals: {type: trace, file: log.csv, column: t, {{arrivals}}}
+              service: {type: trace, file: log.csv, column: s, {{service}}}
+            measures: [{mean: wait}, {mean: sojourn}]
+            """;
+        Assert.Equal([2.0 / 3, 8.0 / 3], Solve(study), (a, b) => Math.Abs(a - b) < 1e-12);
+    }
+
     [Fact]
     public void An_empirical_law_gives_the_Pollaczek_Khinchin_wait_of_its_values()
     {
@@ -120,12 +147,19 @@ public sealed class TraceStudyTests : IDisposable
         Assert.Empty(Warnings(Gaps, 2));
         Assert.Contains("the model and the replay disagree", Warnings([.. Gaps.Order()], 1));
         Assert.Contains("drifts", Warnings([.. Gaps.Order()], 1));
+        var clumped = Gaps.Select(
+                (gap, i) =>
+                    i < Gaps.Length / 2 ? gap
+                    : i % 20 == 0 ? 20 * Gaps.Average()
+                    : 0
+            )
+            .ToArray();
+        Assert.Contains("halves differ", Warnings(clumped, 1));
+        Assert.DoesNotContain("drifts", Warnings(clumped, 1));
         Assert.Matches("say little.*equal the one before", Warnings([.. Gaps[..500].Select(Math.Floor)], 1));
 
         static string Warnings(double[] gaps, int states) =>
-            string.Concat(
-                new FitReview(new(gaps, Holds.Timestamps, null, false, null), default, states, default).Warnings
-            );
+            string.Concat(new FitReview(new(gaps, Holds.Timestamps), default, states, default).Warnings);
     }
 
     [Theory]

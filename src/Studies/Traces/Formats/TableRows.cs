@@ -1,0 +1,233 @@
+using System.Text.RegularExpressions;
+using QueueCluster.Studies.Traces.Notations;
+
+namespace QueueCluster.Studies.Traces.Formats;
+
+/// <summary>
+/// The rows of delimited text. Blank lines, comments, repeats of the header and a footer are passed over. So are the
+/// lines of a log between blanks that carry on a message, such as a stack trace.
+/// </summary>
+internal sealed partial class TableRows : Rows
+{
+    /// <summary>A quote that is open for more lines than this was never meant to open a field.</summary>
+    private const int MostLinesInField = 200;
+
+    private const int LongestFooter = 10;
+
+    private readonly Lines lines;
+    private readonly Layout layout;
+    private readonly List<Range> fields = [];
+    private readonly string? name;
+    private readonly bool isLog;
+
+    /// <summary>Lines that were read ahead to see whether the footer had begun.</summary>
+    private readonly Queue<(string Text, int Number)> ahead = [];
+    private ReadOnlyMemory<char> row;
+    private int number;
+
+    public TableRows(Lines lines, Layout layout, TraceOptions options)
+        : base(options)
+    {
+        (this.lines, this.layout, name) = (lines, layout, layout.Header?.ElementAtOrDefault(layout.Column));
+        isLog =
+            layout is { Delimiter: ' ', Width: 0 }
+            && layout.Body.Any(cells => cells.Take(3).Any(cell => cell.Contains(':') && DateNotation.IsDate(cell)));
+        Strays = layout.Units.Length > 0 ? 1 : 0;
+    }
+
+    public override int Line => number;
+
+    public override string LineWord => Workbook is null ? "line" : "row";
+
+    public override IReadOnlyList<string> Names => layout.Header ?? [];
+
+    public override int Column => layout.Column;
+
+    public override string[][] Sample => layout.Body;
+
+    public override bool MayGroupByPoints => layout.Delimiter == ';';
+
+    /// <summary>The sheet that the lines come from, if they do.</summary>
+    public IDisposable? Workbook { get; init; }
+
+    public override int Find(string name) => layout.Find(name);
+
+    public override string? UnitOf(int column) => layout.Units.ElementAtOrDefault(column);
+
+    public override bool MoveNext()
+    {
+        if (ahead.TryDequeue(out var read))
+        {
+            (row, number) = (read.Text.AsMemory(), read.Number);
+            Fields.Split(row.Span, layout.Delimiter, fields);
+            return true;
+        }
+
+        if (!Advance())
+        {
+            return false;
+        }
+
+        for (; IsProse() && ahead.Count < LongestFooter; )
+        {
+            if (isLog)
+            {
+                Strays++;
+            }
+            else
+            {
+                ahead.Enqueue((row.ToString(), number));
+            }
+
+            if (!Advance())
+            {
+                Strays += ahead.Count;
+                ahead.Clear();
+                return false;
+            }
+        }
+
+        if (ahead.Count == 0)
+        {
+            return true;
+        }
+
+        ahead.Enqueue((row.ToString(), number));
+        return MoveNext();
+    }
+
+    public override ReadOnlySpan<char> Cell(int column)
+    {
+        // Between blanks, a missing cell would move those after it, and a last column of free text has many words.
+        var isSpaced = layout.Delimiter == ' ';
+        if (column >= fields.Count || (isSpaced && column > 0 && fields.Count < layout.Width))
+        {
+            return isSpaced || Options.Missing is null ? throw Misshapen(column, "") : [];
+        }
+
+        for (var extra = layout.Width; extra < fields.Count && !isSpaced; extra++)
+        {
+            if (!Content(extra).IsEmpty)
+            {
+                throw Misshapen(column, "; a cell that holds the delimiter needs quotes");
+            }
+        }
+
+        return Content(column);
+    }
+
+    public override bool Has(int column, string text) =>
+        Content(column) is var cell
+        && (cell.SequenceEqual(text) || (text.Contains('"') && cell.ToString().Replace("\"\"", "\"") == text));
+
+    protected override void Close() => Workbook?.Dispose();
+
+    /// <summary>As database consoles end a table.</summary>
+    [GeneratedRegex(@"^\s*(\(?\d+ (rows?|records?)\b[^,;|\t]*|(Time|Elapsed|Completion time): .*)$")]
+    private static partial Regex ConsoleFooter();
+
+    private ReadOnlySpan<char> Content(int column) =>
+        column < fields.Count ? Fields.Content(row.Span[fields[column]]) : [];
+
+    /// <summary>Moves to the next line that is no comment and no header.</summary>
+    private bool Advance()
+    {
+        while (lines.TryRead(out row))
+        {
+            number = lines.Number;
+            var line = row.Span;
+            if (number < layout.FirstLine)
+            {
+                continue;
+            }
+
+            if (Comments.IsSkipped(line) || Comments.IsIn(line, layout.Delimiter, layout.UsualWidth))
+            {
+                if (
+                    layout.FieldNames is not null
+                    && Comments.FieldNames(line) is { } names
+                    && names != layout.FieldNames
+                )
+                {
+                    throw new TraceException(number, "the fields change here; cut the file in two");
+                }
+
+                continue;
+            }
+
+            if (!Fields.Split(line, layout.Delimiter, fields))
+            {
+                row = Continued(line.ToString()).AsMemory();
+            }
+
+            if (name is null or "" || !Content(layout.Column).SequenceEqual(name))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether the line is words, and not a row that is whole, faulty or lacks its value.</summary>
+    private bool IsProse()
+    {
+        var line = row.Span;
+        if (fields.Count < Math.Max(layout.Width, 2) || layout.Delimiter == ' ')
+        {
+            if (line.Length < 100 && line.ContainsAny('r', ':') && ConsoleFooter().IsMatch(line))
+            {
+                return true;
+            }
+        }
+
+        var cell = Content(layout.Column);
+        if (isLog)
+        {
+            // A message that is carried on has no time where the rows have it.
+            return !layout.ValueColumns.Any(c =>
+                    Content(c) is [>= '0' and <= '9', ..] or [_, .., >= '0' and <= '9']
+                    && Content(c).ContainsAny(':', '-')
+                    && Content(c)[0] is >= '0' and <= '9'
+                ) && !HasValue();
+        }
+
+        if (cell is [>= '0' and <= '9', ..] || (!cell.IsEmpty && Omissions.IsMissing(cell)))
+        {
+            return false;
+        }
+
+        var isAlone = Enumerable.Range(1, Math.Max(0, fields.Count - 1)).All(c => Content(c).IsEmpty);
+        return !cell.IsEmpty && !cell.ContainsAnyInRange('0', '9')
+            || (isAlone && layout.UsualWidth > 1 && (fields.Count == 1 || Content(0).Contains(' ')) && !HasValue());
+    }
+
+    private bool HasValue() => layout.ValueColumns.Any(c => Notation.IsValue(Content(c).ToString()));
+
+    private TraceException Misshapen(int column, string advice) =>
+        new(
+            number,
+            $"{Wording.Quote(row.ToString())} has {fields.Count} field{(fields.Count == 1 ? "" : "s")}, and the table {Math.Max(layout.Width, column + 1)}{advice}"
+        );
+
+    /// <summary>A row with a line break inside quotes.</summary>
+    private string Continued(string begun)
+    {
+        var opened = fields.Count - 1;
+        while (lines.Number - number < MostLinesInField && lines.TryRead(out var more))
+        {
+            begun = $"{begun} {more}";
+            if (Fields.Split(begun, layout.Delimiter, fields))
+            {
+                if (begun.AsSpan(fields[opened]).TrimEnd() is not [.., '"'])
+                {
+                    break;
+                }
+
+                return begun;
+            }
+        }
+
+        throw new TraceException(number, "a quote opens a field here, and none closes it");
+    }
+}
