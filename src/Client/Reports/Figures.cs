@@ -1,40 +1,54 @@
 using System.Xml.Linq;
+using OxyPlot;
 using QueueCluster.Client.Output;
+using QueueCluster.Queueing.Models;
 
 namespace QueueCluster.Client.Reports;
 
 /// <summary>A drawing, with what a reader must know of it.</summary>
-internal sealed record Figure(Series Series, string Title, string Caption, XElement Svg)
+internal sealed record Figure(Series Series, PlotModel Plot, string Caption)
 {
+    public XElement Svg { get; } = Reports.Svg.Of(Plot);
+
     /// <summary>Whether it shows a single value, which a table shows better.</summary>
     public bool IsLone { get; init; }
+
+    public bool HasSchedule { get; init; }
 }
 
-/// <summary>Chooses the figures of one measure: curves along what varies most, and heat maps where two things vary much.</summary>
-internal sealed class Figures(Series series, Dimension[] dimensions)
+/// <summary>
+/// Chooses the figures of one measure: curves along what varies most, and heat maps where curves would be too many.
+/// </summary>
+/// <param name="series">The measure.</param>
+/// <param name="dimensions">What its values vary with.</param>
+/// <param name="scheduled">The queue of a value, if it has a schedule.</param>
+internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotted, QueueModel?> scheduled)
 {
+    /// <summary>A shorter list of times or of <c>at</c> gives curves or columns, instead of an axis or rows.</summary>
+    public const int LeastAxis = 5;
+
     private const int MostCurves = 8;
+    private const int MostPanels = 6;
     private const int MostMaps = 4;
 
-    /// <summary>A shorter list of times or of <c>at</c> gives curves, instead of being the axis.</summary>
-    private const int LeastAxis = 5;
+    /// <summary>An axis of more powers of ten flattens the likely values, and so they get a second figure.</summary>
+    private const int MostPowers = 40;
+
+    private const int CloserPowers = 12;
 
     private readonly Dimension[] varying = Array.FindAll(dimensions, dimension => dimension.Count > 1);
 
     public IEnumerable<Figure> All()
     {
-        var inner = Array.FindAll(varying, dimension => !dimension.IsSwept);
-        var widest = varying.OrderByDescending(dimension => dimension.Count).ToArray();
-        var along =
-            inner.Reverse().FirstOrDefault(dimension => dimension.Count >= LeastAxis)
-            ?? widest.FirstOrDefault(dimension => dimension.IsSwept)
-            ?? widest.FirstOrDefault();
-        Dimension[] map =
-            series.IsDistribution && inner.Length == 2 ? inner
-            : widest is [_, { Count: > MostCurves } second, ..] && !along!.IsAt
-                ? [along, widest[0] == along ? second : widest[0]]
-            : [];
-        return series.Values.Count == 0 ? [] : [.. map.Length == 2 ? Maps(map[0], map[1]) : [], Curves(along)];
+        if (series.Values.Count == 0)
+        {
+            return [];
+        }
+
+        var along = Along();
+        var others = varying.Where(dimension => dimension != along).OrderBy(dimension => dimension.Count).ToArray();
+        var up = others.LastOrDefault(dimension => dimension.Count > MostCurves && !(along!.IsAt && dimension.IsSwept));
+        return [.. along is { Count: > MostCurves } && up is not null ? Maps(along, up) : [], .. Panels(along, others)];
     }
 
     /// <summary>Up to so many of some things, evenly spaced, with the first and the last.</summary>
@@ -43,80 +57,112 @@ internal sealed class Figures(Series series, Dimension[] dimensions)
             ? [.. all]
             : [.. Enumerable.Range(0, most).Select(i => all[(int)Math.Round(i * (all.Count - 1.0) / (most - 1))])];
 
-    private static string Naming(IEnumerable<Dimension> by, Plotted value) =>
+    /// <summary>What some values share. A swept value that depends on another may run over a range.</summary>
+    private static string Naming(IEnumerable<Dimension> by, List<Plotted> values) =>
         string.Join(
             ", ",
-            by.Where(dimension => !double.IsNaN(dimension.Of(value)))
-                .Select(dimension => $"{dimension.Name} = {Cells.Digits(dimension.Of(value))}")
+            from dimension in @by
+            let least = Cells.Digits(values.Min(dimension.Of))
+            let most = Cells.Digits(values.Max(dimension.Of))
+            where least != ""
+            select $"{dimension.Name} = {least}{(least == most ? "" : $" to {most}")}"
         );
 
-    private static string Shown(int shown, int all, string what) =>
-        shown < all ? $"{shown} of {all:N0} {what} are drawn. " : "";
+    private static string Joined(string separator, params string[] parts) =>
+        string.Join(separator, parts.Where(part => part != ""));
 
-    /// <summary>
-    /// Groups of the values that agree along some dimensions. Of too many, those without any value go first, and one with a
-    /// failure is always among the chosen.
-    /// </summary>
-    private (List<Plotted>[] Chosen, int Count) Grouped(Dimension[] by, int most)
+    private static string Shown(int shown, int all, string what) => shown < all ? $"{shown} of {all:N0} {what}" : "";
+
+    private Dimension? Along()
     {
-        var groups = new Dictionary<(long Swept, double Time, double At), List<Plotted>>();
-        foreach (var value in series.Values)
-        {
-            var key = (Swept: 0L, Time: 0.0, At: 0.0);
-            foreach (var dimension in by)
-            {
-                var place = dimension.Key(value);
-                key =
-                    dimension.IsSwept ? key with { Swept = unchecked((key.Swept * 10_000_019) + (long)place) }
-                    : dimension.IsAt ? key with { At = place }
-                    : key with { Time = place };
-            }
-
-            (groups.TryGetValue(key, out var group) ? group : groups[key] = []).Add(value);
-        }
-
-        var all = groups.Values.ToList();
-        var filled = all.FindAll(group => group.Exists(value => double.IsFinite(value.Value)));
-        var chosen = Spread(all.Count <= most || filled.Count == 0 ? all : filled, most);
-        if (!chosen.Any(HasFailure) && all.Find(HasFailure) is { } failed)
-        {
-            chosen = [.. chosen.Take(most - 1), failed];
-        }
-
-        return (chosen, all.Count);
-
-        static bool HasFailure(List<Plotted> group) => group.Exists(value => value.Mark == Mark.Failed);
+        var widest = varying.Reverse().OrderByDescending(dimension => dimension.Count).ToArray();
+        var time = widest.FirstOrDefault(dimension => dimension.IsTime);
+        var isScheduled =
+            time is not null
+            && !varying.Any(dimension => dimension is { IsAt: true, Count: > MostCurves })
+            && (time.Count >= LeastAxis || widest[0].Count <= MostCurves)
+            && Spread(series.Values, MostCurves).Any(value => scheduled(value) is not null);
+        return isScheduled
+            ? time
+            : varying.LastOrDefault(dimension => dimension is { IsSwept: false, Count: >= LeastAxis })
+                ?? widest.FirstOrDefault(dimension => dimension is { IsSwept: true, Count: > 2 })
+                ?? widest.FirstOrDefault(dimension => !dimension.IsAt)
+                ?? widest.FirstOrDefault();
     }
 
     /// <summary>The measure, with the time and the <c>at</c> that it has throughout.</summary>
-    private string Title(params string[] more) =>
-        string.Join(
+    private string Title() =>
+        Joined(
             ", ",
-            more.Prepend(
-                    Naming(dimensions.Where(dimension => dimension is { Count: 1, IsSwept: false }), series.Values[0])
-                )
-                .Prepend(series.Label)
-                .Where(part => part != "")
+            series.Label,
+            Naming(dimensions.Where(dimension => dimension is { Count: 1, IsSwept: false }), series.Values)
         );
 
-    private Figure Curves(Dimension? along)
+    /// <summary>The fewest panels that hold every curve or, if those are too many, one with a choice of them.</summary>
+    private IEnumerable<Figure> Panels(Dimension? along, Dimension[] others)
     {
-        var others = Array.FindAll(varying, dimension => dimension != along);
-        var (curves, count) = Grouped(others, MostCurves);
-        var plot = new CurvePlot(series, along, [.. curves.Select(curve => (Naming(others, curve[0]), curve))]);
-        var caption = $"{Shown(curves.Length, count, "curves")}{plot.Remark}";
-        return new(series, Title(), caption, Svg.Of(plot.Draw(Title()))) { IsLone = along is null };
+        for (var outer = 0; outer < others.Length; outer++)
+        {
+            var (across, within) = (InOrder(others[..outer]), InOrder(others[outer..]));
+            var panels = Groups.Of(series.Values, across);
+            if (panels.Count > MostPanels)
+            {
+                break;
+            }
+
+            if (panels.TrueForAll(panel => Groups.Of(panel, within).Count <= MostCurves))
+            {
+                return panels.SelectMany(panel => Curves(panel, along, within, Naming(across, panel)));
+            }
+        }
+
+        return Curves(series.Values, along, InOrder(others), "");
+    }
+
+    private Dimension[] InOrder(Dimension[] some) => Array.FindAll(varying, some.Contains);
+
+    private IEnumerable<Figure> Curves(List<Plotted> values, Dimension? along, Dimension[] by, string panel)
+    {
+        var groups = Groups.Of(values, by);
+        var curves = Array.ConvertAll(Groups.Chosen(groups, MostCurves), curve => (Naming(by, curve), Values: curve));
+        var subtitle = Joined("; ", panel, Shown(curves.Length, groups.Count, "curves"));
+        var marks = Marks.Counted(values.CountBy(value => value.Mark));
+        var counted = marks == "" ? "" : $"Of {values.Count:N0} value{(values.Count == 1 ? "" : "s")}: {marks}.";
+        var whole = new CurvePlot(series, along, curves, scheduled);
+        yield return Drawn(whole, subtitle);
+
+        if (whole.Powers > MostPowers)
+        {
+            var known = curves.SelectMany(curve => curve.Values).Where(value => value.IsKnown).ToArray();
+            var lowest = known.Max(value => value.Value) / Math.Pow(10, CloserPowers);
+            if (known.Count(value => value.Value >= lowest) >= LeastAxis)
+            {
+                var closer = new CurvePlot(series, along, curves, scheduled, lowest);
+                yield return Drawn(closer, Joined("; ", subtitle, $"the top {CloserPowers} powers of ten"));
+            }
+        }
+
+        Figure Drawn(CurvePlot plot, string under)
+        {
+            var model = plot.Draw(Title());
+            model.Subtitle = under;
+            return new(series, model, plot.Remark + counted) { IsLone = along is null, HasSchedule = plot.HasSchedule };
+        }
     }
 
     private IEnumerable<Figure> Maps(Dimension across, Dimension up)
     {
         var others = Array.FindAll(varying, dimension => dimension != across && dimension != up);
-        var (maps, count) = Grouped(others, MostMaps);
-        maps = Array.FindAll(maps, values => values.Exists(value => double.IsFinite(value.Value)));
+        var groups = Groups.Of(series.Values, others);
+        var filled = groups.FindAll(values => values.Exists(value => double.IsFinite(value.Value)));
+        var maps = Groups.Chosen(filled, MostMaps);
+        var colours = HeatPlot.Colours(series, [.. maps.SelectMany(values => values)]);
         return maps.Select(values =>
         {
-            var (title, plot) = (Title(Naming(others, values[0])), new HeatPlot(series, across, up, values));
-            return new Figure(series, title, Shown(maps.Length, count, "maps") + plot.Remark, Svg.Of(plot.Draw(title)));
+            var plot = new HeatPlot(series, across, up, values, colours);
+            var model = plot.Draw(Title());
+            model.Subtitle = Joined("; ", Naming(others, values), Shown(maps.Length, groups.Count, "maps"));
+            return new Figure(series, model, plot.Remark);
         });
     }
 }

@@ -1,6 +1,7 @@
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
+using OxyPlot.Series;
 using QueueCluster.Client.Output;
 
 namespace QueueCluster.Client.Reports;
@@ -8,18 +9,18 @@ namespace QueueCluster.Client.Reports;
 /// <summary>A measure's values as colours, with a column and a row for each place along two dimensions.</summary>
 internal sealed class HeatPlot
 {
-    /// <summary>Beyond so many cells along a side, a cell shows the greatest of several values, or the worst mark.</summary>
+    /// <summary>Beyond so many cells along a side, each shows its greatest value, or its worst mark.</summary>
     private const int MostCells = 96;
 
     private static readonly OxyPalette Palette = OxyPalettes.Viridis(64);
 
-    private static readonly Dictionary<Mark, (OxyColor Colour, string Words)> Marks = new()
+    private static readonly Dictionary<Mark, OxyColor> MarkColours = new()
     {
-        [Mark.Inaccurate] = (OxyColor.Parse("#F4A6C6"), "pink missed its accuracy"),
-        [Mark.Infinite] = (OxyColors.Black, "black is infinite"),
-        [Mark.NotFound] = (OxyColor.Parse("#7A5230"), "brown is not found"),
-        [Mark.Unstable] = (OxyColor.Parse("#BBBBBB"), "grey is unstable"),
-        [Mark.Failed] = (OxyColor.Parse("#D7191C"), "red failed or was refused"),
+        [Mark.Inaccurate] = OxyColor.Parse("#F4A6C6"),
+        [Mark.Infinite] = OxyColors.Black,
+        [Mark.NotFound] = OxyColor.Parse("#7A5230"),
+        [Mark.Unstable] = OxyColor.Parse("#BBBBBB"),
+        [Mark.Failed] = OxyColor.Parse("#D7191C"),
     };
 
     private readonly Series series;
@@ -28,25 +29,34 @@ internal sealed class HeatPlot
     private readonly Side up;
     private readonly Scale colours;
 
-    public HeatPlot(Series series, Dimension across, Dimension up, List<Plotted> values)
+    public HeatPlot(Series series, Dimension across, Dimension up, List<Plotted> values, Scale colours)
     {
+        values = values.FindAll(value => double.IsFinite(across.Of(value)) && double.IsFinite(up.Of(value)));
         (this.series, this.values, this.across, this.up) = (series, values, new(across, values), new(up, values));
-        var known = values.Where(value => value.Value > value.Error).Select(value => value.Value).ToArray();
-        var isMass = series.IsDistribution && !series.Label.StartsWith("cdf", StringComparison.Ordinal);
-        var isLog = known.Length > 0 && (series.IsRare || isMass || Scale.IsWide(known, 1000));
-
-        // Four powers of ten show the body of a distribution and its slopes.
-        var least = isLog && isMass && !series.IsRare ? 1e-4 * known.Max() : 0;
-        colours = Scale.Over(
-            isLog ? known.Select(value => Math.Max(least, value)) : values.Select(value => value.Value),
-            isLog,
-            0
-        );
+        this.colours = colours;
     }
 
     public string Remark =>
-        (series.WorstError == 0 ? "" : $"The largest error is {Cells.Digits(series.WorstError)}. ")
+        (values.Max(value => value.Error) is > 0 and var worst ? $"The largest error is {Cells.Digits(worst)}. " : "")
+        + (IsClipped ? "The darkest colour also stands for all smaller values. " : "")
         + (across.Places > MostCells || up.Places > MostCells ? "A cell shows the greatest of the values in it." : "");
+
+    private bool IsClipped =>
+        values.Exists(value => colours.Of(value.Value) < colours.Least && double.IsFinite(value.Value));
+
+    /// <summary>One scale for all maps of a measure, so that a colour means the same in each.</summary>
+    public static Scale Colours(Series series, Plotted[] values)
+    {
+        if (!series.IsLogarithmic(values))
+        {
+            return Scale.Over(values.Select(value => value.Value), isLog: false, 0);
+        }
+
+        // Four powers of ten show the body of a distribution and its slopes; chances below 1e-15 are all alike.
+        var known = values.Where(value => value.IsKnown).Select(value => value.Value).ToArray();
+        var least = known.Max() * (series.IsMass ? 1e-4 : 1e-15);
+        return Scale.Over(known.Select(value => Math.Max(least, value)), isLog: true, 0);
+    }
 
     public PlotModel Draw(string title)
     {
@@ -69,28 +79,23 @@ internal sealed class HeatPlot
         }
 
         var plot = Svg.Canvas(title);
-        plot.Subtitle = string.Join(
-            "; ",
-            values
-                .Select(value => value.Mark)
-                .Distinct()
-                .Where(Marks.ContainsKey)
-                .Order()
-                .Select(mark => Marks[mark].Words)
-        );
         plot.Axes.Add(across.Axis(AxisPosition.Bottom));
         plot.Axes.Add(up.Axis(AxisPosition.Left));
-        plot.Axes.Add(
-            colours.Fit(
-                new LinearColorAxis
+        plot.Axes.Add(colours.ColourBar(Palette, series.Label + (IsClipped ? " (darkest: that or less)" : "")));
+        foreach (var mark in values.Select(value => value.Mark).Distinct().Where(MarkColours.ContainsKey).Order())
+        {
+            plot.Series.Add(
+                new LineSeries
                 {
-                    Position = AxisPosition.Right,
-                    Palette = Palette,
-                    IntervalLength = 40,
-                    Title = series.Label,
+                    Title = Marks.Words(mark),
+                    LineStyle = LineStyle.None,
+                    MarkerType = MarkerType.Square,
+                    MarkerSize = 5,
+                    MarkerFill = MarkColours[mark],
                 }
-            )
-        );
+            );
+        }
+
         plot.Annotations.Add(
             new ImageAnnotation
             {
@@ -107,7 +112,7 @@ internal sealed class HeatPlot
 
     private OxyColor ColourOf(Plotted value) =>
         value.Mark != Mark.None
-            ? Marks[value.Mark].Colour
+            ? MarkColours[value.Mark]
             : Palette.Colors[
                 (int)
                     Math.Clamp(
@@ -126,29 +131,45 @@ internal sealed class HeatPlot
 
         public Side(Dimension dimension, List<Plotted> values)
         {
-            var first = values.DistinctBy(dimension.Key).OrderBy(dimension.Of).ToArray();
-            (this.dimension, labels) = (dimension, Array.ConvertAll(first, value => dimension.Of(value)));
-            places = first.Index().ToDictionary(entry => dimension.Key(entry.Item), entry => entry.Index);
+            (this.dimension, labels) = (dimension, [.. values.Select(dimension.Of).Distinct().Order()]);
+            places = labels.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         }
 
         public int Places => labels.Length;
 
         public int Cells => Math.Min(Places, MostCells);
 
-        public int CellOf(Plotted value) => (int)((long)places[dimension.Key(value)] * Cells / Places);
+        public int CellOf(Plotted value) => (int)((places[dimension.Of(value)] + 0.5) * Cells / Places);
 
-        public LinearAxis Axis(AxisPosition position) =>
-            new()
+        /// <summary>Values at equal steps or factors get round labels, and others are labelled as they come.</summary>
+        public LinearAxis Axis(AxisPosition position)
+        {
+            var isLog = !Scale.IsEven(labels);
+            if (
+                !isLog
+                || (labels[0] > 0 && labels[^1] >= 10 * labels[0] && Scale.IsEven(Array.ConvertAll(labels, Math.Log10)))
+            )
+            {
+                var scale = Scale.Over(labels, isLog, 0);
+                var half = (scale.Of(labels[^1]) - scale.Of(labels[0])) / (Places - 1) / 2;
+                scale = scale with { Least = scale.Of(labels[0]) - half, Most = scale.Of(labels[^1]) + half };
+                var axis = scale.Axis(position, dimension.Name, position == AxisPosition.Bottom ? 6 : 8);
+                axis.MajorGridlineStyle = LineStyle.None;
+                return axis;
+            }
+
+            return new()
             {
                 Position = position,
                 Title = dimension.Name,
                 Minimum = -0.5,
                 Maximum = Places - 0.5,
-                MinimumMajorStep = 1,
+                MajorStep = Math.Ceiling(Places / (position == AxisPosition.Bottom ? 7.0 : 12)),
                 MinorTickSize = 0,
                 AxisTitleDistance = 8,
                 LabelFormatter = place =>
-                    $"{labels[Math.Clamp((int)Math.Round(place), 0, Places - 1)]:G4}".Replace('E', 'e'),
+                    Output.Cells.Digits(labels[Math.Clamp((int)Math.Round(place), 0, Places - 1)]),
             };
+        }
     }
 }

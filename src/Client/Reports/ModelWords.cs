@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using QueueCluster.Client.Output;
 using QueueCluster.Queueing.Methods.Inputs;
 using QueueCluster.Queueing.Models;
@@ -7,7 +8,7 @@ using QueueCluster.Studies;
 namespace QueueCluster.Client.Reports;
 
 /// <summary>A study's model in sentences.</summary>
-internal static class ModelWords
+internal static partial class ModelWords
 {
     private const int CheckedPoints = 500;
 
@@ -44,7 +45,8 @@ internal static class ModelWords
                 + string.Concat(More(queue).Select(sentence => sentence + " "))
                 + (queue.Clock.IsSlotted ? $"Time comes in slots of {Cells.Digits(queue.Clock.Slot)}. " : "")
                 + "In Kendall's notation this is "
-                + $"{string.Join(", ", check.Notations.Take(4))}{(check.Notations.Count > 4 ? " and others" : "")}.";
+                + string.Join(", ", check.Notations.OrderBy(Padded, StringComparer.Ordinal).Take(4))
+                + (check.Notations.Count > 4 ? " and others." : ".");
             yield return "The "
                 + $"{(queue.Population is null ? "gaps between arrivals" : "times from leaving to coming back")} "
                 + $"{Times(queue.Arrivals)}. The service times {Times(queue.Service)}.";
@@ -59,7 +61,16 @@ internal static class ModelWords
             yield return $"A slotted {first.Model.Notation}, whose level is reported as the number of customers.";
         }
 
-        if (study.Target is null && check.Loads.Count > 0)
+        if (first.Model is QueueModel { Schedule: { } rows } scheduled)
+        {
+            if (scheduled is { HasLoad: true, Population: null })
+            {
+                var erlangs = scheduled.Service.Mean / scheduled.Arrivals.Mean;
+                yield return $"The offered load runs from {Cells.Digits(erlangs * rows.Min(row => row.Traffic))} to "
+                    + $"{Cells.Digits(erlangs * rows.Max(row => row.Traffic))} erlangs.";
+            }
+        }
+        else if (study.Target is null && check.Loads.Count > 0)
         {
             var (least, most) = (Cells.Digits(check.Loads.Min()), Cells.Digits(check.Loads.Max()));
             yield return (least == most ? $"The load is {least}" : $"The load runs from {least} to {most}")
@@ -72,6 +83,12 @@ internal static class ModelWords
                 + (extract.Means.Length > 0 ? " Errors are those of solving that model, not of its fit." : "");
         }
     }
+
+    /// <summary>Text with its whole numbers at one width, so that 64 sorts before 256.</summary>
+    private static string Padded(string text) => Whole().Replace(text, number => number.Value.PadLeft(10, '0'));
+
+    [GeneratedRegex("[0-9]+")]
+    private static partial Regex Whole();
 
     private static string Servers(QueueModel queue) =>
         (queue.Shifts.Min(shift => shift.Servers), queue.Shifts.Max(shift => shift.Servers)) switch

@@ -1,10 +1,12 @@
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Solving;
+using QueueCluster.Studies.Results;
 
 namespace QueueCluster.Client.Reports;
 
 /// <summary>One row as a report keeps it. NaN stands for what the row does not have.</summary>
 /// <param name="Point">The index of its point in the sweep.</param>
-/// <param name="Swept">That point's swept values.</param>
+/// <param name="Swept">That point's swept values, and then the one that its search found.</param>
 /// <param name="Time">Its time or, for the n-th customer, n.</param>
 /// <param name="At">Its <c>at</c>.</param>
 /// <param name="Value">Its value.</param>
@@ -20,6 +22,12 @@ internal readonly record struct Plotted(
     Outcome Outcome
 )
 {
+    /// <summary>Whether it is inaccurate because its search could not decide.</summary>
+    public bool IsUndecided { get; init; }
+
+    /// <summary>Whether it is surely above 0, and so has a place on a logarithmic axis.</summary>
+    public bool IsKnown => Value > 0 && double.IsFinite(Value) && !(Value <= Error);
+
     public Mark Mark =>
         Outcome switch
         {
@@ -32,17 +40,6 @@ internal readonly record struct Plotted(
         };
 }
 
-/// <summary>How a value is singled out in a figure; later ones matter more.</summary>
-internal enum Mark
-{
-    None,
-    Inaccurate,
-    Infinite,
-    NotFound,
-    Unstable,
-    Failed,
-}
-
 /// <summary>Something along which a measure's values vary.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="Count">The number of its values.</param>
@@ -53,33 +50,10 @@ internal sealed record Dimension(string Name, int Count, Func<Plotted, double> K
     public bool IsSwept { get; init; }
 
     public bool IsAt { get; init; }
-}
 
-/// <summary>The values of one measure, stationary or not.</summary>
-/// <param name="Label">The measure as the results name it.</param>
-/// <param name="Clock">
-/// The column that <see cref="Plotted.Time"/> comes from; empty if the measure is stationary.
-/// </param>
-internal sealed record Series(string Label, string Clock)
-{
-    public List<Plotted> Values { get; } = [];
+    public bool IsTime { get; init; }
 
-    /// <summary>The largest error of all its rows, kept or not.</summary>
-    public double WorstError { get; set; }
-
-    /// <summary>What the measure's <c>at</c> stands for.</summary>
-    public string AtName =>
-        Label.Split('(', ')') switch
-        {
-            ["quantile", ..] => "p",
-            ["moment", ..] => "order",
-            ["autocorrelation", ..] => "lag",
-            [_, var quantity, ..] => quantity,
-            _ => "at",
-        };
-
-    public bool IsDistribution => Label.Split('(')[0] is "pmf" or "cdf" or "tail" or "pdf";
-
-    /// <summary>Whether it is a chance of something rare, which only a logarithmic axis shows.</summary>
-    public bool IsRare => Label.Split('(')[0] is "loss" or "tail" or "abandonment";
+    /// <summary>Its value as a table shows it, with digits enough to tell it from its neighbours.</summary>
+    public string Text(Plotted value) =>
+        Numbers.Text(double.IsFinite(Of(value)) ? Elementary.Rounded(Of(value), 9) : Of(value));
 }

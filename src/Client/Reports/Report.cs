@@ -22,8 +22,11 @@ internal sealed class Report(Study study, string text)
 
     public IEnumerable<Series> Series => series.Values;
 
-    public IReadOnlyList<Figure> Figures =>
-        field ??= [.. Series.SelectMany(one => new Figures(one, Dimensions(one)).All())];
+    public Goal? Goal { get; } = study.Target is { } target ? new(study, target) : null;
+
+    public IReadOnlyList<Figure> Figures => field ??= new Gallery(this).Draw();
+
+    public Dimensions Dimensions => field ??= new(study, Series);
 
     /// <summary>The number of points by their worst outcome.</summary>
     public SortedDictionary<Outcome, int> Points { get; } = [];
@@ -43,35 +46,18 @@ internal sealed class Report(Study study, string text)
         var isKept = Enumerable
             .Range(0, study.Axes)
             .All(axis =>
-                Place(index, axis) is var place && (place % strides[axis] == 0 || place == study.AxisLengths[axis] - 1)
+                Dimensions.Place(index, axis) is var place
+                && (place % strides[axis] == 0 || place == study.AxisLengths[axis] - 1)
             );
-        var swept = isKept ? point.Swept.ToArray() : null;
-        if (study.Target is { } target)
+        var swept = point.Columns(rows).ToArray();
+        if (Goal is not null)
         {
-            var outcome =
-                rows[0].Found is null || rows[0].Note.StartsWith("undecided", StringComparison.Ordinal)
-                    ? worst
-                    : Outcome.Accurate;
-            Keep(
-                index,
-                swept,
-                new(
-                    $"{(target.IsSmallest ? "smallest" : "largest")} {target.Name}",
-                    null,
-                    null,
-                    null,
-                    rows[0].Found,
-                    0,
-                    "",
-                    "",
-                    outcome
-                )
-            );
+            Keep(index, swept, isKept, Goal.Answer(index, rows));
         }
 
         foreach (var row in rows)
         {
-            Keep(index, swept, row);
+            Keep(index, swept, isKept, row);
             Methods.Add(row.Method);
             if (Notes.TryGetValue((row.Outcome, row.Measure), out var known))
             {
@@ -84,32 +70,7 @@ internal sealed class Report(Study study, string text)
         }
     }
 
-    /// <summary>The swept names, then the time and the <c>at</c> if the measure has them.</summary>
-    public Dimension[] Dimensions(Series of) =>
-        [
-            .. Enumerable
-                .Range(0, study.Axes)
-                .Select(axis =>
-                    Counted(
-                        of,
-                        study.SweptNames[axis],
-                        value => Place(value.Point, axis),
-                        value => value.Swept[axis]
-                    ) with
-                    {
-                        IsSwept = true,
-                    }
-                ),
-            .. of.Clock == "" ? [] : new[] { Counted(of, of.Clock, value => value.Time, value => value.Time) },
-            .. of.Values.TrueForAll(value => double.IsNaN(value.At))
-                ? []
-                : new[] { Counted(of, of.AtName, value => value.At, value => value.At) with { IsAt = true } },
-        ];
-
-    private static Dimension Counted(Series of, string name, Func<Plotted, double> key, Func<Plotted, double> value) =>
-        new(name, of.Values.Select(key).Distinct().Count(), key, value);
-
-    private void Keep(int index, double[]? swept, Row row)
+    private void Keep(int index, double[] swept, bool isKept, Row row)
     {
         var clock =
             row.Time is not null ? "time"
@@ -120,33 +81,17 @@ internal sealed class Report(Study study, string text)
             series[(row.Measure, clock)] = into = new(row.Measure, clock);
         }
 
-        into.WorstError = Math.Max(into.WorstError, row.Error ?? 0);
-        if (swept is not null && into.Values.Count < Limits.RowsPerPoint)
-        {
-            const double None = double.NaN;
-            into.Values.Add(
-                new(
-                    index,
-                    swept,
-                    row.Time ?? row.Customer ?? None,
-                    row.At ?? None,
-                    row.Value ?? None,
-                    row.Error ?? None,
-                    row.Outcome
-                )
-            );
-        }
-    }
-
-    /// <summary>A point's position along a swept list.</summary>
-    private int Place(int point, int axis)
-    {
-        for (var later = study.Axes - 1; later > axis; later--)
-        {
-            point /= study.AxisLengths[later];
-        }
-
-        return point % study.AxisLengths[axis];
+        const double None = double.NaN;
+        var value = new Plotted(
+            index,
+            swept,
+            row.Time ?? row.Customer ?? None,
+            row.At ?? None,
+            row.Value ?? None,
+            row.Error ?? None,
+            row.Outcome
+        );
+        into.Add(value with { IsUndecided = Search.IsDoubted(row) }, isKept && into.Values.Count < Limits.RowsPerPoint);
     }
 
     private int[] Strides(int rows)

@@ -1,14 +1,22 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using OxyPlot;
+using OxyPlot.Legends;
 
 namespace QueueCluster.Client.Reports;
 
 /// <summary>Figures as SVG that refers to nothing outside itself.</summary>
 internal static partial class Svg
 {
-    private const int Width = 620;
-    private const int Height = 420;
+    /// <summary>Narrow enough that its text can be read on a telephone.</summary>
+    private const int Width = 520;
+
+    /// <summary>The height of a figure with one panel, before its subtitle and legend.</summary>
+    private const int Height = 350;
+
+    private const int PanelHeight = 70;
+    private const int LineHeight = 19;
+    private const int FontSize = 13;
 
     private static readonly XNamespace Space = "http://www.w3.org/2000/svg";
 
@@ -16,19 +24,35 @@ internal static partial class Svg
         new()
         {
             Title = title,
-            TitleFontSize = 14,
+            DefaultFontSize = FontSize,
+            TitleFontSize = 15,
             SubtitleFontSize = 12,
+            ClipTitle = false,
+            TitleHorizontalAlignment = TitleHorizontalAlignment.CenteredWithinView,
             TitlePadding = 8,
             DefaultFont = "Helvetica, Arial, sans-serif",
             Background = OxyColors.White,
             PlotAreaBorderColor = OxyColors.Gray,
-            Padding = new(14, 10, 22, 8),
+            Padding = new(8, 8, 20, 6),
             Culture = System.Globalization.CultureInfo.InvariantCulture,
+            Legends =
+            {
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.BottomCenter,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendItemSpacing = 12,
+                    LegendLineSpacing = 3,
+                    LegendPadding = 2,
+                },
+            },
         };
 
     public static XElement Of(PlotModel plot)
     {
-        var text = SvgExporter.ExportToString(plot, Width, Height, isDocument: false, new Ruler());
+        var height = HeightOf(plot);
+        var text = SvgExporter.ExportToString(plot, Width, height, isDocument: false, new Ruler());
 
         // A hundredth of a pixel is enough, and halves the size.
         var svg = XElement.Parse(text);
@@ -43,7 +67,7 @@ internal static partial class Svg
             image.SetAttributeValue("style", "image-rendering:pixelated");
         }
 
-        svg.SetAttributeValue("viewBox", $"0 0 {Width} {Height}");
+        svg.SetAttributeValue("viewBox", $"0 0 {Width} {height}");
         svg.SetAttributeValue("role", "img");
         svg.AddFirst(new XElement(Space + "title", plot.Title));
         return svg;
@@ -69,11 +93,16 @@ internal static partial class Svg
     /// <summary>Figures on one sheet, two to a row.</summary>
     public static XElement Sheet(IReadOnlyList<Figure> figures)
     {
-        var (width, height) = (Width * Math.Clamp(figures.Count, 1, 2), Height * Math.Max(1, (figures.Count + 1) / 2));
         var parts = figures.Select(Numbered).ToArray();
-        foreach (var (i, part) in parts.Index())
+        var (width, height) = (Width * Math.Clamp(figures.Count, 1, 2), parts.Length == 0 ? Height : 0);
+        foreach (var row in parts.Chunk(2))
         {
-            part.Add(new XAttribute("x", i % 2 * Width), new XAttribute("y", i / 2 * Height));
+            foreach (var (i, part) in row.Index())
+            {
+                part.Add(new XAttribute("x", i * Width), new XAttribute("y", height));
+            }
+
+            height += row.Max(part => (int)part.Attribute("height")!);
         }
 
         return new(
@@ -87,10 +116,19 @@ internal static partial class Svg
 
     public static string Text(XElement svg) => svg.ToString(SaveOptions.DisableFormatting);
 
+    /// <summary>A figure grows with its panels and its legend, so that its curves keep their room.</summary>
+    private static int HeightOf(PlotModel plot)
+    {
+        // An entry of a legend takes its symbol and spacing, about four letters' heights, and its words.
+        var legend = plot.Series.Sum(part => part.Title is null ? 0 : FontSize * (4 + (0.64 * part.Title.Length)));
+        var lines = (int)Math.Ceiling(legend / (0.7 * Width)) + (string.IsNullOrEmpty(plot.Subtitle) ? 0 : 1);
+        return Height + (PanelHeight * plot.Axes.Count(axis => axis.StartPosition > 0)) + (LineHeight * lines);
+    }
+
     [GeneratedRegex(@"(\.\d\d)\d+")]
     private static partial Regex Decimals();
 
-    /// <summary>Makes room for text in the widest of the usual sans-serif fonts, since the reader's is not known.</summary>
+    /// <summary>Makes room for text in the widest of the usual sans-serif fonts, as the reader's is unknown.</summary>
     private sealed class Ruler : PdfRenderContext
     {
         public Ruler()

@@ -1,7 +1,6 @@
 using System.Xml.Linq;
 using QueueCluster.Client.Reports;
-using QueueCluster.Studies;
-using QueueCluster.Studies.Results;
+using static QueueCluster.Tests.Client.Reports.Samples;
 
 namespace QueueCluster.Tests.Client.Reports;
 
@@ -14,7 +13,7 @@ public sealed class ReportTests : IDisposable
         # </pre><script>document.title='ran'</script>
         sweep: {ρ: [0.2, 0.5, 0.9, 1.2], k: [1, -1]}
         queue: {arrivals: {type: poisson, rate: ρ}, service: {type: gamma, shape: k, mean: 1} }
-        measures: [{mean: wait}, {tail: wait, at: 20}, {pmf: customers, at: {from: 0, to: 9}, time: [1, 2, 4]}]
+        measures: [{mean: wait}, {tail: wait, at: 20}, {pmf: customers, at: {from: 0, to: 9}, time: {from: 1, to: 9} }]
         """;
 
     private readonly Scratch scratch = new();
@@ -120,25 +119,5 @@ public sealed class ReportTests : IDisposable
                 figure => Assert.DoesNotMatch("NaN[, \"]|Infinity|OxyPlot exception|∞", Svg.Text(figure.Svg))
             );
         }
-    }
-
-    /// <summary>A report of rows with chosen values; null stands for a failure.</summary>
-    private static Report Filled(string sweep, Func<int, double?> value)
-    {
-        var text =
-            $"sweep: {sweep}\nqueue: {{arrivals: {{type: poisson, rate: 0.5}}, service: {{type: exponential, mean: 1}}}}\nmeasures: [{{mean: wait}}]";
-        var study = new Study(new(text));
-        var report = new Report(study, text);
-        for (var index = 0; index < study.Points; index++)
-        {
-            var outcome = value(index) is null ? Outcome.Failed : Outcome.Accurate;
-            report.Add(
-                index,
-                study[index],
-                [new Row("mean(wait)", null, null, null, value(index), 0, "formula", "", outcome)]
-            );
-        }
-
-        return report;
     }
 }
