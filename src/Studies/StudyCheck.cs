@@ -1,3 +1,4 @@
+using System.Globalization;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
@@ -37,7 +38,8 @@ internal sealed class StudyCheck
     /// <summary>The first valid point that was checked.</summary>
     public Point? First { get; private set; }
 
-    public List<string> Notations { get; } = [];
+    public SortedSet<string> Notations { get; } =
+        new(StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.NumericOrdering));
 
     /// <summary>The methods that rows will name. Where solving decides between two, they are joined by "or".</summary>
     public IEnumerable<string> Methods =>
@@ -140,7 +142,7 @@ internal sealed class StudyCheck
             Rows += point.Measures.Length;
             First ??= point;
             Replications = Math.Min(Replications, point.Options.Simulation.Replications);
-            Notations.AddRange(Notations.Contains(model.Notation) ? [] : [model.Notation]);
+            Notations.Add(model.Notation);
             Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);
         }
         catch (StudyException fault)

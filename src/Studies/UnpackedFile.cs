@@ -73,7 +73,12 @@ internal sealed class UnpackedFile : IDisposable
         }
         catch (Exception error) when (error is not (Traces.TraceException or OperationCanceledException))
         {
-            throw new InvalidDataException(damaged, error);
+            throw new InvalidDataException(
+                error is NotSupportedException
+                    ? $"it uses what this reader lacks ({Wording.Printable(error.Message)})"
+                    : damaged,
+                error
+            );
         }
     }
 

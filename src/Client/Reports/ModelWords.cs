@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using QueueCluster.Client.Output;
 using QueueCluster.Queueing.Methods.Inputs;
 using QueueCluster.Queueing.Models;
@@ -8,7 +7,7 @@ using QueueCluster.Studies;
 namespace QueueCluster.Client.Reports;
 
 /// <summary>A study's model in sentences.</summary>
-internal static partial class ModelWords
+internal static class ModelWords
 {
     private const int CheckedPoints = 500;
 
@@ -45,7 +44,7 @@ internal static partial class ModelWords
                 + string.Concat(More(queue).Select(sentence => sentence + " "))
                 + (queue.Clock.IsSlotted ? $"Time comes in slots of {Cells.Digits(queue.Clock.Slot)}. " : "")
                 + "In Kendall's notation this is "
-                + string.Join(", ", check.Notations.OrderBy(Padded, StringComparer.Ordinal).Take(4))
+                + string.Join(", ", check.Notations.Take(4))
                 + (check.Notations.Count > 4 ? " and others." : ".");
             yield return "The "
                 + $"{(queue.Population is null ? "gaps between arrivals" : "times from leaving to coming back")} "
@@ -83,12 +82,6 @@ internal static partial class ModelWords
                 + (extract.Means.Length > 0 ? " Errors are those of solving that model, not of its fit." : "");
         }
     }
-
-    /// <summary>Text with its whole numbers at one width, so that 64 sorts before 256.</summary>
-    private static string Padded(string text) => Whole().Replace(text, number => number.Value.PadLeft(10, '0'));
-
-    [GeneratedRegex("[0-9]+")]
-    private static partial Regex Whole();
 
     private static string Servers(QueueModel queue) =>
         (queue.Shifts.Min(shift => shift.Servers), queue.Shifts.Max(shift => shift.Servers)) switch

@@ -30,7 +30,7 @@ internal sealed partial class DateColumns(Rows rows, int[] columns, int clock, T
         }
 
         // A syslog has the month and the day before the time, and perhaps the year.
-        foreach (var from in new[] { clock - 3, clock - 2 }.Where(from => from >= 0))
+        foreach (var from in new[] { clock - 3, clock - 2, clock - 1 }.Where(from => from >= 0))
         {
             if (
                 first[from..clock].All(cell => !cell.Contains(':') && !DateNotation.IsDate(cell))

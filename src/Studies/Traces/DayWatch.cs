@@ -58,7 +58,7 @@ internal sealed class DayWatch(TraceOptions options)
     public IEnumerable<string> Doubts()
     {
         var (isRising, isFalling) = (drift > -steps / 5m, drift < steps / 5m);
-        foreach (var side in new[] { 0, 1 }.Where(side => side == 0 ? isRising : isFalling))
+        foreach (var side in Enumerable.Range(0, 2).Where(side => side == 0 ? isRising : isFalling))
         {
             if (firstLong[side] is { } line && 5 * middling[side] < steps)
             {

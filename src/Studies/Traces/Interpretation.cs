@@ -96,7 +96,11 @@ internal sealed class Interpretation
                     $"the timestamps are too large for Unix times in seconds, and only `scale` converts them; state their unit, as in {milliseconds}, if it does not",
                 ]
         );
-        series.Doubts.AddRange(areMoments && areNumbers ? lookalikes.OfNumbers(cells, line) : []);
+        series.Doubts.AddRange(
+            !areNumbers ? []
+            : areMoments ? lookalikes.OfNumbers(cells, line)
+            : lookalikes.OfLengths(cells)
+        );
         series.Doubts.AddRange(lookalikes.OfColumns(holds, isWritten: !areNumbers));
         return series;
     }

@@ -32,25 +32,30 @@ internal sealed partial class Lookalikes(Rows rows, Selection selection, TraceOp
         }
         else if (options.Unit is null && values.All(value => value >= SheetDays.From && value <= SheetDays.To))
         {
-            // Whole seconds in days have decimals without end, which no other unit gives.
-            var seconds = values.Select(value => value * 86_400).Distinct().ToArray();
-            var isSure =
-                seconds.Length >= LeastRows
-                && cells.Max(cell => cell.Length) > 13
-                && seconds.All(time => Math.Abs(time - Math.Round(time)) < 0.01);
-            var doubt =
-                $"numbers such as {Wording.Quote(cells[0])} look like a spreadsheet's days; give {options.Spell("unit", "d")} if they are, or {options.Spell("unit", "s")} to take them as they stand";
-            yield return isSure && !options.IsScaled ? throw new TraceException(line, doubt) : doubt;
+            yield return AreFractionsOfDays(cells, 86_400, 0.01) && !options.IsScaled
+                ? throw new TraceException(line, Days(cells[0]))
+                : Days(cells[0]);
         }
         else if (
-            isSpread
-            && cells.Distinct().Count() >= 2 * LeastRows
+            options.Unit is null
+            && isSpread
             && cells.All(cell => PackedClock().IsMatch(cell))
+            && cells.DistinctBy(cell => cell[^2..]).Count() >= 2 * LeastRows
         )
         {
-            yield return $"numbers such as {Wording.Quote(cells[0])} look like times of day without colons; they are read so only if the option date names a column of dates";
+            throw new TraceException(
+                line,
+                $"numbers such as {Wording.Quote(cells[0])} look like times of day without colons, which are read so if the "
+                    + $"option date names a column of dates; or give {options.Spell("unit", "s")} to take them as they stand"
+            );
         }
     }
+
+    /// <summary>Of the cells of a column of lengths of time, if they are read as numbers.</summary>
+    public IEnumerable<string> OfLengths(string[] cells) =>
+        options is { Unit: null, IsScaled: false } && AreFractionsOfDays(cells, 86_400_000, 1e-4)
+            ? [Days(cells[0])]
+            : [];
 
     /// <summary>Of the columns beside the one that is read.</summary>
     public IEnumerable<string> OfColumns(Holds holds, bool isWritten)
@@ -98,6 +103,19 @@ internal sealed partial class Lookalikes(Rows rows, Selection selection, TraceOp
             ? value
             : double.NaN;
 
+    /// <summary>Whole ticks of a clock, in days, have decimals without end, which no other unit gives them.</summary>
+    private static bool AreFractionsOfDays(string[] cells, double ticksInDay, double slack) =>
+        cells
+            .Distinct()
+            .Count(cell =>
+                cell.Length > 13
+                && !cell.Contains("00000", StringComparison.Ordinal)
+                && !cell.Contains("99999", StringComparison.Ordinal)
+            ) >= LeastRows
+        && cells
+            .Select(cell => Parse(cell) * ticksInDay)
+            .All(ticks => ticks < 1e10 && Math.Abs(ticks - Math.Round(ticks)) < slack);
+
     /// <summary>A date, a time of day, or a Unix time.</summary>
     private static bool IsMoment(string cell) => DateNotation.IsDate(cell) || Parse(cell) > 1e8;
 
@@ -121,6 +139,10 @@ internal sealed partial class Lookalikes(Rows rows, Selection selection, TraceOp
 
     [GeneratedRegex("metric|measure|series|field|^_*name_*$", RegexOptions.IgnoreCase)]
     private static partial Regex MetricName();
+
+    private string Days(string cell) =>
+        $"numbers such as {Wording.Quote(cell)} look like a spreadsheet's days; give {options.Spell("unit", "d")} if they "
+        + $"are, or {options.Spell("unit", "s")} to take them as they stand";
 
     private string[] Cells(int column) => Array.ConvertAll(Sample, row => row.ElementAtOrDefault(column) ?? "");
 

@@ -34,6 +34,8 @@ public sealed partial class AdviceTests : IDisposable
             "spreadsheet's days"
         ),
         ["rounded days"] = (Log("t", (time, _) => $"{time.ToOADate():F4}"), "holds: timestamps", "spreadsheet's days"),
+        ["gaps in days"] = (Log("t", (_, i) => $"{i * 37 % 101 / 86_400.0}"), "holds: gaps", "spreadsheet's days"),
+        ["packed times of day"] = (Log("t", (time, _) => $"{time:HHmmss}"), "holds: timestamps", "without colons"),
         ["metrics"] = (
             Log("m,t,v", (time, i) => $"reqs,{time:s},1\nsent,{time:s},{i}\nwait,{time:s},2"),
             "column: t, holds: timestamps",

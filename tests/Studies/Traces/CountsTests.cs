@@ -12,13 +12,13 @@ public sealed class CountsTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Theory]
-    [InlineData("0,5\n60,0\n120,7", null, "5,0,7")]
-    [InlineData("120,7\n0,5\n61,0", null, "5,0,7")]
+    [InlineData("0,5\n60,0\n120,7", "", "5,0,7")]
+    [InlineData("120,7\n0,5\n61,0", "", "5,0,7")]
     [InlineData("0,5\n60,NA\n120,7\n180,1\n360,2", "zero", "5,0,7,1,0,0,2")]
     [InlineData("0,5\n60,NA\n120,7\n180,1\n360,2", "skip", "5,7,1,2")]
     public void Each_arrival_lies_in_its_interval_and_the_rate_is_exact(string rows, string missing, string expected)
     {
-        var trace = Read(rows, missing is null ? null : TraceOptions.Remedies[missing]);
+        var trace = Read(rows, missing == "" ? null : TraceOptions.Remedies[missing]);
         var (counts, time) = (new int[expected.Split(',').Length], 0.0);
         foreach (var gap in trace.Times[..^1])
         {

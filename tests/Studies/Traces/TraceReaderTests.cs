@@ -106,6 +106,8 @@ public sealed class TraceReaderTests : IDisposable
             ),
             new()
         ),
+        ["Android's log"] = (Table("", "{0:MM-dd HH:mm:ss.fff} 1702 D tag: a word"), new() { Column = "2" }),
+        ["a packed date before the time"] = (Table("", "{0:yyyyMMdd-HH:mm:ss:fff}|step|{1}"), new() { Column = "1" }),
         ["syslog in one cell"] = (Table("t,x", "{0:MMM d HH:mm:ss.fff},1"), Named),
         ["free text and stack traces"] = (
             Rows(
@@ -157,6 +159,13 @@ public sealed class TraceReaderTests : IDisposable
             Named with
             {
                 Where = [("kind", "in"), ("ok", "true")],
+            }
+        ),
+        ["Python's NaN"] = (
+            Table("", "{{\"x\": NaN, \"t\": \"{0:o}\"}}\n{{\"t\": NaN}}"),
+            Named with
+            {
+                Missing = Missing.Skip,
             }
         ),
         ["missing timestamps"] = (Table("t,x", "{0:o},1\nNaT,2\n,3"), Named with { Missing = Missing.Skip }),
@@ -289,6 +298,8 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("{\"t\": 1}\n{\"t\": 2", "line 2: .*not a JSON object")]
     [InlineData("[\n{\"t\": 1}\n]", "one JSON document")]
     [InlineData("PK\u0003\u0004", "workbook that is damaged")]
+    [InlineData("#Fields: t x\n1 2\n3 4\n#Fields: x t\n5 6", "line 4: the fields change")]
+    [InlineData("x,t\n1,5\n2,6\nSubtotal\n3,4", "line 4: .*1 field")]
     [InlineData("t\n", "no rows")]
     public void What_is_wrong_or_has_two_readings_is_refused_by_its_line(string text, string message)
     {
@@ -302,6 +313,13 @@ public sealed class TraceReaderTests : IDisposable
         var text = string.Concat(Enumerable.Repeat("12/11/2023 23:00:00\n", 2500)) + "13/11/2023 01:00:00";
         Assert.Equal(7200, Read(text, new()).Times[^1]);
     }
+
+    [Fact]
+    public void A_line_whose_fields_may_have_moved_is_warned_of() =>
+        Assert.Contains(
+            "line 2 has 5 fields",
+            Read("a /x 200 5\na /x y 200 6\na /x 200 7", new() { Column = "4" }).Doubts.Single()
+        );
 
     [Fact]
     public void A_gzip_file_that_was_cut_short_is_not_a_shorter_trace()

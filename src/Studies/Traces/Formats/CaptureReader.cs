@@ -27,7 +27,7 @@ internal sealed class CaptureReader
     /// <summary>Far more than any link's packets. A longer one shows that the file is damaged.</summary>
     private const int LongestBlock = 1 << 24;
 
-    private readonly BufferedStream file;
+    private readonly Stream file;
     private readonly bool hasBlocks;
 
     /// <summary>For each interface, the ticks in a second, and the seconds to add.</summary>
@@ -35,9 +35,9 @@ internal sealed class CaptureReader
     private byte[] bytes = new byte[1 << 12];
     private bool isBigEndian;
 
-    public CaptureReader(Stream stream)
+    public CaptureReader(Stream buffered)
     {
-        file = new(stream, 1 << 16);
+        file = buffered;
         if (!Fill(4))
         {
             throw Damaged();

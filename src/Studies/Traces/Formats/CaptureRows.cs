@@ -1,4 +1,5 @@
 using System.Globalization;
+using QueueCluster.Studies.Traces.Notations;
 
 namespace QueueCluster.Studies.Traces.Formats;
 
@@ -14,7 +15,7 @@ internal sealed class CaptureRows : Rows
     public CaptureRows(Stream file, TraceOptions options)
         : base(options)
     {
-        capture = new(file);
+        capture = new(new BufferedStream(file, UnpackedFile.Peeked));
         Column = Find(options.Column ?? (options.Holds == Holds.Durations ? "length" : "time"));
     }
 
@@ -59,9 +60,7 @@ internal sealed class CaptureRows : Rows
         }
         else if (packet.Nanoseconds is { } time)
         {
-            var (seconds, fraction) = Math.DivRem(time, 1_000_000_000);
-            var moment = DateTime.UnixEpoch.AddTicks(seconds * TimeSpan.TicksPerSecond);
-            room.TryWrite(CultureInfo.InvariantCulture, $"{moment:s}.{fraction:D9}Z", out length);
+            length = Moment.Write(time, 1_000_000_000, room);
         }
 
         return room[..length];

@@ -1,12 +1,16 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using QueueCluster.Studies.Traces.Notations;
 
 namespace QueueCluster.Studies.Traces.Formats;
 
 /// <summary>The objects of JSON Lines. Each key is a column, and dots in its name lead into inner objects.</summary>
-internal sealed class JsonRows : Rows
+internal sealed partial class JsonRows : Rows
 {
+    /// <summary>Objects whose keys are data have no end of them.</summary>
+    private const int MostKeys = 5000;
+
     private readonly Lines lines;
     private readonly int firstLine;
     private readonly List<string> names = [];
@@ -49,9 +53,6 @@ internal sealed class JsonRows : Rows
         Column = options.Column is null && first.Count == 1 ? 0 : Named();
     }
 
-    /// <summary>Objects whose keys are data have no end of them.</summary>
-    private const int MostKeys = 5000;
-
     public override int Line => lines.Number;
 
     public override IReadOnlyList<string> Names => names;
@@ -73,7 +74,7 @@ internal sealed class JsonRows : Rows
             if (Line >= firstLine && !Comments.IsSkipped(row.Span) && !Comments.IsIn(row.Span, Fields.Whole, 1))
             {
                 bytes = bytes.Length < 3 * row.Length ? new byte[6 * row.Length] : bytes;
-                length = Encoding.UTF8.GetBytes(row.Span.TrimStart('\uFEFF'), bytes);
+                length = Encoding.UTF8.GetBytes(Strict(row.Span), bytes);
                 return true;
             }
         }
@@ -93,6 +94,15 @@ internal sealed class JsonRows : Rows
     public override bool Has(int column, string text) =>
         TryFind(column, isValue: false, out var cell) && cell.SequenceEqual(text);
 
+    /// <summary>Python writes NaN for a missing number, which JSON does not allow.</summary>
+    private static ReadOnlySpan<char> Strict(ReadOnlySpan<char> line) =>
+        (
+            line.Contains("NaN", StringComparison.Ordinal) ? BareNaN().Replace(line.ToString(), "$1null") : line
+        ).TrimStart('\uFEFF');
+
+    [GeneratedRegex(@"("": ?)NaN(?= ?[,}])")]
+    private static partial Regex BareNaN();
+
     private static TraceException NotJson(int number, string line) =>
         new(number, $"{Wording.Quote(line)} is not a JSON object");
 
@@ -101,7 +111,7 @@ internal sealed class JsonRows : Rows
     {
         try
         {
-            using var document = JsonDocument.Parse(line.TrimStart('\uFEFF'));
+            using var document = JsonDocument.Parse(Strict(line).ToString());
             return document.RootElement.ValueKind == JsonValueKind.Object ? [.. Below(document.RootElement, [])] : null;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)

@@ -29,7 +29,7 @@ internal sealed partial class Layout
             ? kept
             : sample;
         var rows = Array.ConvertAll(sample, line => Fields.Of(line.Text, Delimiter));
-        (UsualWidth, ValueColumns, var isRagged) = Shape(rows);
+        (UsualWidth, ValueColumns, IsRagged) = Shape(rows);
         var first =
             ValueColumns.Length == 0
                 ? 1
@@ -37,7 +37,7 @@ internal sealed partial class Layout
                     0,
                     Array.FindIndex(
                         rows,
-                        row => ValueColumns.Take(isRagged ? 1 : UsualWidth).All(c => HasValue(row, c))
+                        row => ValueColumns.Take(IsRagged ? 1 : UsualWidth).All(c => HasValue(row, c))
                     )
                 );
         var header = FindHeader(rows, first);
@@ -59,7 +59,7 @@ internal sealed partial class Layout
                 : Header;
         Width =
             Delimiter != ' ' ? Header?.Length ?? UsualWidth
-            : Header?.Length == UsualWidth && !isRagged ? UsualWidth
+            : Header?.Length == UsualWidth && !IsRagged ? UsualWidth
             : 0;
         Column = options.Column is null ? Unnamed() : Find(options.Column);
     }
@@ -85,6 +85,9 @@ internal sealed partial class Layout
 
     /// <summary>The fields that most rows have.</summary>
     public int UsualWidth { get; }
+
+    /// <summary>Whether the rows lie between blanks and end in free text.</summary>
+    public bool IsRagged { get; }
 
     /// <summary>The columns in which most rows have a value.</summary>
     public int[] ValueColumns { get; }

@@ -36,7 +36,16 @@ internal abstract class ParquetColumn
     /// <param name="field">The column.</param>
     /// <param name="unit">The unit of its numbers, if they are durations.</param>
     public static ParquetColumn Read(ParquetRowGroupReader rows, DataField field, string unit) =>
-        field is TimeDataField time ? TimesOfDay(rows, time) : Readers[field.ClrType](rows, field, unit);
+        field switch
+        {
+            TimeDataField time => TimesOfDay(rows, time),
+            DateTimeDataField
+            {
+                Path.Length: 1,
+                DateTimeFormat: not (DateTimeFormat.Impala or DateTimeFormat.Date)
+            } time => Timestamps(rows, time),
+            _ => Readers[field.ClrType](rows, field, unit),
+        };
 
     /// <summary>The cell of a row, which is empty for a null. Rows are asked for in order.</summary>
     public abstract ReadOnlySpan<char> Cell(int row);
@@ -59,6 +68,19 @@ internal abstract class ParquetColumn
             .SpecifyKind(time, DateTimeKind.Unspecified)
             .TryFormat(room, out var length, "o", CultureInfo.InvariantCulture);
         return room[..length];
+    }
+
+    /// <summary>As the whole numbers that they are stored as, which keeps their nanoseconds and allows any encoding.</summary>
+    private static Values<long> Timestamps(ParquetRowGroupReader rows, DateTimeDataField field)
+    {
+        var whole = new ParquetSchema(new DataField<long>(field.Name, field.IsNullable)).DataFields[0];
+        var perSecond = field.Unit switch
+        {
+            DateTimeTimeUnit.Millis => 1000,
+            DateTimeTimeUnit.Micros => 1_000_000,
+            _ => 1_000_000_000,
+        };
+        return new(rows, whole, (ticks, room) => room[..Moment.Write(ticks, perSecond, room)]);
     }
 
     private static ParquetColumn TimesOfDay(ParquetRowGroupReader rows, TimeDataField field) =>

@@ -89,7 +89,7 @@ internal sealed class ParquetRows : Rows
                 break;
             }
 
-            if (ParquetColumn.Takes(fields[column]) && Load(0, column) is var cells)
+            if (TryLoad(column) is { } cells)
             {
                 for (var i = 0; i < count; i++)
                 {
@@ -99,6 +99,19 @@ internal sealed class ParquetRows : Rows
         }
 
         return sample;
+    }
+
+    /// <summary>A column that cannot be read is no fault, unless it is the one asked for.</summary>
+    private ParquetColumn? TryLoad(int column)
+    {
+        try
+        {
+            return Load(0, column);
+        }
+        catch (Exception error) when (error is InvalidDataException or TraceException)
+        {
+            return null;
+        }
     }
 
     /// <summary>About what a row group's column takes once it is unpacked.</summary>

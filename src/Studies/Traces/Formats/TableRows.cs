@@ -18,7 +18,9 @@ internal sealed partial class TableRows : Rows
     private readonly Layout layout;
     private readonly List<Range> fields = [];
     private readonly string? name;
-    private readonly bool isLog;
+
+    /// <summary>In a log between blanks, the field with each entry's time; otherwise −1.</summary>
+    private readonly int clockField;
 
     /// <summary>Lines that were read ahead to see whether the footer had begun.</summary>
     private readonly Queue<(string Text, int Number)> ahead = [];
@@ -29,9 +31,17 @@ internal sealed partial class TableRows : Rows
         : base(options)
     {
         (this.lines, this.layout, name) = (lines, layout, layout.Header?.ElementAtOrDefault(layout.Column));
-        isLog =
-            layout is { Delimiter: ' ', Width: 0 }
-            && layout.Body.Any(cells => cells.Take(3).Any(cell => cell.Contains(':') && DateNotation.IsDate(cell)));
+        clockField = layout is { Delimiter: ' ', Width: 0 }
+            ? layout.ValueColumns.FirstOrDefault(
+                c =>
+                    2
+                        * layout.Body.Count(cells =>
+                            cells.ElementAtOrDefault(c) is { } cell && cell.Contains(':') && DateNotation.IsDate(cell)
+                        )
+                    > layout.Body.Count(cells => Layout.HasValue(cells, c)),
+                -1
+            )
+            : -1;
         Strays = layout.Units.Length > 0 ? 1 : 0;
     }
 
@@ -68,9 +78,9 @@ internal sealed partial class TableRows : Rows
             return false;
         }
 
-        for (; IsProse() && ahead.Count < LongestFooter; )
+        while (IsProse() && ahead.Count < LongestFooter)
         {
-            if (isLog)
+            if (clockField >= 0)
             {
                 Strays++;
             }
@@ -111,6 +121,21 @@ internal sealed partial class TableRows : Rows
             {
                 throw Misshapen(column, "; a cell that holds the delimiter needs quotes");
             }
+        }
+
+        // A cell that a word too many has moved is rarely still a time, but may well be a number.
+        if (
+            isSpaced
+            && column > 1
+            && fields.Count != layout.UsualWidth
+            && Doubts.Count == 0
+            && !layout.IsRagged
+            && !Content(column).Contains(':')
+        )
+        {
+            Doubts.Add(
+                $"line {number} has {fields.Count} fields between blanks, and most have {layout.UsualWidth}; in such lines another cell may be read"
+            );
         }
 
         return Content(column);
@@ -172,26 +197,19 @@ internal sealed partial class TableRows : Rows
     /// <summary>Whether the line is words, and not a row that is whole, faulty or lacks its value.</summary>
     private bool IsProse()
     {
-        var line = row.Span;
-        if (fields.Count < Math.Max(layout.Width, 2) || layout.Delimiter == ' ')
+        var mayBeFooter = fields.Count < Math.Max(layout.Width, 2) || layout.Delimiter == ' ';
+        if (mayBeFooter && row.Length < 100 && ConsoleFooter().IsMatch(row.Span))
         {
-            if (line.Length < 100 && line.ContainsAny('r', ':') && ConsoleFooter().IsMatch(line))
-            {
-                return true;
-            }
+            return true;
+        }
+
+        if (clockField >= 0)
+        {
+            return !(Content(clockField) is [>= '0' and <= '9', ..] time && time.Count(':') > 1)
+                && !DateNotation.IsDate(Content(clockField).ToString());
         }
 
         var cell = Content(layout.Column);
-        if (isLog)
-        {
-            // A message that is carried on has no time where the rows have it.
-            return !layout.ValueColumns.Any(c =>
-                    Content(c) is [>= '0' and <= '9', ..] or [_, .., >= '0' and <= '9']
-                    && Content(c).ContainsAny(':', '-')
-                    && Content(c)[0] is >= '0' and <= '9'
-                ) && !HasValue();
-        }
-
         if (cell is [>= '0' and <= '9', ..] || (!cell.IsEmpty && Omissions.IsMissing(cell)))
         {
             return false;

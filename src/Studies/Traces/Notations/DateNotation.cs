@@ -118,6 +118,10 @@ internal sealed partial class DateNotation(TraceOptions options) : Notation
     /// <summary>The date on one reading, or null. A year of four digits in front, or a month's name, leaves only one.</summary>
     private static DateOnly? Day(string date, DateOrder order)
     {
+        date =
+            date is ['1' or '2', _, _, _, _, _, _, _] && date.All(char.IsAsciiDigit)
+                ? $"{date[..4]}-{date[4..6]}-{date[6..]}"
+                : date;
         if (InDigits().Match(date) is not { Success: true } match)
         {
             return WithMonthName().IsMatch(date) && DateOnly.TryParse(date, CultureInfo.InvariantCulture, out var named)

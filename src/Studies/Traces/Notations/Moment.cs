@@ -56,7 +56,7 @@ internal readonly ref partial struct Moment
         }
 
         var start = cell[..colon].LastIndexOfAnyExceptInRange('0', '9') + 1;
-        var date = cell[..start].TrimEnd(" ,:_@");
+        var date = cell[..start].TrimEnd(start > 1 ? " ,:_@-" : " ");
         date = date.EndsWith(" at") ? date[..^3] : date.TrimEnd("Tt");
         var rest = cell[start..];
         var (hours, minutes) = (Take(ref rest, default, 1, date.IsEmpty ? 6 : 2), Take(ref rest, ':', 2, 2));
@@ -78,6 +78,22 @@ internal readonly ref partial struct Moment
             && seconds is >= 0 and <= 60
             && fraction >= 0
             && (date.IsEmpty ? hasSeconds : hours <= 24);
+    }
+
+    /// <summary>Writes a time in ticks since 1970 by ISO 8601, and returns its length. One past the calendar stays a number.</summary>
+    public static int Write(long ticks, long perSecond, Span<char> room)
+    {
+        var (seconds, rest) = Math.DivRem(ticks, perSecond);
+        (seconds, rest) = rest < 0 ? (seconds - 1, rest + perSecond) : (seconds, rest);
+        var invariant = CultureInfo.InvariantCulture;
+        _ = seconds is > -60_000_000_000 and < 250_000_000_000
+            ? room.TryWrite(
+                invariant,
+                $"{DateTime.UnixEpoch.AddTicks(seconds * TimeSpan.TicksPerSecond):s}.{rest * (1_000_000_000 / perSecond):D9}Z",
+                out var length
+            )
+            : ticks.TryFormat(room, out length, default, invariant);
+        return length;
     }
 
     /// <summary>A run of digits after a separator; −1 if there is none of that length.</summary>

@@ -13,7 +13,7 @@ internal sealed class YearlessDays
     /// <summary>A date that seems further back than this is in the next year.</summary>
     private const int FurthestBack = 60;
 
-    private static readonly string[] Formats = ["MMM d yyyy", "MMMM d yyyy", "d MMM yyyy", "d MMMM yyyy"];
+    private static readonly string[] Formats = ["MMM d yyyy", "MMMM d yyyy", "d MMM yyyy", "d MMMM yyyy", "MM-dd yyyy"];
 
     private (DateOnly Date, int Number)? last;
 
