@@ -51,7 +51,7 @@ internal sealed class Counts(Notation numbers, Notation times, TraceOptions opti
                 ? new(null, "one count does not show the length of the intervals")
                 : new TraceException(
                     rows[Array.IndexOf(steps, 0) + 1].Line,
-                    $"this interval was counted on line {rows[Array.IndexOf(steps, 0)].Line} already; if the file has several series, choose one with the option where"
+                    $"this interval was counted on line {rows[Array.IndexOf(steps, 0)].Line} already; choose one series with the option where, or name the hours with the option time and their days with the option date"
                 );
         }
 

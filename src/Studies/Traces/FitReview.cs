@@ -64,7 +64,7 @@ internal sealed class FitReview
         )
         {
             yield return $"{100 * ties:0}% of the timestamps equal the one before, and count as arriving together. "
-                + "If the clock was too coarse to tell them apart, waits are overstated";
+                + "If the clock was too coarse to tell them apart, waits are overstated; if a customer has several rows, so is the rate";
         }
     }
 

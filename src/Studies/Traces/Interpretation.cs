@@ -74,6 +74,7 @@ internal sealed class Interpretation
                 ? $"{Wording.Quote(cell)} is a date; give {options.Spell("holds", "timestamps")} for arrivals, or the option since for an end that has a start"
             : notation is DateNotation
             && options.Unit is not (null or 1)
+            && options.Date is null
             && !(options.Unit == 60 && cell.Count(':') == 1)
                 ? $"{Wording.Quote(cell)} is read in seconds, so leave out the option unit; scale changes the unit"
             : options.Sorts && holds is not (Holds.Timestamps or Holds.Counts)
@@ -101,6 +102,7 @@ internal sealed class Interpretation
             : areMoments ? lookalikes.OfNumbers(cells, line)
             : lookalikes.OfLengths(cells)
         );
+        series.Doubts.AddRange(areNumbers && holds == Holds.Counts ? lookalikes.OfIntervals(cells) : []);
         series.Doubts.AddRange(lookalikes.OfColumns(holds, isWritten: !areNumbers));
         return series;
     }

@@ -51,6 +51,18 @@ internal sealed partial class Lookalikes(Rows rows, Selection selection, TraceOp
         }
     }
 
+    /// <summary>Of the times of counts, if they are read as numbers.</summary>
+    public IEnumerable<string> OfIntervals(string[] cells) =>
+        options.Unit is null
+        && cells.Select(Parse).ToArray() is var times
+        && times.All(time => time is >= 0 and <= 2400 && time % 100 < 60)
+        && times.Max() >= 900
+            ?
+            [
+                $"times such as {Wording.Quote(cells[^1])} look like hours and minutes, and are taken as they stand; they are read so if the option date names a column of dates, or with a colon",
+            ]
+            : [];
+
     /// <summary>Of the cells of a column of lengths of time, if they are read as numbers.</summary>
     public IEnumerable<string> OfLengths(string[] cells) =>
         options is { Unit: null, IsScaled: false } && AreFractionsOfDays(cells, 86_400_000, 1e-4)
@@ -182,10 +194,7 @@ internal sealed partial class Lookalikes(Rows rows, Selection selection, TraceOp
         var values = Array.ConvertAll(cells, Parse);
         return cells.Length >= LeastRows
             && cells.All(cell => WholeNumber().IsMatch(cell) && !DateNotation.IsDate(cell))
-            && (
-                values.Zip(values.Skip(1), (a, b) => b - a).Distinct().Count() > 1
-                || (values[0] == values[1] && values[0] > 1 && CountName().IsMatch(rows.Label(column)))
-            );
+            && values.Zip(values.Skip(1), (a, b) => b - a).Distinct().Count() > 1;
     }
 
     /// <summary>The step between three quarters of the rows or more, within 2%; otherwise 0.</summary>

@@ -4,7 +4,7 @@ namespace QueueCluster.Studies.Traces;
 internal sealed class Omissions(TraceOptions options)
 {
     private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Words = new HashSet<string>(
-        ["", "-", "NaN", "n/a", "NA", "null", "None", "NaT", "#N/A", @"\N"],
+        ["", "-", "NaN", "n/a", "NA", "null", "None", "NaT", "Unknown", "#N/A", @"\N"],
         StringComparer.OrdinalIgnoreCase
     ).GetAlternateLookup<ReadOnlySpan<char>>();
 
@@ -14,7 +14,7 @@ internal sealed class Omissions(TraceOptions options)
     public List<int> Dropped { get; } = [];
 
     public static bool IsMissing(ReadOnlySpan<char> cell) =>
-        cell is not [>= '0' and <= '9', ..] && cell.Length <= 4 && Words.Contains(cell);
+        cell is not [>= '0' and <= '9', ..] && cell.Length <= 7 && Words.Contains(cell);
 
     /// <summary>Whether a cell that lacks its value counts as 0; otherwise its row is dropped.</summary>
     /// <param name="line">Its line.</param>

@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using QueueCluster.Studies.Traces.Formats;
 using QueueCluster.Studies.Traces.Notations;
 
 namespace QueueCluster.Studies.Traces;
 
 /// <summary>The rows and cells that the options choose.</summary>
-internal sealed class Selection
+internal sealed partial class Selection
 {
     private readonly Rows rows;
     private readonly TraceOptions options;
@@ -14,9 +15,10 @@ internal sealed class Selection
     private readonly (int Column, string Text)[] partner;
     private readonly int[] partnerDropped;
     private readonly DateColumns? dates;
+    private readonly DateColumns? otherDates;
 
-    /// <summary>The column after this one, if it gives each number's unit and they differ.</summary>
-    private readonly int? unitColumn;
+    /// <summary>Whether the column after this one ends its cells: with units that differ, AM or PM, or a zone's name.</summary>
+    private readonly bool hasSuffix;
     private int nextDropped;
 
     public Selection(Rows rows, TraceOptions options)
@@ -29,7 +31,10 @@ internal sealed class Selection
         );
         Sample = Array.FindAll(
             rows.Sample,
-            row => row.Length > rows.Column && own.All(wanted => row.ElementAtOrDefault(wanted.Column) == wanted.Text)
+            row =>
+                row.Length > rows.Column
+                && !Omissions.IsMissing(row[rows.Column])
+                && own.All(wanted => row.ElementAtOrDefault(wanted.Column) == wanted.Text)
         );
         OtherColumn =
             (options.Since ?? options.Time) is { } named ? rows.Find(named)
@@ -43,13 +48,26 @@ internal sealed class Selection
             );
         }
 
-        dates = options is { Holds: Holds.Counts } or { Holds: null or Holds.Timestamps, Since: null }
-            ? DateColumns.For(OtherColumn ?? rows.Column, rows, Sample, options)
-            : null;
+        (dates, otherDates) =
+            options.Since is not null
+                ? DateColumns.ForBoth(rows.Column, OtherColumn!.Value, rows, Sample, options) ?? default
+            : options.Holds == Holds.Counts ? (null, DateColumns.For(OtherColumn!.Value, rows, Sample, options))
+            : (
+                options.Holds is null or Holds.Timestamps ? DateColumns.For(rows.Column, rows, Sample, options) : null,
+                default(DateColumns)
+            );
         var units = Sample.Select(row => UnitWords.Named(row.ElementAtOrDefault(rows.Column + 1))).Distinct().ToArray();
         var hasUnits =
             units.Length > 0 && !units.Contains(null) && options.Holds is not (Holds.Timestamps or Holds.Counts);
-        unitColumn = hasUnits && units.Length > 1 ? rows.Column + 1 : null;
+        hasSuffix =
+            (hasUnits && units.Length > 1)
+            || (
+                OtherColumn is null
+                && Sample.Length > 0
+                && Sample.All(row =>
+                    ClockEnd().IsMatch($"{row[rows.Column]}\n{row.ElementAtOrDefault(rows.Column + 1)}")
+                )
+            );
         StatedUnit = hasUnits && units is [var only] ? only : UnitWords.Named(rows.UnitOf(rows.Column));
     }
 
@@ -68,16 +86,25 @@ internal sealed class Selection
     /// <summary>Whether the other side of a replay drops the current row.</summary>
     public bool IsDroppedByPartner { get; private set; }
 
-    public ReadOnlySpan<char> Cell =>
-        dates is not null && OtherColumn is null ? dates.Joined()
-        : unitColumn is { } unit && !Omissions.IsMissing(rows.Cell(rows.Column))
-            ? $"{rows.Cell(rows.Column)} {rows.Cell(unit)}"
-        : rows.Cell(rows.Column);
+    public ReadOnlySpan<char> Cell
+    {
+        get
+        {
+            var cell = rows.Cell(rows.Column);
+            cell = hasSuffix && !Omissions.IsMissing(cell) ? $"{cell} {rows.Cell(rows.Column + 1)}" : cell;
+            return dates is null ? cell : dates.Joined(cell);
+        }
+    }
 
-    public ReadOnlySpan<char> Other =>
-        OtherColumn is not { } column ? []
-        : dates is not null ? dates.Joined()
-        : rows.Cell(column);
+    public ReadOnlySpan<char> Other
+    {
+        get
+        {
+            var cell = OtherColumn is { } column ? rows.Cell(column) : [];
+            cell = options.Holds == Holds.Counts && Interval().IsMatch(cell) ? cell[..(cell.IndexOf(':') + 3)] : cell;
+            return otherDates is null ? cell : otherDates.Joined(cell);
+        }
+    }
 
     /// <summary>Moves to the next row that is chosen, or whose gap is still needed.</summary>
     public bool MoveNext(CancellationToken cancellation)
@@ -127,6 +154,14 @@ internal sealed class Selection
         );
     }
 
+    /// <summary>A time, and on a second line a half of the day or a zone that has a summer time.</summary>
+    [GeneratedRegex(@":[0-9.,]+\n([AaPp][Mm]|([PMCE]|AK|AE|AC|NZ)[SD]T|[CEW]ES?T|BST|GMT)$")]
+    private static partial Regex ClockEnd();
+
+    /// <summary>Such as 09:00-09:15, which would otherwise pass for a time and its zone.</summary>
+    [GeneratedRegex("^[0-9]{1,2}:[0-9]{2} ?[-–] ?[0-9]{1,2}:[0-9]{2}$")]
+    private static partial Regex Interval();
+
     private (int Column, string Text)[] Conditions(IReadOnlyList<(string Column, string Text)> where) =>
         [.. where.Select(wanted => (rows.Find(wanted.Column), wanted.Text.Trim()))];
 
@@ -149,7 +184,7 @@ internal sealed class Selection
         var first = Sample.FirstOrDefault() ?? [];
         var values = Enumerable
             .Range(0, first.Length)
-            .Where(c => c != rows.Column && Notation.IsValue(first[c]))
+            .Where(c => c != rows.Column && (Notation.IsValue(first[c]) || Interval().IsMatch(first[c])))
             .ToArray();
         var clocks = Array.FindAll(values, c => first[c].Contains(':'));
         return clocks is [var clock] ? clock

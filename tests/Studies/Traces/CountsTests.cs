@@ -32,6 +32,27 @@ public sealed class CountsTests : IDisposable
     }
 
     [Theory]
+    [InlineData("8", "9", 3600)]
+    [InlineData("30", "100", 1800)]
+    [InlineData("08:45-09:00", "09:00-09:15", 900)]
+    public void Beside_a_date_an_interval_may_be_an_hour_or_packed_or_a_range(
+        string first,
+        string second,
+        double length
+    )
+    {
+        var file = scratch.Write("counts", $"day,t,n\n2026-03-17,{first},5\n2026-03-17,{second},7");
+        var options = new TraceOptions
+        {
+            Column = "n",
+            Holds = Holds.Counts,
+            Time = "t",
+            Date = "day",
+        };
+        Assert.Equal(length, TraceReader.Read(file, options, default).Histogram.Interval);
+    }
+
+    [Theory]
     [InlineData("0,5\n60,2.5", "line 3: .*no count")]
     [InlineData("0,5\n60,2\n60,3", "line 4: .*counted on line 3")]
     [InlineData("0,5\n60,2\n120,3\n210,1", "line 5: .*equal intervals")]

@@ -108,6 +108,34 @@ public sealed class TraceReaderTests : IDisposable
         ),
         ["Android's log"] = (Table("", "{0:MM-dd HH:mm:ss.fff} 1702 D tag: a word"), new() { Column = "2" }),
         ["a packed date before the time"] = (Table("", "{0:yyyyMMdd-HH:mm:ss:fff}|step|{1}"), new() { Column = "1" }),
+        ["syslog by its first column"] = (Table("", "{0:MMM dd HH:mm:ss.fff} box app: a word"), new() { Column = "1" }),
+        ["AM and PM apart"] = (Table("day,t,half", "{0:yyyy-MM-dd,hh:mm:ss.fff,tt}"), Named),
+        ["the date of the same name"] = (
+            Table("end date,due date,end time", "{0:yyyy-MM-dd},2030-01-01,{0:HH:mm:ss.fff}"),
+            new() { Column = "end time" }
+        ),
+        ["the date on each day's first row"] = (
+            Rows(
+                "day;t",
+                (moment, i) =>
+                    $"{(i == 0 || moment.Day != Moments[i - 1].Day ? $"{moment:dd.MM.yyyy}" : "")};{moment:HH:mm:ss.fff}"
+            ),
+            Named
+        ),
+        ["kinds of rows with fields of their own"] = (
+            Table("", "USER\ta\t{1}\nREQUEST\t\thome\tOK\t{0:o}\nUSER\tb\t{1}"),
+            new() { Column = "5", Where = [("1", "REQUEST")] }
+        ),
+        ["gaps among subtotals"] = (
+            "who,x,t\nTotal,,9999\n"
+                + string.Concat(
+                    Milliseconds.Select((gap, i) => $"a,b,{gap}\n{(i % 400 == 7 ? "Subtotal,,5000\n" : "")}")
+                ),
+            Named with
+            {
+                Unit = 1e-3m,
+            }
+        ),
         ["syslog in one cell"] = (Table("t,x", "{0:MMM d HH:mm:ss.fff},1"), Named),
         ["free text and stack traces"] = (
             Rows(
@@ -300,6 +328,7 @@ public sealed class TraceReaderTests : IDisposable
     [InlineData("PK\u0003\u0004", "workbook that is damaged")]
     [InlineData("#Fields: t x\n1 2\n3 4\n#Fields: x t\n5 6", "line 4: the fields change")]
     [InlineData("x,t\n1,5\n2,6\nSubtotal\n3,4", "line 4: .*1 field")]
+    [InlineData("t,zone\n2026-03-08 01:59:00,PST\n2026-03-08 03:00:00,PDT", "line 3: .*zone")]
     [InlineData("t\n", "no rows")]
     public void What_is_wrong_or_has_two_readings_is_refused_by_its_line(string text, string message)
     {
@@ -320,6 +349,12 @@ public sealed class TraceReaderTests : IDisposable
             "line 2 has 5 fields",
             Read("a /x 200 5\na /x y 200 6\na /x 200 7", new() { Column = "4" }).Doubts.Single()
         );
+
+    [Theory]
+    [InlineData("a date,a time,b date,b time\n2026-03-17,12:00:00,2026-03-19,06:00:00")]
+    [InlineData("a time,a date,b time,b date\n12:00:00,2026-03-17,06:00:00,2026-03-19")]
+    public void A_start_and_an_end_keep_the_days_between_their_dates(string text) =>
+        Assert.Equal([42 * 3600], Read(text, new() { Column = "b time", Since = "a time" }).Times);
 
     [Fact]
     public void A_gzip_file_that_was_cut_short_is_not_a_shorter_trace()

@@ -28,6 +28,12 @@ internal sealed partial class Layout
         sample = Array.FindAll(sample, line => !Comments.IsIn(line.Text, Delimiter, usual)) is [_, ..] kept
             ? kept
             : sample;
+        sample = sample.Any(line => IsChosen(line.Text))
+            ? Array.FindAll(
+                sample,
+                line => IsChosen(line.Text) || !Fields.Of(line.Text, Delimiter).Any(Notation.IsValue)
+            )
+            : sample;
         var rows = Array.ConvertAll(sample, line => Fields.Of(line.Text, Delimiter));
         (UsualWidth, ValueColumns, IsRagged) = Shape(rows);
         var first =
@@ -61,7 +67,7 @@ internal sealed partial class Layout
             Delimiter != ' ' ? Header?.Length ?? UsualWidth
             : Header?.Length == UsualWidth && !IsRagged ? UsualWidth
             : 0;
-        Column = options.Column is null ? Unnamed() : Find(options.Column);
+        Column = options.Column is null || (options.Column == "1" && IsSyslog) ? Unnamed() : Find(options.Column);
     }
 
     public char Delimiter { get; }
@@ -116,7 +122,7 @@ internal sealed partial class Layout
                 : isAskew && !(Header.Length < UsualWidth && EndsInText(named))
                     ? throw new TraceException(
                         HeaderLine,
-                        $"the header has {Header.Length} names between blanks, and the rows {UsualWidth} fields ({Wording.Listed(Body.FirstOrDefault() ?? [])}); give the field's number, as in {options.Spell("column", $"{Likely + 1}")}"
+                        $"the header has {Header.Length} names between blanks, and most rows {UsualWidth} fields ({Wording.Listed(Array.Find(Body, row => row.Length == UsualWidth) ?? [])}); give the field's number, as in {options.Spell("column", $"{Likely + 1}")}"
                     )
                 : named;
         }
@@ -169,7 +175,20 @@ internal sealed partial class Layout
             .ToArray()
             is [0 or 1];
 
+    private bool IsSyslog =>
+        Header is null
+        && ValueColumns is [1, 2, ..]
+        && Body.Any(row => row.Length > 2 && DateNotation.IsDate(string.Join(' ', row[..3])));
+
     private int Likely => ValueColumns.FirstOrDefault();
+
+    /// <summary>Without a header, rows of each kind may have fields of their own, so the chosen kind decides the layout.</summary>
+    private bool IsChosen(string line) =>
+        options.Where.Count > 0
+        && Fields.Of(line, Delimiter) is var row
+        && options.Where.All(wanted =>
+            TraceOptions.Numbered(wanted.Column) is { } number && row.ElementAtOrDefault(number - 1) == wanted.Text
+        );
 
     /// <summary>Whether the names up to a column stand over values, and only the last one over a text of many words.</summary>
     private bool EndsInText(int column) =>
@@ -260,7 +279,7 @@ internal sealed partial class Layout
         return (Header?.Length ?? UsualWidth) == 1 ? 0
             : ValueColumns is [var only] ? only
             : plain is [var one] ? one
-            : plain is [1, 2, ..] && Header is null && DateNotation.IsDate(string.Join(' ', row[..3])) ? 2
+            : IsSyslog ? 2
             : throw Unchosen();
     }
 

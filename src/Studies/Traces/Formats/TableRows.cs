@@ -24,6 +24,7 @@ internal sealed partial class TableRows : Rows
 
     /// <summary>Lines that were read ahead to see whether the footer had begun.</summary>
     private readonly Queue<(string Text, int Number)> ahead = [];
+    private readonly HashSet<string> reasons = [];
     private ReadOnlyMemory<char> row;
     private int number;
 
@@ -31,17 +32,24 @@ internal sealed partial class TableRows : Rows
         : base(options)
     {
         (this.lines, this.layout, name) = (lines, layout, layout.Header?.ElementAtOrDefault(layout.Column));
-        clockField = layout is { Delimiter: ' ', Width: 0 }
-            ? layout.ValueColumns.FirstOrDefault(
-                c =>
-                    2
-                        * layout.Body.Count(cells =>
-                            cells.ElementAtOrDefault(c) is { } cell && cell.Contains(':') && DateNotation.IsDate(cell)
-                        )
-                    > layout.Body.Count(cells => Layout.HasValue(cells, c)),
-                -1
+        clockField =
+            layout is { Delimiter: ' ', Width: 0 }
+            && (
+                layout.Header is null
+                || layout.ValueColumns is [0, ..] && layout.Body.All(cells => !NumberNotation.IsNumber(cells[0]))
             )
-            : -1;
+                ? layout.ValueColumns.FirstOrDefault(
+                    c =>
+                        2
+                            * layout.Body.Count(cells =>
+                                cells.ElementAtOrDefault(c) is { } cell
+                                && cell.Contains(':')
+                                && DateNotation.IsDate(cell)
+                            )
+                        > layout.Body.Count(cells => Layout.HasValue(cells, c)),
+                    -1
+                )
+                : -1;
         Strays = layout.Units.Length > 0 ? 1 : 0;
     }
 
@@ -82,7 +90,7 @@ internal sealed partial class TableRows : Rows
         {
             if (clockField >= 0)
             {
-                Strays++;
+                PassOver("carry on a message");
             }
             else
             {
@@ -128,9 +136,9 @@ internal sealed partial class TableRows : Rows
             isSpaced
             && column > 1
             && fields.Count != layout.UsualWidth
-            && Doubts.Count == 0
             && !layout.IsRagged
             && !Content(column).Contains(':')
+            && reasons.Add("moved")
         )
         {
             Doubts.Add(
@@ -150,6 +158,9 @@ internal sealed partial class TableRows : Rows
     /// <summary>As database consoles end a table.</summary>
     [GeneratedRegex(@"^\s*(\(?\d+ (rows?|records?)\b[^,;|\t]*|(Time|Elapsed|Completion time): .*)$")]
     private static partial Regex ConsoleFooter();
+
+    [GeneratedRegex("^((grand|sub)[ -]?)?(totals?|sum|average|mean):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex SummaryLabel();
 
     private ReadOnlySpan<char> Content(int column) =>
         column < fields.Count ? Fields.Content(row.Span[fields[column]]) : [];
@@ -185,13 +196,38 @@ internal sealed partial class TableRows : Rows
                 row = Continued(line.ToString()).AsMemory();
             }
 
-            if (name is null or "" || !Content(layout.Column).SequenceEqual(name))
+            if (IsSummary())
+            {
+                PassOver("be totals or averages");
+            }
+            else if (name is null or "" || !Content(layout.Column).SequenceEqual(name))
             {
                 return true;
             }
         }
 
         return false;
+    }
+
+    /// <summary>Whether the row has a label such as Total, and lacks cells that customers have.</summary>
+    private bool IsSummary() =>
+        fields.Count > 2
+        && Content(0) is [>= 'A', ..] and { Length: < 20 } label
+        && SummaryLabel().IsMatch(label)
+        && Enumerable
+            .Range(1, fields.Count - 1)
+            .Any(c =>
+                Content(c).IsEmpty
+                && 2 * layout.Body.Count(cells => cells.ElementAtOrDefault(c) is not (null or "")) > layout.Body.Length
+            );
+
+    private void PassOver(string reason)
+    {
+        Strays++;
+        if (reasons.Add(reason))
+        {
+            Doubts.Add($"{LineWord} {number} and others like it seem to {reason}, and are passed over");
+        }
     }
 
     /// <summary>Whether the line is words, and not a row that is whole, faulty or lacks its value.</summary>
