@@ -45,6 +45,15 @@ internal sealed class Child : IDisposable
 
     public long PeakMegabytes { get; private set; }
 
+    public bool HasExited => process.HasExited;
+
+    /// <summary>Sends a signal such as TERM or STOP, unless the process has ended.</summary>
+    public async Task SignalAsync(string signal)
+    {
+        using var kill = new Child("sh", "-c", HasExited ? ":" : $"kill -{signal} {process.Id}");
+        await kill.WaitAsync(TimeSpan.MaxValue);
+    }
+
     /// <summary>The standard output of a process that must succeed.</summary>
     public async Task<string> FinishAsync()
     {

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Grains.Storage;
 using QueueCluster.Silo.Hosting;
+using QueueCluster.Silo.Storage;
 using QueueCluster.Studies;
 
 namespace QueueCluster.Benchmarks;
@@ -32,20 +33,12 @@ internal static class CoordinatorBenchmark
                 measures: [load]
                 """
             );
-            var coordinator = silo.Grains.GetGrain<IStudyGrain>(source.Id());
-            var clock = Stopwatch.StartNew();
-            for (
-                var status = await coordinator.Submit(source.ToJson());
-                status.State == StudyState.Running;
-                status = await coordinator.Watch()
-            ) { }
-
-            rate = Tasks / clock.Elapsed.TotalSeconds;
+            rate = Tasks / await RunAsync(silo, cluster.Store, source);
         }
 
         Console.WriteLine($"  {rate:N0} tasks a second, each handed out, solved and stored");
 
-        await cluster.Store.AddStudyAsync(new("bulk", "", "", 0, default));
+        await cluster.Store.AddStudyAsync(new("bulk", "", 0, default), []);
         var batches = Enumerable
             .Range(0, 200_000)
             .Select(i => new StoredPoint(
@@ -68,5 +61,21 @@ internal static class CoordinatorBenchmark
         Console.WriteLine(
             $"  {200_000 / writing.Elapsed.TotalSeconds:N0} points a second looked up and stored, in batches of 2,000"
         );
+    }
+
+    /// <summary>The seconds that a study takes on a silo in this process.</summary>
+    public static async Task<double> RunAsync(EmbeddedSilo silo, SqlStore store, StudySource source)
+    {
+        await store.AddStudyAsync(new(source.Id(), "", new Study(source).Points, default), source.ToJson());
+        var (coordinator, clock) = (silo.Grains.GetGrain<IStudyGrain>(source.Id()), Stopwatch.StartNew());
+        var status = await coordinator.Submit(isDamaged: false);
+        while (status.State == StudyState.Running)
+        {
+            status = await coordinator.Watch();
+        }
+
+        return status.State == StudyState.Done
+            ? clock.Elapsed.TotalSeconds
+            : throw new InvalidOperationException(status.Fault);
     }
 }

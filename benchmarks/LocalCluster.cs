@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Npgsql;
 using QueueCluster.Grains.Coordination;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Grains.Storage;
@@ -7,10 +6,10 @@ using QueueCluster.Silo.Storage;
 
 namespace QueueCluster.Benchmarks;
 
-/// <summary>Silo processes of one thread each, on a schema of their own in the database of QUEUECLUSTER_CLUSTER.</summary>
+/// <summary>Silo processes on a schema of their own in a database, by default that of QUEUECLUSTER_CLUSTER.</summary>
 internal sealed class LocalCluster(string connection, string schema, PostgresStore store) : IAsyncDisposable
 {
-    private static int port = 21_000;
+    private static int port = 18_000;
 
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("queuecluster-benchmark-");
 
@@ -22,39 +21,53 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
 
     public PostgresStore Store => store;
 
-    public static async Task<LocalCluster> StartAsync(int silos)
+    /// <summary>The program that silos and clients run.</summary>
+    public string Command { get; init; } = Child.Command;
+
+    public static async Task<LocalCluster> StartAsync(int silos, string? server = null, string? command = null)
     {
         var schema = $"benchmark_{Guid.NewGuid():N}";
-        var connection = $"{Environment.GetEnvironmentVariable("QUEUECLUSTER_CLUSTER")};Search Path={schema}";
-        var cluster = new LocalCluster(connection, schema, await PostgresStore.OpenAsync(connection));
-        cluster.Silos.AddRange(
-            Enumerable
-                .Range(0, silos)
-                .Select(_ => new Child(
-                    Child.Command,
-                    "silo",
-                    "--cluster",
-                    connection,
-                    "--port",
-                    $"{port++}",
-                    "--gateway-port",
-                    $"{port++}",
-                    "--threads",
-                    "1"
-                ))
-        );
-        while ((await cluster.Store.LiveSilosAsync()).Count(silo => silo.IsActive) < silos)
+        var connection = $"{server ?? Environment.GetEnvironmentVariable("QUEUECLUSTER_CLUSTER")};Search Path={schema}";
+        var cluster = new LocalCluster(connection, schema, await PostgresStore.OpenAsync(connection))
         {
-            await Task.Delay(100);
-        }
-
+            Command = command ?? Child.Command,
+        };
+        await cluster.GrowAsync(silos);
         return cluster;
+    }
+
+    public Child NewSilo(int threads = 1) =>
+        new(
+            Command,
+            "silo",
+            "--cluster",
+            connection,
+            "--port",
+            $"{port++}",
+            "--gateway-port",
+            $"{port++}",
+            "--threads",
+            $"{threads}"
+        );
+
+    /// <summary>Starts more silos, and waits until all are active.</summary>
+    public async Task GrowAsync(int more, int threads = 1)
+    {
+        Silos.AddRange(Enumerable.Range(0, more).Select(_ => NewSilo(threads)));
+        while ((await store.Roster.LiveAsync()).Count(silo => silo.IsActive) < Silos.Count)
+        {
+            await Task.Delay(
+                Silos.Find(silo => silo.HasExited) is { } ended
+                    ? throw new InvalidOperationException(ended.Errors)
+                    : 100
+            );
+        }
     }
 
     /// <summary>Runs a command on the cluster; returns its output and its peak memory.</summary>
     public async Task<(string Output, long Megabytes)> CommandAsync(params string[] arguments)
     {
-        using var client = new Child(Child.Command, [.. arguments, "--cluster", connection]);
+        using var client = new Child(Command, [.. arguments, "--cluster", connection]);
         return ((await client.FinishAsync()).Trim(), client.PeakMegabytes);
     }
 
@@ -66,7 +79,7 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
 
     public async Task<StudyProgress> ProgressAsync(string id) =>
         CheckpointStorage.Decode<StudyProgress>(
-            (await store.ReadCheckpointAsync(CheckpointStorage.IdOf(id)))!.Value.Data
+            (await store.ReadCheckpointAsync(CheckpointStorage.IdOf(id)))!.Value.Data!
         );
 
     /// <summary>The seconds from when a study is stored until it is done.</summary>
@@ -93,9 +106,10 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
     {
         Silos.ForEach(silo => silo.Dispose());
         folder.Delete(recursive: true);
+        await Patiently.RunAsync(
+            () => store.Server.UseAsync(db => db.ExecuteAsync($"drop schema {schema} cascade")),
+            default
+        );
         await store.DisposeAsync();
-        await using var db = new NpgsqlConnection(store.ConnectionString);
-        await db.OpenAsync();
-        await db.ExecuteAsync($"drop schema {schema} cascade");
     }
 }

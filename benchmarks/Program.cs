@@ -29,6 +29,9 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["two-silos"] = ClusterBenchmarks.TwoSilosAsync,
     ["failover"] = ClusterBenchmarks.FailoverAsync,
     ["coordinator"] = CoordinatorBenchmark.RunAsync,
+    ["ten-thousand-threads"] = ScaleBenchmarks.TenThousandThreadsAsync,
+    ["twenty-silos"] = ScaleBenchmarks.TwentySilosAsync,
+    ["soak"] = Soak.BenchmarkAsync,
     ["fit"] = FitBenchmark.RunAsync,
     ["start-up"] = StartUpBenchmark.RunAsync,
 };

@@ -25,6 +25,7 @@ var root = new RootCommand(
     ControlCommands.Resume(),
     ControlCommands.Delete(),
     SiloCommand.AddTo(new("silo", SiloCommand.Description)),
+    SilosCommand.Create(),
     CertificatesCommand.Create(),
 };
 return await CommandHost.RunAsync(root, args is [] ? ["--help"] : args);

@@ -8,6 +8,10 @@ internal sealed class StoreException(string message, bool isTransient = false) :
     [Id(0)]
     public bool IsTransient { get; } = isTransient;
 
+    /// <summary>Whether only rows are damaged, which can be computed again.</summary>
+    [Id(1)]
+    public bool IsMendable { get; init; }
+
     /// <summary>The store's own complaint, which Orleans wraps when it comes from grain storage.</summary>
     public static StoreException? Within(Exception? error) =>
         error is null ? null : error as StoreException ?? Within(error.InnerException);

@@ -6,10 +6,11 @@ namespace QueueCluster.Grains.Interfaces;
 [Alias("study")]
 internal interface IStudyGrain : IGrainWithStringKey
 {
-    /// <summary>Checks and stores the study, and starts or continues it.</summary>
+    /// <summary>Checks a study that is in the store, and starts or continues it. Points that failed are tried again.</summary>
+    /// <param name="isDamaged">Whether every finished point must be looked up again, as some have lost their rows.</param>
     /// <exception cref="RefusedException">The study is invalid or past a limit.</exception>
     [Alias("submit")]
-    Task<StudyStatus> Submit(string source);
+    Task<StudyStatus> Submit(bool isDamaged);
 
     /// <summary>The status, as soon as the study ends, or after a short wait if it goes on.</summary>
     [Alias("watch")]
@@ -19,9 +20,9 @@ internal interface IStudyGrain : IGrainWithStringKey
     [Alias("cancel")]
     Task<StudyStatus> Cancel();
 
-    /// <summary>Stops the work, and removes the study from the store.</summary>
-    [Alias("delete")]
-    Task<StudyStatus> Delete();
+    /// <summary>Stops the work and forgets how far it had come, so that the study can be deleted.</summary>
+    [Alias("forget")]
+    Task<StudyStatus> Forget();
 
     /// <summary>Continues the study if it should be running, and otherwise marks it as needing no more such calls.</summary>
     [Alias("wake")]

@@ -12,9 +12,35 @@ internal sealed record Reply<T>(
 )
     where T : class
 {
-    /// <summary>Until there is a result: the points that are done, the share of the running one included.</summary>
+    /// <summary>Until there is a result, how a hand-out stands.</summary>
     [Id(3)]
-    public double Done { get; init; }
+    public Activity? Activity { get; init; }
+}
+
+/// <summary>How a hand-out stands.</summary>
+/// <param name="Done">The points that are done, the shares of the running ones included.</param>
+/// <param name="Lanes">The threads that it still has or waits for.</param>
+/// <param name="Running">The points that are being solved.</param>
+/// <param name="Longest">The one of those that began first.</param>
+[GenerateSerializer, Immutable, Alias("activity")]
+internal sealed record Activity(
+    [property: Id(0)] double Done,
+    [property: Id(1)] int Lanes,
+    [property: Id(2)] int Running,
+    [property: Id(3)] RunningPoint? Longest
+);
+
+/// <summary>How closely a point is watched for killing its silos.</summary>
+[GenerateSerializer, Alias("custody")]
+internal enum Custody
+{
+    None,
+
+    /// <summary>The silo notes in the store that it has begun the point, so that a death before that is not held against it.</summary>
+    Watched,
+
+    /// <summary>Besides, the point is its study's only one on that silo, and sends no work to others.</summary>
+    Alone,
 }
 
 /// <summary>So many points from a position in the order of work, under a number that no other hand-out has.</summary>
@@ -25,7 +51,19 @@ internal sealed record Handout(
     [property: Id(2)] int First,
     [property: Id(3)] int Count,
     [property: Id(4)] long Number
-);
+)
+{
+    /// <summary>The threads that solve the points side by side.</summary>
+    [Id(5)]
+    public int Lanes { get; init; } = 1;
+
+    /// <summary>Points that prove not to be cheap are begun only for so long, and the coordinator shares out the rest.</summary>
+    [Id(6)]
+    public double MostSeconds { get; init; }
+
+    [Id(7)]
+    public Custody Custody { get; init; }
+}
 
 /// <summary>Names one solver's job on one point, from which any silo can rebuild it.</summary>
 [GenerateSerializer, Immutable, Alias("job-address")]
@@ -54,7 +92,12 @@ internal sealed record Computed(
 );
 
 /// <summary>
-/// What a model grain finished: the first <see cref="Tally.Finished"/> of its points, in so many seconds.
+/// What a model grain finished: the first <see cref="Tally.Finished"/> of its points, in so many seconds over all its lanes.
 /// </summary>
 [GenerateSerializer, Immutable, Alias("batch-report")]
-internal sealed record BatchReport([property: Id(0)] Tally Tally, [property: Id(1)] double Seconds);
+internal sealed record BatchReport([property: Id(0)] Tally Tally, [property: Id(1)] double Seconds)
+{
+    /// <summary>Whether it finished none, since its silo ran out of memory outside the solvers.</summary>
+    [Id(2)]
+    public bool LackedMemory { get; init; }
+}

@@ -45,6 +45,10 @@ internal sealed class Tally
     [Id(7)]
     public Dictionary<string, MeasureRange> Measures { get; set; } = [];
 
+    /// <summary>The points that this run found stored but damaged, and computed again.</summary>
+    [Id(8)]
+    public int Mended { get; set; }
+
     public void AddTasks(string silo, long tasks) => TasksBySilo[silo] = TasksBySilo.GetValueOrDefault(silo) + tasks;
 
     public void AddRange(string measure, MeasureRange range) =>
@@ -54,6 +58,7 @@ internal sealed class Tally
     {
         Finished += other.Finished;
         Reused += other.Reused;
+        Mended += other.Mended;
         Inaccurate += other.Inaccurate;
         Failed += other.Failed;
         Refused += other.Refused;

@@ -3,6 +3,7 @@ using Orleans.Configuration;
 using Orleans.Providers;
 using Orleans.Runtime.Hosting;
 using QueueCluster.Grains.Computing;
+using QueueCluster.Grains.Coordination;
 using QueueCluster.Grains.Storage;
 
 namespace QueueCluster.Grains;
@@ -17,10 +18,11 @@ internal static class GrainServices
             .AddSingleton<ComputePool>()
             .AddSingleton<StudyCache>()
             .AddSingleton<Dispatcher>()
+            .AddSingleton<IWorkers, GrainWorkers>()
             .AddSingleton<Workshop>()
             .AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new CheckpointStorage(store));
 
-        // A side's vector, or a study with its files, can be far larger than Orleans expects of a message.
+        // A side's vector can be far larger than Orleans expects of a message.
         return silo.Configure<SiloMessagingOptions>(messaging => messaging.MaxMessageBodySize = 1 << 30)
             .Configure<GrainCollectionOptions>(collection => collection.CollectionAge = TimeSpan.FromMinutes(2));
     }

@@ -24,6 +24,9 @@ internal static class Limits
     /// <summary>Values in the file once aliases are expanded: about what the largest file can hold without any.</summary>
     public const int Values = 4_000_000;
 
+    /// <summary>Likewise their text: sixteen characters for each of the most values.</summary>
+    public const int Characters = 16 * Values;
+
     public const int ExpressionLength = 2000;
 
     public const int Points = 10_000_000;

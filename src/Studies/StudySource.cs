@@ -46,13 +46,14 @@ internal sealed record StudySource(string Text)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         hash.AppendData(Encoding.UTF8.GetBytes($"{SolverVersion}\n"));
-        hash.AppendData(JsonSerializer.SerializeToUtf8Bytes(this));
+        hash.AppendData(ToJson());
         return Convert.ToHexStringLower(hash.GetHashAndReset(), 0, 8);
     }
 
-    public string ToJson() => JsonSerializer.Serialize(this);
+    /// <summary>In UTF-8, since a replay at its limit would take a gigabyte as a string.</summary>
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this);
 
-    public static StudySource FromJson(string json) => JsonSerializer.Deserialize<StudySource>(json)!;
+    public static StudySource FromJson(byte[] json) => JsonSerializer.Deserialize<StudySource>(json)!;
 
     public static void CheckSize(long length)
     {
@@ -69,7 +70,7 @@ internal sealed record StudySource(string Text)
         {
             using var file = TextFile.Open(path);
             var (text, buffer) = (new StringBuilder(), new char[1 << 16]);
-            for (int read; (read = file.Read(buffer)) > 0;)
+            for (int read; (read = file.Read(buffer)) > 0; )
             {
                 CheckSize(text.Append(buffer, 0, read).Length);
             }

@@ -46,6 +46,29 @@ public sealed class ResumeTests : IDisposable
         Assert.Equal(kept, (long)(await FinishAsync(LongStudies.Sweep(400)))["reused"]);
     }
 
+    [SkippableFact]
+    public async Task A_command_that_is_busy_reading_stops_on_the_first_signal()
+    {
+        // Just under the limit on text, this takes many seconds to read. A named pipe shows when the command has begun.
+        Skip.IfNot(OperatingSystem.IsLinux());
+        var sum = string.Join('+', Enumerable.Repeat("1", 990));
+        var study =
+            $"sweep: {{x: [&a {sum}{string.Concat(Enumerable.Repeat(",*a", 32_000))}]}}\n{LongStudies.Elimination(5)}";
+        Assert.Contains(
+            "limit of 64,000,000 characters",
+            Assert
+                .Throws<QueueCluster.Studies.StudyException>(() => Expect.Rows(new(study.Replace("*a", "*a,*a"))))
+                .Message
+        );
+        using var pipe = new Command("mkfifo", [scratch["pipe"]]);
+        await pipe.WaitAsync();
+        using var check = Command.Start("check", scratch["pipe"]);
+        await Task.Run(() => File.WriteAllText(scratch["pipe"], study));
+        await Task.Delay(500);
+        await check.SignalAsync("TERM");
+        Assert.Equal(130, (await check.WaitAsync()).Code);
+    }
+
     [Fact]
     public async Task A_sweep_continues_after_a_kill()
     {
@@ -133,10 +156,21 @@ public sealed class ResumeTests : IDisposable
     }
 
     [Theory]
-    [InlineData("update results set rows = replace(rows, 'loss', 'load')", "damaged")]
-    [InlineData("delete from points where point = 1", "damaged")]
-    [InlineData("update points set key = (select key from points where point = 0)", "damaged")]
-    [InlineData("update checkpoints set data = x'7b7d'", "damaged")]
+    [InlineData("update results set rows = replace(rows, 'loss', 'load')")]
+    [InlineData("delete from points where point = 1")]
+    [InlineData("update points set key = (select key from points where point = 0)")]
+    [InlineData("update checkpoints set data = x'7b7d'")]
+    public async Task Damaged_rows_are_reported_and_computed_again(string damage)
+    {
+        Directory.CreateDirectory(scratch["store"]);
+        File.WriteAllBytes(Database, await Undamaged.Value);
+        await QueryAsync(damage);
+        var (code, _, errors) = await Command.RunAsync(Run(LongStudies.Sweep(3)));
+        Assert.True(code == 0 && errors.Contains("damaged"), errors);
+        Assert.Equal(await LongStudies.UndisturbedAsync(LongStudies.Sweep(3)), File.ReadAllBytes(scratch["out.csv"]));
+    }
+
+    [Theory]
     [InlineData("drop table results", "damaged")]
     [InlineData("insert into format_versions values (999)", "later release")]
     [InlineData("", "damaged")]

@@ -44,7 +44,7 @@ public sealed class ScriptingTests : IDisposable
 
     [Fact]
     public void A_study_without_set_values_is_stored_as_it_always_was() =>
-        Assert.Equal("""{"Text":"a","IsSimulated":false}""", new StudySource("a").ToJson());
+        Assert.Equal("""{"Text":"a","IsSimulated":false}"""u8.ToArray(), new StudySource("a").ToJson());
 
     [Fact]
     public void A_set_value_that_a_search_depends_on_is_a_part_of_its_key()

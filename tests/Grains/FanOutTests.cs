@@ -106,11 +106,15 @@ public sealed class FanOutTests : IAsyncLifetime, IDisposable
     {
         var source = new StudySource(LongStudies.Elimination(600_000));
         var coordinator = cluster.Client.GetGrain<IStudyGrain>(source.Id());
-        var status = await coordinator.Submit(source.ToJson());
+        var status = await SubmitAsync(source);
         await Command.UntilAsync(async () =>
             (status = await coordinator.Watch()) is not { Underway: 0, State: StudyState.Running }
         );
         Assert.InRange(status.Underway, 0.001, 0.999);
+        Assert.Equal(
+            (1, 0, status.Underway),
+            (status.Outlook.Running, status.Outlook.Longest.Index, status.Outlook.Longest.Share)
+        );
         Assert.Equal(0, (await coordinator.Cancel()).Underway);
     }
 
@@ -137,10 +141,16 @@ public sealed class FanOutTests : IAsyncLifetime, IDisposable
         Assert.Equal(Expect.Rows(new(text)).Select(entry => entry.Row), rows);
     }
 
+    private async Task<StudyStatus> SubmitAsync(StudySource source)
+    {
+        await store.AddStudyAsync(new(source.Id(), "", 10_000, default), source.ToJson());
+        return await cluster.Client.GetGrain<IStudyGrain>(source.Id()).Submit(isDamaged: false);
+    }
+
     private async Task<StudyStatus> FinishAsync(StudySource source)
     {
         var coordinator = cluster.Client.GetGrain<IStudyGrain>(source.Id());
-        var status = await coordinator.Submit(source.ToJson());
+        var status = await SubmitAsync(source);
         await Command.UntilAsync(async () => (status = await coordinator.Watch()).State != StudyState.Running);
         Assert.Equal(StudyState.Done, status.State);
         return status;

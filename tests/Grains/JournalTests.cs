@@ -86,7 +86,7 @@ public sealed class JournalTests : IAsyncLifetime, IDisposable
     public async Task A_state_waits_until_a_checkpoint_is_due()
     {
         await OpenAsync(isPostgres: false);
-        var journal = new PointJournal(new(store, TimeSpan.MaxValue, Id, 0, isBegun: false), null, new(0, 1));
+        var journal = new PointJournal(new(store, TimeSpan.MaxValue, Id, 0, isBegun: false), null, new(1));
         double[] state = [1];
         journal.Keep("levels", state);
         state[0] = 2;
@@ -98,17 +98,14 @@ public sealed class JournalTests : IAsyncLifetime, IDisposable
     public void A_share_counts_pieces_against_the_forecast_and_a_report_against_the_rest()
     {
         var plan = new Study(new(LongStudies.Elimination(300_000)))[0].Plan(4L << 30, default);
-        var (progress, quarter) = (
-            new PointProgress(before: 2, solves: 1),
-            plan.Forecast.Seconds * Costs.PerSecond / 4
-        );
+        var (progress, quarter) = (new PointProgress(solves: 1), plan.Forecast.Seconds * Costs.PerSecond / 4);
         progress.Begin(plan);
         progress.Send(2 * quarter);
         progress.Return(quarter);
-        Assert.Equal(2.25, progress.Done, 1e-12);
+        Assert.Equal(0.25, progress.Done, 1e-12);
         progress.Return(quarter);
         progress.Report(0.5);
-        Assert.Equal(2.75, progress.Done, 1e-12);
+        Assert.Equal(0.75, progress.Done, 1e-12);
     }
 
     [Fact]
@@ -144,12 +141,12 @@ public sealed class JournalTests : IAsyncLifetime, IDisposable
         store = isPostgres
             ? await PostgresStore.OpenAsync(cluster.Connection)
             : await SqliteStore.OpenAsync(scratch.Folder);
-        await store.AddStudyAsync(new(Id, "", "", 10, default));
+        await store.AddStudyAsync(new(Id, "", 10, default), []);
     }
 
     private async Task<PointJournal> JournalAsync(int point, Trial? trial = null)
     {
         var isBegun = (await store.ListCheckpointedAsync(Id)).Contains(point);
-        return new(new(store, TimeSpan.Zero, Id, point, isBegun), trial, new(0, 1));
+        return new(new(store, TimeSpan.Zero, Id, point, isBegun), trial, new(1));
     }
 }

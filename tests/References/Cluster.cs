@@ -23,11 +23,27 @@ internal sealed class Cluster : IAsyncDisposable
             "Needs PostgreSQL: set QUEUECLUSTER_TEST_POSTGRES, or use .ci/run."
         );
         Assert.NotNull(server);
-        Connection = $"{server};Search Path={schema}";
+        (Server, Connection) = (server, $"{server};Search Path={schema}");
         Scratch = new();
     }
 
+    /// <summary>The connection string without a schema.</summary>
+    public string Server { get; }
+
     public string Connection { get; }
+
+    public static string Restart
+    {
+        get
+        {
+            var restart = Environment.GetEnvironmentVariable("QUEUECLUSTER_TEST_RESTART");
+            Skip.If(
+                restart is null && Environment.GetEnvironmentVariable("CI") is null,
+                "Needs the command that restarts it in QUEUECLUSTER_TEST_RESTART."
+            );
+            return restart;
+        }
+    }
 
     public string Schema => schema;
 
@@ -51,12 +67,23 @@ internal sealed class Cluster : IAsyncDisposable
     public Task<Command[]> StartSilosAsync(int count) =>
         Task.WhenAll(Enumerable.Range(0, count).Select(_ => StartSiloAsync([])));
 
-    public async Task<Command> StartSiloAsync(string[] options, Dictionary<string, string> environment = null)
-    {
-        var silo = Start(
-            ["silo", "--port", $"{FreePort()}", "--gateway-port", $"{FreePort()}", "--threads", "1", .. options],
+    /// <summary>Starts a silo without waiting for it.</summary>
+    public Command Launch(string[] options, Dictionary<string, string> environment = null) =>
+        Start(
+            [
+                "silo",
+                "--port",
+                $"{FreePort()}",
+                "--gateway-port",
+                $"{FreePort()}",
+                .. options.Contains("--threads") ? options : ["--threads", "1", .. options],
+            ],
             environment
         );
+
+    public async Task<Command> StartSiloAsync(string[] options, Dictionary<string, string> environment = null)
+    {
+        var silo = Launch(options, environment);
         await Command.UntilAsync(() => Task.FromResult(silo.Errors.Contains("is ready") || silo.HasExited));
         Assert.False(silo.HasExited, silo.Errors);
         return silo;
@@ -64,7 +91,9 @@ internal sealed class Cluster : IAsyncDisposable
 
     public Command Start(string[] arguments, Dictionary<string, string> environment = null)
     {
-        started.Add(new(Command.Program, arguments, new(environment ?? []) { ["QUEUECLUSTER_CLUSTER"] = Connection }));
+        environment = new(environment ?? []);
+        environment.TryAdd("QUEUECLUSTER_CLUSTER", Connection);
+        started.Add(new(Command.Program, arguments, environment));
         return started[^1];
     }
 
@@ -111,6 +140,16 @@ internal sealed class Cluster : IAsyncDisposable
         await SucceedAsync("watch", id);
         await SucceedAsync("results", id, "--out", Scratch["out.csv"]);
         Assert.Equal(await Undisturbed.GetOrAdd(study, RunEmbeddedAsync), File.ReadAllBytes(Scratch["out.csv"]));
+    }
+
+    /// <summary>Runs a command that must fail with a code, and name a cause.</summary>
+    public async Task FailAsync(int expected, string cause, params string[] arguments)
+    {
+        var (code, _, errors) = await RunAsync(arguments);
+        Assert.True(
+            code == expected && errors.Contains(cause) && !errors.Contains("hunter2"),
+            $"exit {code}: {errors}"
+        );
     }
 
     public Task UntilAsync(string count, long least) =>

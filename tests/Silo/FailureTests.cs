@@ -39,11 +39,7 @@ public class FailureTests
     public async Task The_database_is_restarted()
     {
         await using var cluster = new Cluster();
-        var restart = Environment.GetEnvironmentVariable("QUEUECLUSTER_TEST_RESTART");
-        Skip.If(
-            restart is null && Environment.GetEnvironmentVariable("CI") is null,
-            "Needs the command that restarts it in QUEUECLUSTER_TEST_RESTART."
-        );
+        var restart = Cluster.Restart;
         await cluster.StartSilosAsync(2);
         var id = await SubmitAndWaitAsync(cluster);
         var watching = cluster.Start(["watch", id]);
@@ -127,31 +123,59 @@ public class FailureTests
     }
 
     [SkippableFact]
-    public async Task A_point_under_which_silos_keep_dying_is_given_up_and_the_rest_go_on()
+    public async Task A_point_that_kills_its_silos_is_put_off_then_given_up_and_resume_tries_it_again()
     {
-        // The first point would take minutes and keeps no checkpoints, so to the cluster it is what kills each silo.
+        // The first two points would take minutes and keep no checkpoints. The test kills each silo that begins one.
         const string Study = """
-            sweep: {b: [400000, 5]}
+            sweep: {b: [400000, 400001, 5]}
             queue: {arrivals: {type: poisson, rate: 0.1}, service: {type: semi-markov, transitions: [[0.5, 0.5], [0.4, 0.6]], times: [&heavy {type: pareto, shape: 1.5, min: 1}, *heavy]}, capacity: b}
             measures: [loss]
             """;
+        const string Begun = "select count(*) from checkpoints where point = 0 and name like 'try-%'";
         await using var cluster = new Cluster();
         var silo = (await cluster.StartSilosAsync(1))[0];
         var id = await cluster.SubmitAsync(Study);
-        for (var losses = 0; losses < 3; losses++)
+
+        // Each dies once unwatched and once watched. The healthy point does not wait for the first one's tries alone.
+        for (var deaths = 0; deaths < 7; deaths++)
         {
-            await cluster.UntilAsync(
-                $"select count(*) from checkpoints where convert_from(data, 'UTF8')::jsonb @> '{{\"Out\": [{{\"Batch\": {{\"First\": 0, \"Losses\": {losses}}}}}]}}'",
-                1
+            await (
+                deaths is 0 or 2
+                    ? cluster.UntilAsync(
+                        $"select count(*) from checkpoints where point = -1 and convert_from(data, 'UTF8')::jsonb @> '{{\"Out\": [{{\"Batch\": {{\"First\": {deaths / 2}}}}}]}}'",
+                        1
+                    )
+                    : cluster.UntilAsync(Begun.Replace("point = 0", "point < 2"), deaths < 2 ? 1 : deaths - 1)
             );
+            Assert.Equal(deaths < 4 ? 0 : 1, await cluster.QueryAsync<long>(Points));
             silo.Kill();
             silo = (await cluster.StartSilosAsync(1))[0];
         }
 
-        Assert.Equal(1, (await cluster.RunAsync("watch", id)).Code);
+        await cluster.UntilAsync(Points, 2);
         var lines = (await cluster.RunAsync("results", id)).Output.Split('\n');
-        Assert.Contains("given up, since 3 silos in a row died", lines[1]);
+        Assert.Contains("given up, since 4 silos in a row died", lines[1]);
         Assert.EndsWith("elimination,", lines[2]);
+
+        await Command.UntilAsync(async () => (int)(await cluster.StatusAsync(id))["failed"] == 1);
+        await cluster.SucceedAsync("resume", id);
+        var status = await cluster.StatusAsync(id);
+        Assert.Equal(("running", 0), ((string)status["state"], (int)status["failed"]));
+    }
+
+    [SkippableFact]
+    public async Task Ten_random_faults_change_no_result_and_give_no_point_up()
+    {
+        await using var database = new Cluster();
+        await using var cluster = await QueueCluster.Benchmarks.LocalCluster.StartAsync(
+            3,
+            database.Server,
+            Command.Program
+        );
+        var soak = new QueueCluster.Benchmarks.Soak(cluster, Cluster.Restart);
+        await soak.RunAsync(10, seed: 2).WaitAsync(TimeSpan.FromMinutes(5));
+        Assert.Empty(soak.Wrong);
+        Assert.Equal(4, soak.Faults.Count);
     }
 
     private static bool Coordinates(Command silo) => silo.Errors.Contains("runs here");

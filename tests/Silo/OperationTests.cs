@@ -19,8 +19,9 @@ public class OperationTests
         await first.SignalAsync("TERM");
         var (code, _, log) = await first.WaitAsync();
         Assert.Equal(0, code);
-        Assert.All(log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
-            Assert.NotNull(JsonNode.Parse(line)["LogLevel"])
+        Assert.All(
+            log.Split('\n', StringSplitOptions.RemoveEmptyEntries),
+            line => Assert.NotNull(JsonNode.Parse(line)["LogLevel"])
         );
         await cluster.FinishAsync(id, study);
         Assert.Equal(2, (await cluster.StatusAsync(id))["tasksBySilo"].AsObject().Count);
@@ -52,8 +53,15 @@ public class OperationTests
         Assert.Equal(6, await cluster.QueryAsync<long>("select count(*) from result_rows"));
     }
 
-    [SkippableFact]
-    public async Task A_silo_answers_health_checks_and_sends_metrics()
+    [SkippableTheory]
+    [InlineData("ENDPOINT", "", "/v1/metrics", "")]
+    [InlineData("METRICS_ENDPOINT", "own", "/own", "planner")]
+    public async Task A_silo_answers_health_checks_and_sends_metrics(
+        string variable,
+        string given,
+        string path,
+        string service
+    )
     {
         await using var cluster = new Cluster();
         var (health, collector) = (Cluster.FreePort(), $"http://127.0.0.1:{Cluster.FreePort()}/");
@@ -63,7 +71,8 @@ public class OperationTests
             ["--health-port", $"{health}"],
             new()
             {
-                ["OTEL_EXPORTER_OTLP_ENDPOINT"] = collector,
+                [$"OTEL_EXPORTER_OTLP_{variable}"] = collector + given,
+                ["OTEL_SERVICE_NAME"] = service,
                 ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf",
                 ["OTEL_METRIC_EXPORT_INTERVAL"] = "200",
                 ["no_proxy"] = "127.0.0.1",
@@ -83,8 +92,32 @@ public class OperationTests
             var request = await listener.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));
             var body = await new StreamReader(request.Request.InputStream, Encoding.Latin1).ReadToEndAsync();
             request.Response.Close();
+            Assert.Equal(path, request.Request.Url.AbsolutePath);
+            Assert.Matches($"(?s)service\\.name.{{4}}{(service == "" ? "queuecluster" : service)}", body);
             return body.Contains("queuecluster.points") && body.Contains("queuecluster.backlog");
         });
+    }
+
+    [SkippableFact]
+    public async Task Silos_and_status_show_who_is_working_and_how_far()
+    {
+        await using var cluster = new Cluster();
+        await cluster.StartSiloAsync(["--threads", "2"]);
+        var id = await cluster.SubmitAsync(
+            "sweep: {b: [600000, 5]}\n" + LongStudies.Elimination(0).Replace("capacity: 0", "capacity: b")
+        );
+        await Command.UntilAsync(async () =>
+            await cluster.StatusAsync(id) is var status
+            && (double?)status["longest"]?["share"] > 0
+            && (double)status["longest"]["seconds"] >= 1
+            && status["secondsLeft"] is not null
+        );
+        Assert.Matches(
+            @"rate: .* points a.*, about \d+:\d\d left\nrunning: 1 point, the longest \(point 0\) \d+% done after 0:",
+            await cluster.SucceedAsync("status", id)
+        );
+        await cluster.UntilAsync("select sum(tasks) from silos", 1);
+        Assert.Matches(@"127\.0\.0\.1:\d+ +active +\d\S+ +2 +1 +\d+ s ago", await cluster.SucceedAsync("silos"));
     }
 
     [SkippableFact]
@@ -120,20 +153,20 @@ public class OperationTests
     {
         await using var cluster = new Cluster();
         var study = cluster.Scratch.Write("study.yaml", LongStudies.Sweep(3));
-        await FailsAsync(3, "no silo is running", "submit", study);
-        await FailsAsync(3, "refused the login", "list", "--cluster", cluster.Connection + ";Password=hunter2");
-        await FailsAsync(
+        await cluster.FailAsync(3, "no silo is running", "submit", study);
+        await cluster.FailAsync(3, "refused the login", "list", "--cluster", cluster.Connection + ";Password=hunter2");
+        await cluster.FailAsync(
             3,
             "cannot be reached",
             "list",
             "--cluster",
             $"Host=127.0.0.1;Port={Cluster.FreePort()};Password=hunter2"
         );
-        await FailsAsync(2, "not valid", "list", "--cluster", "postgres://me:hunter2@127.0.0.1/db");
-        await FailsAsync(2, "--help", "list", "Host=127.0.0.1;Password=hunter2");
+        await cluster.FailAsync(2, "not valid", "list", "--cluster", "postgres://me:hunter2@127.0.0.1/db");
+        await cluster.FailAsync(2, "--help", "list", "Host=127.0.0.1;Password=hunter2");
 
         await cluster.StartSilosAsync(1);
-        await FailsAsync(
+        await cluster.FailAsync(
             2,
             "is in use",
             "silo",
@@ -141,8 +174,8 @@ public class OperationTests
             $"{await cluster.QueryAsync<int>("select port from silos")}"
         );
         await cluster.QueryAsync<long>("update silos set name = '9.9.9+9/plain'");
-        await FailsAsync(3, "is version 9.9.9+9", "submit", study);
-        await FailsAsync(
+        await cluster.FailAsync(3, "is version 9.9.9+9", "submit", study);
+        await cluster.FailAsync(
             3,
             "the versions must match",
             "silo",
@@ -151,15 +184,6 @@ public class OperationTests
             "--gateway-port",
             $"{Cluster.FreePort()}"
         );
-
-        async Task FailsAsync(int expected, string cause, params string[] arguments)
-        {
-            var (code, _, errors) = await cluster.RunAsync(arguments);
-            Assert.True(
-                code == expected && errors.Contains(cause) && !errors.Contains("hunter2"),
-                $"exit {code}: {errors}"
-            );
-        }
     }
 
     [Fact]

@@ -2,6 +2,7 @@ using System.CommandLine;
 using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Storage;
+using QueueCluster.Silo.Storage;
 
 namespace QueueCluster.Client.Commands;
 
@@ -44,6 +45,7 @@ internal static class Arguments
     public static Command OnStudy(
         string name,
         string description,
+        StoreUse use,
         Func<Session, StoredStudy, ParseResult, CancellationToken, Task<ExitCode>> run
     )
     {
@@ -52,7 +54,7 @@ internal static class Arguments
         command.SetAction(
             async (parsed, interrupted) =>
             {
-                await using var session = await Session.OpenAsync(parsed, interrupted);
+                await using var session = await Session.OpenAsync(parsed, use, interrupted);
                 return (int)
                     await run(session, await session.FindAsync(parsed.GetRequiredValue(Id)), parsed, interrupted);
             }

@@ -3,7 +3,7 @@ using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Coordination;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Queueing.Measures;
-using QueueCluster.Studies;
+using QueueCluster.Silo.Storage;
 
 namespace QueueCluster.Client.Commands;
 
@@ -20,7 +20,7 @@ internal static class ControlCommands
         command.SetAction(
             async (parsed, interrupted) =>
             {
-                var (source, _, _) = StudyArguments.Load(parsed, StudyGrain.CheckedPoints, interrupted);
+                var (source, study, _) = StudyArguments.Load(parsed, StudyGrain.CheckedPoints, interrupted);
                 if (ClusterArguments.Connection(parsed) is null || parsed.GetValue(Arguments.Store) is not null)
                 {
                     throw new CommandException(
@@ -29,8 +29,8 @@ internal static class ControlCommands
                     );
                 }
 
-                await using var session = await Session.OpenAsync(parsed, interrupted);
-                Console.WriteLine((await session.SubmitAsync(source)).Id);
+                await using var session = await Session.OpenAsync(parsed, StoreUse.Write, interrupted);
+                Console.WriteLine((await session.SubmitAsync(source, study)).Id);
             }
         );
         return command;
@@ -40,6 +40,7 @@ internal static class ControlCommands
         Arguments.OnStudy(
             "cancel",
             "Stop a study, and keep its results so far.",
+            StoreUse.Read,
             async (session, study, _, _) => Report(await session.CancelAsync(study.Id))
         );
 
@@ -47,17 +48,18 @@ internal static class ControlCommands
     {
         var command = Arguments.OnStudy(
             "resume",
-            "Continue a study. Without a cluster, this runs it to its end.",
+            "Continue a study, and try its failed points again. Without a cluster, this runs it to its end.",
+            StoreUse.Write,
             async (session, study, _, _) =>
             {
-                if (StudySource.FromJson(study.Source).Id() != study.Id)
+                if ((await session.SourceAsync(study.Id)).Id() != study.Id)
                 {
                     Console.Error.WriteLine(
                         "This study began with an earlier release's solvers. Its finished points are kept; `run` on its file computes them all anew."
                     );
                 }
 
-                var status = await session.SubmitAsync(study.Id, study.Source);
+                var status = await session.ResumeAsync(study.Id);
                 status = session is EmbeddedSession ? await session.FollowAsync(status) : status;
                 Report(status);
                 return session is EmbeddedSession ? Output.Summary.CodeOf(status) : ExitCode.Success;
@@ -71,6 +73,7 @@ internal static class ControlCommands
         Arguments.OnStudy(
             "delete",
             "Remove a study, and the results that no other study has.",
+            StoreUse.Delete,
             async (session, study, _, _) =>
             {
                 await session.DeleteAsync(study.Id);

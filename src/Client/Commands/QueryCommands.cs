@@ -3,6 +3,7 @@ using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Queueing.Measures;
+using QueueCluster.Silo.Storage;
 using QueueCluster.Studies;
 
 namespace QueueCluster.Client.Commands;
@@ -18,19 +19,21 @@ internal static class QueryCommands
         command.SetAction(
             async (parsed, interrupted) =>
             {
-                await using var session = await Session.OpenAsync(parsed, interrupted);
+                await using var session = await Session.OpenAsync(parsed, StoreUse.Read, interrupted);
                 var lines = new List<string[]>();
                 foreach (var study in await session.Store.ListStudiesAsync())
                 {
                     var status = await session.StatusAsync(study.Id);
-                    lines.Add([
-                        study.Id,
-                        Names.Of(status.State),
-                        $"{status.Tally.Finished:N0}",
-                        $"{study.Points:N0}",
-                        $"{study.Submitted:u}",
-                        study.Name,
-                    ]);
+                    lines.Add(
+                        [
+                            study.Id,
+                            Names.Of(status.State),
+                            $"{status.Tally.Finished:N0}",
+                            $"{study.Points:N0}",
+                            $"{study.Submitted:u}",
+                            study.Name,
+                        ]
+                    );
                 }
 
                 new TextTable(["id", "state", "finished", "points", "submitted", "name"], [.. lines]).Print();
@@ -44,6 +47,7 @@ internal static class QueryCommands
         var command = Arguments.OnStudy(
             "status",
             "Show how far a study has come, and the range of each measure.",
+            StoreUse.Read,
             async (session, study, parsed, _) =>
             {
                 var status = await session.StatusAsync(study.Id);
@@ -64,23 +68,29 @@ internal static class QueryCommands
     }
 
     public static Command Watch() =>
-        Arguments.OnStudy("watch", "Show a study's progress until it ends.", async (session, study, _, _) =>
-        {
-            var status = await session.FollowAsync(await session.StatusAsync(study.Id));
-            Print(status, study.Name);
-            return Summary.CodeOf(status);
-        });
+        Arguments.OnStudy(
+            "watch",
+            "Show a study's progress until it ends.",
+            StoreUse.Read,
+            async (session, study, _, _) =>
+            {
+                var status = await session.FollowAsync(await session.StatusAsync(study.Id));
+                Print(status, study.Name);
+                return Summary.CodeOf(status);
+            }
+        );
 
     public static Command Results()
     {
         var command = Arguments.OnStudy(
             "results",
             "Write a study's finished points: to --out, or as CSV to standard output.",
+            StoreUse.Read,
             async (session, study, parsed, interrupted) =>
             {
                 var export = Arguments.ExportOf(parsed);
                 export.Check(null);
-                var (source, status) = (StudySource.FromJson(study.Source), await session.StatusAsync(study.Id));
+                var (source, status) = (await session.SourceAsync(study.Id), await session.StatusAsync(study.Id));
                 var written = await export.WriteAsync(session.Store, status, new(source), source, null, interrupted);
                 if (written < study.Points)
                 {
@@ -104,6 +114,14 @@ internal static class QueryCommands
             .Select(silo => $"{silo.Value:N0} on {silo.Key}");
         Console.WriteLine(Wording.Printable($"{status.Id} {name}".TrimEnd()));
         Console.WriteLine($"{Names.Of(status.State)}: {Summary.Totals(status)} {status.Fault}".TrimEnd());
+        if (status.Outlook is { } outlook)
+        {
+            Console.WriteLine($"rate: {Pace.Rate(status) ?? "not known yet"}{Pace.Left(status.SecondsLeft)}");
+            Console.WriteLine(
+                $"running: {outlook.Running:N0} point{(outlook.Running == 1 ? "" : "s")}{Pace.Longest(outlook)}"
+            );
+        }
+
         Console.WriteLine($"tasks: {string.Join(", ", silos.DefaultIfEmpty("none"))}");
         Summary.Ranges(status.Tally).Print();
     }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using QueueCluster.Client.Output;
 using QueueCluster.Client.Sessions;
 using QueueCluster.Grains.Coordination;
+using QueueCluster.Silo.Storage;
 
 namespace QueueCluster.Client.Commands;
 
@@ -38,8 +39,8 @@ internal static class RunCommand
         var (source, study, _) = loaded;
         export.Spare(stats, loaded.Files);
 
-        await using var session = await Session.OpenAsync(parsed, interrupted);
-        var status = await session.RunAsync(source);
+        await using var session = await Session.OpenAsync(parsed, StoreUse.Write, interrupted);
+        var status = await session.RunAsync(source, study);
         var summary = new Summary(study, status);
         await export.WriteAsync(session.Store, status, study, source, summary, interrupted);
         if (stats is not null)

@@ -5,6 +5,7 @@ using QueueCluster.Grains.Coordination;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Solving;
+using QueueCluster.Silo.Storage;
 using QueueCluster.Studies.Results;
 
 namespace QueueCluster.Client.Commands;
@@ -38,9 +39,9 @@ internal static class VerifyCommand
             );
         }
 
-        await using var session = await Session.OpenAsync(parsed, interrupted);
-        var solved = await session.RunAsync(source);
-        var simulated = await session.RunAsync(source with { IsSimulated = true });
+        await using var session = await Session.OpenAsync(parsed, StoreUse.Write, interrupted);
+        var solved = await session.RunAsync(source, study);
+        var simulated = await session.RunAsync(source with { IsSimulated = true }, study);
         var twins = new Dictionary<int, string>();
         await session.Store.ReadPointsAsync(simulated.Id, twins.Add);
 

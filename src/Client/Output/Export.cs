@@ -139,7 +139,7 @@ internal sealed class Export(string[] named, string? figures)
             );
             if (status.State == StudyState.Done && count != study.Points)
             {
-                throw store.Damaged($"it holds {count:N0} of the study's {study.Points:N0} points");
+                throw store.Mendable(status.Id, $"it holds {count:N0} of the study's {study.Points:N0} points");
             }
 
             foreach (var writer in writers)

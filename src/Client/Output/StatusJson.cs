@@ -23,6 +23,7 @@ internal static class StatusJson
             json.WriteNumber("inaccurate", tally.Inaccurate);
             json.WriteNumber("failed", tally.Failed + tally.Refused);
             json.WriteNumber("solveSeconds", Math.Round(tally.SolveSeconds, 6));
+            WriteOutlook(json, status);
             json.WriteStartObject("tasksBySilo");
             foreach (var (silo, tasks) in tally.TasksBySilo.Where(entry => entry.Value > 0))
             {
@@ -55,5 +56,26 @@ internal static class StatusJson
         }
 
         return Encoding.UTF8.GetString(buffer.ToArray());
+    }
+
+    private static void WriteOutlook(Utf8JsonWriter json, StudyStatus status)
+    {
+        if (status.Outlook is not { } outlook)
+        {
+            return;
+        }
+
+        json.WriteNumber("rate", outlook.Rate);
+        json.WritePropertyName("secondsLeft");
+        RowFormat.WriteNumber(json, status.SecondsLeft is { } left ? Math.Ceiling(left) : null);
+        json.WriteNumber("running", outlook.Running);
+        if (outlook.Longest is { } point)
+        {
+            json.WriteStartObject("longest");
+            json.WriteNumber("point", point.Index);
+            json.WriteNumber("seconds", point.Seconds);
+            json.WriteNumber("share", point.Share);
+            json.WriteEndObject();
+        }
     }
 }

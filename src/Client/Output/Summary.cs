@@ -88,6 +88,7 @@ internal sealed class Summary(Study study, StudyStatus status)
         (int Count, string What)[] counts =
         [
             (tally.Reused, "reused"),
+            (tally.Mended, "damaged in the store and computed again"),
             (tally.Inaccurate, "short of the accuracy"),
             (tally.Failed, "failed"),
             (tally.Refused, "refused"),

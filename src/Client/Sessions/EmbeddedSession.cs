@@ -14,24 +14,20 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
     private readonly Dictionary<string, IDisposable> locks = [];
     private EmbeddedSilo? silo;
 
-    private SqliteStore Sqlite => (SqliteStore)Store;
+    private SqliteFolder Folder => ((SqliteStore)Store).Folder;
 
-    public override async Task<StudyStatus> SubmitAsync(string id, string source)
-    {
-        await LockAsync(id);
-        silo ??= await EmbeddedSilo.StartAsync(Store, ClusterArguments.Compute(parsed)).WaitAsync(Interrupted);
-        return await silo.Grains.GetGrain<IStudyGrain>(id).Submit(source).WaitAsync(Interrupted);
-    }
-
-    /// <summary>A study whose command was interrupted is stored as running, but nothing runs it.</summary>
+    /// <summary>A study whose command has ended early is stored as running, but nothing runs it.</summary>
     public override async Task<StudyStatus> StatusAsync(string id)
     {
-        using var unheld = StudyLock.TryTake(Sqlite, id);
+        // A run may begin or end between the looks.
+        var wasHeld = StudyLock.IsHeld(Folder, id);
         var status = await base.StatusAsync(id);
-        return unheld is not null && status.State == StudyState.Running
+        return status.State == StudyState.Running && !wasHeld && !StudyLock.IsHeld(Folder, id)
             ? status with
             {
-                State = StudyState.Cancelled,
+                State = StudyState.Interrupted,
+                Underway = 0,
+                Outlook = null,
             }
             : status;
     }
@@ -41,8 +37,8 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
 
     public override async Task DeleteAsync(string id)
     {
-        using var unheld = StudyLock.TryTake(Sqlite, id) ?? throw Busy();
-        await Store.DeleteStudyAsync(id);
+        using var unheld = StudyLock.TryTake(Folder, id) ?? throw Busy();
+        await Store.DeleteStudyAsync(id, Interrupted);
     }
 
     /// <summary>
@@ -57,6 +53,18 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
         }
     }
 
+    protected override async Task ReachAsync(string id)
+    {
+        await LockAsync(id);
+        silo ??= await EmbeddedSilo.StartAsync(Store, ClusterArguments.Compute(parsed)).WaitAsync(Interrupted);
+    }
+
+    protected override async Task<StudyStatus> StartAsync(string id, bool isDamaged)
+    {
+        await ReachAsync(id);
+        return await silo!.Grains.GetGrain<IStudyGrain>(id).Submit(isDamaged).WaitAsync(Interrupted);
+    }
+
     protected override Task<StudyStatus> NextStatusAsync(string id) =>
         silo?.Grains.GetGrain<IStudyGrain>(id).Watch() ?? base.NextStatusAsync(id);
 
@@ -67,7 +75,7 @@ internal sealed class EmbeddedSession(SqliteStore store, ParseResult parsed, Can
     {
         for (var tries = 0; !locks.ContainsKey(id); tries++)
         {
-            if (StudyLock.TryTake(Sqlite, id) is { } taken)
+            if (StudyLock.TryTake(Folder, id) is { } taken)
             {
                 locks[id] = taken;
                 return;

@@ -25,6 +25,9 @@ internal sealed class ComputePool : IDisposable
         }
     }
 
+    /// <summary>The tasks that hold a thread now.</summary>
+    public int Running => waiting.Running;
+
     /// <summary>Runs work, and all that follows its awaits, on these threads; returns the time that it held one.</summary>
     public async Task<(T Result, double Seconds)> RunAsync<T>(
         string study,

@@ -23,16 +23,20 @@ internal sealed partial class Dispatcher(
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(0.25);
 
     private readonly ConcurrentDictionary<SiloAddress, int> threads = [];
+    private ActiveSilos? active;
 
     public SiloAddress Here => local.SiloAddress;
 
     public IGrainFactory Grains => grains;
 
     /// <summary>The silos that take work now.</summary>
-    public IEnumerable<SiloAddress> Silos =>
-        membership
-            .CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active)
-            .Select(member => member.SiloAddress);
+    public IReadOnlySet<SiloAddress> Silos =>
+        (
+            active =
+                active is { } known && known.Version == membership.CurrentSnapshot.Version
+                    ? known
+                    : new(membership.CurrentSnapshot)
+        ).Silos;
 
     public static string NameOf(SiloAddress silo) => silo.Endpoint.ToString();
 
@@ -48,7 +52,7 @@ internal sealed partial class Dispatcher(
         SiloAddress silo,
         Func<SiloAddress, Task<Reply<T>>> call,
         CancellationToken cancellation,
-        Action<double>? hearDone = null
+        Action<Activity>? hear = null
     )
         where T : class
     {
@@ -66,7 +70,10 @@ internal sealed partial class Dispatcher(
                     return (reply.Result, reply.Silo);
                 }
 
-                hearDone?.Invoke(reply.Done);
+                if (reply.Activity is { } activity)
+                {
+                    hear?.Invoke(activity);
+                }
 
                 // A grain found elsewhere, as after its caller was restarted, is asked there from now on.
                 silo = Silos.Contains(silo) ? reply.Silo : silo;
@@ -88,7 +95,8 @@ internal sealed partial class Dispatcher(
         membership.CurrentSnapshot.GetSiloStatus(silo) is SiloStatus.Dead or SiloStatus.None;
 
     private static bool MayPass(Exception error) =>
-        error is not SolverException && StoreException.Within(error) is not { IsTransient: false };
+        error is not (SolverException or RefusedException)
+        && StoreException.Within(error) is not { IsTransient: false };
 
     /// <summary>
     /// A call to a silo that was killed hangs until it times out, so the membership is watched meanwhile.
@@ -115,4 +123,17 @@ internal sealed partial class Dispatcher(
 
     [LoggerMessage(LogLevel.Warning, "Asking silo {Silo} again: {Cause}")]
     private partial void LogRetry(string silo, string cause);
+
+    /// <summary>Every call asks for them, so they are listed once for each version of the membership.</summary>
+    private sealed class ActiveSilos(ClusterMembershipSnapshot snapshot)
+    {
+        public MembershipVersion Version { get; } = snapshot.Version;
+
+        public HashSet<SiloAddress> Silos { get; } =
+        [
+            .. snapshot
+                .Members.Values.Where(member => member.Status == SiloStatus.Active)
+                .Select(member => member.SiloAddress),
+        ];
+    }
 }

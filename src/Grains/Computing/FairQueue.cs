@@ -10,6 +10,17 @@ internal sealed class FairQueue
     private readonly object gate = new();
     private bool isClosed;
 
+    public int Running
+    {
+        get
+        {
+            lock (gate)
+            {
+                return running.Values.Sum();
+            }
+        }
+    }
+
     /// <summary>Returns false if the queue is closed.</summary>
     public bool TryAdd(string study, Action work)
     {

@@ -13,12 +13,14 @@ internal sealed class SiloLoad(Dispatcher dispatcher)
 
     /// <summary>Takes a place on the least busy silo of those whose tasks are fewer than the room that it has.</summary>
     /// <param name="room">The most tasks for a silo, from its number of threads.</param>
-    public SiloAddress? TryTake(Func<int, int> room)
+    /// <param name="staysHere">Whether only this silo will do.</param>
+    private SiloAddress? TryTake(Func<int, int> room, bool staysHere)
     {
         lock (gate)
         {
             var open = dispatcher
-                .Silos.Where(silo => tasks.GetValueOrDefault(silo) < room(dispatcher.ThreadsOf(silo)))
+                .Silos.Where(silo => !staysHere || silo.Equals(dispatcher.Here))
+                .Where(silo => tasks.GetValueOrDefault(silo) < room(dispatcher.ThreadsOf(silo)))
                 .Order()
                 .ToArray();
             turn = open.Length == 0 ? turn : (turn + 1) % open.Length;
@@ -27,7 +29,7 @@ internal sealed class SiloLoad(Dispatcher dispatcher)
                 .MinBy(silo => tasks.GetValueOrDefault(silo) / (double)dispatcher.ThreadsOf(silo));
             if (chosen is not null)
             {
-                Take(chosen);
+                tasks[chosen] = tasks.GetValueOrDefault(chosen) + 1;
             }
 
             return chosen;
@@ -35,26 +37,18 @@ internal sealed class SiloLoad(Dispatcher dispatcher)
     }
 
     /// <summary>The same, waiting for a place.</summary>
-    public async Task<SiloAddress> TakeAsync(Func<int, int> room, CancellationToken cancellation)
+    public async Task<SiloAddress> TakeAsync(Func<int, int> room, bool staysHere, CancellationToken cancellation)
     {
         while (true)
         {
             var next = returned.Task;
-            if (TryTake(room) is { } silo)
+            if (TryTake(room, staysHere) is { } silo)
             {
                 return silo;
             }
 
             await Task.WhenAny(next, Task.Delay(Dispatcher.PollTime, cancellation));
             cancellation.ThrowIfCancellationRequested();
-        }
-    }
-
-    public void Take(SiloAddress silo)
-    {
-        lock (gate)
-        {
-            tasks[silo] = tasks.GetValueOrDefault(silo) + 1;
         }
     }
 

@@ -1,4 +1,5 @@
 using QueueCluster.Grains.Interfaces;
+using QueueCluster.Studies;
 
 namespace QueueCluster.Grains.Computing;
 
@@ -25,7 +26,14 @@ internal abstract class WorkGrain<T>(Workshop workshop) : Grain, IWorkGrain, IDi
     protected async Task<Reply<T>> PollAsync(SiloAddress expected, Func<CancellationToken, Task<T>> start)
     {
         var here = workshop.Dispatcher.Here;
-        return new(here, workshop.Options.Threads, expected.Equals(here) ? await work.PollAsync(start) : null);
+        try
+        {
+            return new(here, workshop.Options.Threads, expected.Equals(here) ? await work.PollAsync(start) : null);
+        }
+        catch (Exception error) when (error.GetBaseException() is OutOfMemoryException lack)
+        {
+            throw new SolverException(Point.Describe(lack), isLimit: false);
+        }
     }
 
     /// <summary>The same, for a grain that has nothing more to do once it has handed over its result.</summary>

@@ -33,6 +33,9 @@ internal sealed class Workshop(
     /// <summary>The same for sides, which keep their places for long and must not crowd pieces out.</summary>
     public SiloLoad Sides { get; } = new(dispatcher);
 
+    /// <summary>Held by a suspect while it runs alone, so that one of another study cannot be blamed for it.</summary>
+    public SemaphoreSlim Dock { get; } = new(1);
+
     /// <summary>Computes a piece on a computing thread.</summary>
     public Task<(double[] Values, double Seconds)> ComputeAsync(
         JobAddress address,

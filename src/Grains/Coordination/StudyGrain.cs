@@ -9,6 +9,7 @@ namespace QueueCluster.Grains.Coordination;
 [GrainType("study")]
 internal sealed partial class StudyGrain(
     Workshop workshop,
+    IWorkers workers,
     [PersistentState("progress")] IPersistentState<StudyProgress> stored,
     ILogger<StudyGrain> logger
 ) : Grain, IStudyGrain, IDisposable
@@ -21,17 +22,16 @@ internal sealed partial class StudyGrain(
 
     private string Id => this.GetPrimaryKeyString();
 
-    public async Task<StudyStatus> Submit(string source)
+    public async Task<StudyStatus> Submit(bool isDamaged)
     {
-        // A study that an earlier release stored keeps its id, though the same source now hashes to another.
-        var isStored = (await workshop.Store.FindStudyAsync(Id))?.Source == source;
-        var study = await Task.Run(() => Check(source, isStored));
-        if (run.IsCompleted)
+        var study = await workshop.Studies.GetAsync(Id);
+        await Task.Run(() => Check(study));
+        if (run.IsCompleted || isDamaged || stored.State.Tally.Failed > 0)
         {
-            await workshop.Store.AddStudyAsync(new(Id, study.Name, source, study.Points, DateTimeOffset.UtcNow));
-            workshop.Studies.Add(Id, study);
+            await StopAsync();
+            await workshop.Store.OpenStudyAsync(Id);
             await stored.ReadStateAsync();
-            stored.State.Begin(study.Points, new([.. study.AxisLengths], study.SharingAxes));
+            stored.State.Begin(study.Points, new([.. study.AxisLengths], study.SharingAxes), isDamaged);
             await stored.WriteStateAsync();
             Continue();
         }
@@ -60,10 +60,10 @@ internal sealed partial class StudyGrain(
         return stored.State.Status(Id);
     }
 
-    public async Task<StudyStatus> Delete()
+    public async Task<StudyStatus> Forget()
     {
         await StopAsync();
-        await workshop.Store.DeleteStudyAsync(Id);
+        await workshop.Store.ForgetProgressAsync(Id);
         await stored.ReadStateAsync();
         return stored.State.Status(Id);
     }
@@ -85,23 +85,26 @@ internal sealed partial class StudyGrain(
 
     public void Dispose() => stopping.Dispose();
 
-    private Study Check(string json, bool isStored)
+    private static void Check(Study study)
     {
         try
         {
-            var source = StudySource.FromJson(json);
-            var study =
-                isStored || source.Id() == Id
-                    ? new Study(source)
-                    : throw new RefusedException("the study does not match its id");
             StudyCheck.Of(study, CheckedPoints);
-            return study;
         }
-        catch (Exception error) when (error is StudyException or System.Text.Json.JsonException)
+        catch (Exception error) when (error is StudyException or OutOfMemoryException)
         {
-            throw new RefusedException(error.Message);
+            throw new RefusedException(CauseOf(error) ?? error.Message);
         }
     }
+
+    /// <summary>Why a study cannot go on, if another coordinator would fare no better.</summary>
+    private static string? CauseOf(Exception error) =>
+        StoreException.Within(error)?.Message
+        ?? (
+            error is RefusedException ? error.Message
+            : error.GetBaseException() is OutOfMemoryException ? "its coordinator's silo ran out of memory"
+            : null
+        );
 
     private void Continue()
     {
@@ -124,18 +127,18 @@ internal sealed partial class StudyGrain(
         try
         {
             LogStarted(Id, stored.State.Tally.Finished, stored.State.Points);
-            await new StudyRun(workshop, Id, stored).RunAsync(stop.Token);
+            await new StudyRun(workshop, workers, Id, stored).RunAsync(stop.Token);
             LogDone(Id, stored.State.Points);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             // The caller knows what becomes of the state.
         }
-        catch (Exception error) when (StoreException.Within(error) is { } fault)
+        catch (Exception error) when (CauseOf(error) is { } fault)
         {
             // It may not be possible to store this. The status says it while the grain lives, and a new run clears it.
-            LogFailed(Id, fault.Message);
-            (stored.State.State, stored.State.Fault) = (StudyState.Failed, fault.Message);
+            LogFailed(Id, fault);
+            (stored.State.State, stored.State.Fault) = (StudyState.Failed, fault);
             await stored
                 .WriteStateAsync()
                 .ConfigureAwait(

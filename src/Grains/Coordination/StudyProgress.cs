@@ -2,16 +2,6 @@ using QueueCluster.Grains.Interfaces;
 
 namespace QueueCluster.Grains.Coordination;
 
-/// <summary>A run of points that is not finished.</summary>
-/// <param name="First">The position of the first point in the order of work.</param>
-/// <param name="Count">The number of points.</param>
-/// <param name="Losses">The silos that died in a row while they had it.</param>
-/// <param name="Mark">How far its checkpoints had come at the last of those deaths.</param>
-internal sealed record Batch(int First, int Count, int Losses = 0, long Mark = 0);
-
-/// <summary>A batch that a silo has, under a number that no other hand-out of this study has.</summary>
-internal sealed record Assignment(Batch Batch, string Silo, long Number);
-
 /// <summary>
 /// The coordinator's stored state, under these names. Every point from <see cref="Next"/> on is untouched, and every
 /// earlier one is finished, out or returned, so the state stays small however many points there are.
@@ -43,22 +33,37 @@ internal sealed class StudyProgress
     /// <inheritdoc cref="StudyStatus.Underway"/>
     public double Underway { get; set; }
 
-    public StudyStatus Status(string id) => new(id, State, Points, Tally, Fault) { Underway = Underway };
+    /// <inheritdoc cref="StudyStatus.Outlook"/>
+    public Outlook? Outlook { get; set; }
+
+    /// <summary>The silo that coordinates the study.</summary>
+    public string Home { get; set; } = "";
+
+    /// <summary>The silos that have left with no watched point on them, and so for some other cause.</summary>
+    public int Upsets { get; set; }
+
+    public StudyStatus Status(string id) =>
+        new(id, State, Points, Tally, Fault)
+        {
+            Underway = Underway,
+            Outlook = State == StudyState.Running ? Outlook : null,
+        };
 
     /// <summary>
-    /// Begins a run that a user asked for. Points that failed get another try, and no loss counts against any.
+    /// Begins a run that a user asked for, in which no loss counts against any point. If some have failed or are
+    /// damaged it goes through all again, and finds the others stored.
     /// </summary>
-    public void Begin(int points, WorkOrder order)
+    public void Begin(int points, WorkOrder order, bool isDamaged = false)
     {
         TakeBack();
         Returned = [.. Returned.Select(batch => new Batch(batch.First, batch.Count))];
-        if (Tally.Failed + Tally.Refused > 0)
+        if (isDamaged || Tally.Failed + Tally.Refused > 0)
         {
             (Tally, Next, Returned) = (new(), 0, []);
         }
 
         Order = Next == 0 ? order : Order;
-        (Tally.Reused, Tally.SolveSeconds, Tally.TasksBySilo) = (Tally.Finished, 0, []);
+        (Tally.Reused, Tally.Mended, Tally.SolveSeconds, Tally.TasksBySilo) = (Tally.Finished, 0, 0, []);
         (State, Points, Fault) = (Tally.Finished == points ? StudyState.Done : StudyState.Running, points, "");
     }
 
@@ -66,13 +71,17 @@ internal sealed class StudyProgress
     {
         Returned.AddRange(Out.Select(assignment => assignment.Batch));
         Out.Clear();
-        Underway = 0;
+        (Underway, Outlook) = (0, null);
     }
 
-    /// <summary>What would be handed out next, at most so many points; null if nothing is left.</summary>
+    /// <summary>What would be handed out next, at most so many points; null if only suspects are left.</summary>
     public Batch? Peek(int most)
     {
-        var source = Returned.MinBy(batch => batch.First) ?? new Batch(Next, Points - Next);
+        var source =
+            Returned.Where(batch => batch.Custody != Custody.Alone).MinBy(batch => batch.First) ?? new Batch(
+                Next,
+                Points - Next
+            );
 
         // Lost points go in small pieces, and then one by one, so that a point that kills silos takes no other with it.
         var count = source.Losses switch
@@ -86,6 +95,9 @@ internal sealed class StudyProgress
         var whole = count - ((source.First + count) % Order.PerModel());
         return count == 0 ? null : source with { Count = whole > 0 ? whole : count };
     }
+
+    /// <summary>A point that waits to be tried alone, if there is one.</summary>
+    public Batch? PeekSuspect() => Returned.Where(batch => batch.Custody == Custody.Alone).MinBy(batch => batch.First);
 
     /// <summary>Takes what <see cref="Peek"/> gave off the list of waiting points.</summary>
     public void Remove(Batch batch)

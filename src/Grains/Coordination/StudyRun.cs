@@ -1,7 +1,11 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
 using QueueCluster.Grains.Computing;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Grains.Points;
+using QueueCluster.Grains.Storage;
 using QueueCluster.Queueing.Solving;
+using Activity = QueueCluster.Grains.Interfaces.Activity;
 
 namespace QueueCluster.Grains.Coordination;
 
@@ -9,18 +13,22 @@ namespace QueueCluster.Grains.Coordination;
 /// Hands a study's points to the silos until all are finished. It runs on its grain's turns. A hand-out is stored
 /// before it is sent, so whoever takes over after a crash knows what was out, and where.
 /// </summary>
-internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<StudyProgress> stored)
+internal sealed class StudyRun(Workshop workshop, IWorkers workers, string id, IPersistentState<StudyProgress> stored)
 {
-    /// <summary>
-    /// The time that a batch should take: long beside its messages and writes, short beside a user's patience.
-    /// </summary>
-    private const double BatchSeconds = 0.1;
+    /// <summary>A batch may take so many times as long as it should, before the rest of it is shared out.</summary>
+    private const int Overrun = 5;
 
-    private readonly SiloLoad load = new(workshop.Dispatcher);
-    private readonly Dictionary<Task<(BatchReport? Report, SiloAddress Silo)>, Assignment> running = [];
-    private readonly Dictionary<(int Model, string Silo), IModelGrain> models = [];
-    private readonly Dictionary<Assignment, double> done = [];
-    private int batchSize = 1;
+    /// <summary>The state grows with the hand-outs, so for each there is so long a pause between its writes.</summary>
+    private static readonly TimeSpan PausePerFlight = TimeSpan.FromMilliseconds(0.05);
+
+    private readonly Dealer dealer = new(workers, workshop.Options.MostBatch);
+    private readonly RateMeter meter = new();
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly HashSet<Flight> flights = [];
+    private readonly HashSet<(SiloAddress Silo, int Model)> models = [];
+    private readonly ConcurrentQueue<(Flight Flight, Task<(BatchReport? Report, bool HasDied)> Outcome)> landed = [];
+    private TaskCompletionSource landing = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private IReadOnlySet<SiloAddress> silos = workers.Silos;
 
     private StudyProgress Progress => stored.State;
 
@@ -37,117 +45,100 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
         }
     }
 
-    private static async Task<T> PatientlyAsync<T>(Func<Task<T>> useStore, CancellationToken cancellation)
-    {
-        while (true)
-        {
-            try
-            {
-                return await useStore();
-            }
-            catch (Exception error) when (StoreException.Within(error) is { IsTransient: true })
-            {
-                await Task.Delay(Dispatcher.PollTime / 2, cancellation);
-            }
-        }
-    }
-
     private async Task HandOutAsync(CancellationToken cancellation)
     {
-        foreach (var assignment in Progress.Out)
+        var home = workshop.Dispatcher.Here.ToParsableString();
+        Progress.Upsets += Progress.Home != home && !HasWatchedPoint(Progress.Home) ? 1 : 0;
+        Progress.Home = home;
+        Progress.Out.ForEach(assignment =>
+            Send(new(assignment, SiloAddress.FromParsableString(assignment.Silo)), cancellation)
+        );
+        for (var (hasChanged, saved) = (true, TimeSpan.Zero); Progress.Tally.Finished < Progress.Points; )
         {
-            load.Take(SiloAddress.FromParsableString(assignment.Silo));
-            Send(assignment, cancellation);
-        }
-
-        for (var hasChanged = false; Progress.Tally.Finished < Progress.Points;)
-        {
-            cancellation.ThrowIfCancellationRequested();
             Instruments.Backlogs[id] = Progress.Points - Progress.Tally.Finished;
-            var assignments = Assign();
-            var underway = Math.Round(done.Values.Sum(), 3);
-            if (hasChanged || assignments.Count > 0 || underway != Progress.Underway)
+            var dealt = dealer.Deal(Progress, flights);
+            if (hasChanged || dealt.Count > 0 || clock.Elapsed > saved + Dispatcher.PollTime)
             {
-                Progress.Underway = underway;
-                await SaveAsync(cancellation);
+                Survey([.. flights, .. dealt]);
+                await Patiently.RunAsync(stored.WriteStateAsync, cancellation);
+                saved = clock.Elapsed;
             }
 
+            dealt.ForEach(flight => Send(flight, cancellation));
             ReleaseIdleModels();
-
-            assignments.ForEach(assignment => Send(assignment, cancellation));
-            await Task.WhenAny([.. running.Keys, Task.Delay(Dispatcher.PollTime / 4, cancellation)]);
+            await Task.Delay(
+                flights.Count * PausePerFlight is { TotalMilliseconds: > 5 } pause ? pause : TimeSpan.Zero,
+                cancellation
+            );
+            await Task.WhenAny(landing.Task, Task.Delay(Dispatcher.PollTime / 4, cancellation));
             cancellation.ThrowIfCancellationRequested();
-            hasChanged = false;
-            foreach (var (task, assignment) in running.Where(entry => entry.Key.IsCompleted).ToArray())
+            CountUpsets();
+            Interlocked.Exchange(ref landing, new(TaskCreationOptions.RunContinuationsAsynchronously));
+            for (hasChanged = false; landed.TryDequeue(out var next); hasChanged = true)
             {
-                await CollectAsync(assignment, await task, cancellation);
-                hasChanged = running.Remove(task);
+                await CollectAsync(next.Flight, await next.Outcome, cancellation);
             }
         }
 
-        (Progress.State, Progress.Underway) = (StudyState.Done, 0);
-        await SaveAsync(cancellation);
+        (Progress.State, Progress.Underway, Progress.Outlook) = (StudyState.Done, 0, null);
+        await Patiently.RunAsync(stored.WriteStateAsync, cancellation);
     }
 
-    private Task<bool> SaveAsync(CancellationToken cancellation) =>
-        PatientlyAsync(
-            async () =>
-            {
-                await stored.WriteStateAsync();
-                return true;
-            },
-            cancellation
-        );
+    private bool HasWatchedPoint(string silo) =>
+        Progress.Out.Exists(assignment => assignment.Silo == silo && assignment.Batch.Custody != Custody.None);
 
-    private List<Assignment> Assign()
+    private void CountUpsets()
     {
-        // Cheap batches spend part of their time in the store, so more are out than there are threads. Near the end
-        // they shrink, so that all threads finish together.
-        var assignments = new List<Assignment>();
-        var all = workshop.Dispatcher.Silos.Sum(workshop.Dispatcher.ThreadsOf);
-        var size = Math.Min(batchSize, 1 + ((Progress.Points - Progress.Tally.Finished) / (4 * Math.Max(1, all))));
-        while (
-            Progress.Peek(size) is { } batch
-            && !MustWait(batch)
-            && load.TryTake(threads => batchSize > 1 ? (2 * threads) + 1 : threads) is { } silo
-        )
+        var (before, now) = (silos, silos = workers.Silos);
+        Progress.Upsets +=
+            before == now ? 0 : before.Count(silo => !now.Contains(silo) && !HasWatchedPoint(silo.ToParsableString()));
+    }
+
+    /// <summary>A hand-out that has not been heard of yet is running, as far as its silo has threads.</summary>
+    private void Survey(Flight[] all)
+    {
+        var heard = all.Select(flight => flight.Heard).OfType<Activity>().ToArray();
+        var running = all.AggregateBy(
+                flight => flight.Silo,
+                0,
+                (sum, flight) => sum + (flight.Heard?.Running ?? flight.Lanes)
+            )
+            .Sum(silo => Math.Min(silo.Value, workers.ThreadsOf(silo.Key)));
+        Progress.Underway = Math.Round(heard.Sum(activity => activity.Done), 3);
+        Progress.Outlook = new(
+            meter.See(clock.Elapsed.TotalSeconds, Progress.Tally.Finished + Progress.Underway),
+            running,
+            heard.Select(activity => activity.Longest).MaxBy(point => point?.Seconds)
+        );
+    }
+
+    private (SiloAddress Silo, int Model) OwnerOf(Flight flight) =>
+        (flight.Silo, flight.Assignment.Batch.First / Progress.Order.PerModel());
+
+    private void Send(Flight flight, CancellationToken cancellation)
+    {
+        var (batch, _, number, lanes) = flight.Assignment;
+        var handout = new Handout(id, Progress.Order, batch.First, batch.Count, number)
         {
-            Progress.Remove(batch);
-            assignments.Add(new(batch, silo.ToParsableString(), Progress.Handed++));
-            Progress.Out.Add(assignments[^1]);
-        }
-
-        return assignments;
-    }
-
-    /// <summary>A point on its last try runs alone, so that it is not given up for another's fault.</summary>
-    private bool MustWait(Batch batch) =>
-        Progress.Out.Exists(other => Math.Max(batch.Losses, other.Batch.Losses) >= ClusterSite.MostLosses - 1);
-
-    private (int Model, string Silo) OwnerOf(Assignment assignment) =>
-        (assignment.Batch.First / Progress.Order.PerModel(), assignment.Silo);
-
-    private void Send(Assignment assignment, CancellationToken cancellation)
-    {
-        var owner = OwnerOf(assignment);
-        var grain = models[owner] = workshop.Dispatcher.Grains.GetGrain<IModelGrain>(
-            $"{id}/{owner.Model}/{owner.Silo}"
-        );
-        var handout = new Handout(
-            id,
-            Progress.Order,
-            assignment.Batch.First,
-            assignment.Batch.Count,
-            assignment.Number
-        );
-        var outcome = workshop.Dispatcher.AwaitAsync(
-            grain,
-            SiloAddress.FromParsableString(assignment.Silo),
-            at => grain.Solve(at, handout),
-            cancellation,
-            points => done[assignment] = points
-        );
-        running[outcome] = assignment;
+            Lanes = lanes,
+            MostSeconds = Overrun * dealer.Seconds,
+            Custody = batch.Custody,
+        };
+        flights.Add(flight);
+        models.Add(OwnerOf(flight));
+        workers
+            .SolveAsync(flight.Silo, handout, activity => flight.Heard = activity, cancellation)
+            .ContinueWith(
+                outcome =>
+                {
+                    outcome.Ignore();
+                    landed.Enqueue((flight, outcome));
+                    Volatile.Read(ref landing).TrySetResult();
+                },
+                CancellationToken.None,
+                TaskContinuationOptions.ExecuteSynchronously,
+                TaskScheduler.Default
+            );
     }
 
     /// <summary>
@@ -156,53 +147,59 @@ internal sealed class StudyRun(Workshop workshop, string id, IPersistentState<St
     /// </summary>
     private void ReleaseIdleModels()
     {
-        foreach (var owner in models.Keys.Except(Progress.Out.Select(OwnerOf)).ToArray())
+        foreach (var (silo, model) in models.Except(flights.Select(OwnerOf)).ToArray())
         {
-            models[owner].Release().Ignore();
-            models.Remove(owner);
+            workers.Release(silo, id, model);
+            models.Remove((silo, model));
         }
     }
 
     private async Task CollectAsync(
-        Assignment assignment,
-        (BatchReport? Report, SiloAddress Silo) outcome,
+        Flight flight,
+        (BatchReport? Report, bool HasDied) outcome,
         CancellationToken cancellation
     )
     {
-        var (batch, tally) = (assignment.Batch, outcome.Report?.Tally ?? new());
-        if (outcome.Report is { } report)
-        {
-            batchSize = (int)
-                Math.Clamp(
-                    BatchSeconds * tally.Finished / report.Seconds,
-                    1,
-                    Math.Min(workshop.Options.MostBatch, 8 * batchSize)
-                );
-        }
-        else if (workshop.Dispatcher.HasDied(outcome.Silo))
+        var (batch, tally) = (flight.Assignment.Batch, outcome.Report?.Tally ?? new());
+        var lackedMemory = outcome.Report is { LackedMemory: true };
+        if (outcome.HasDied || lackedMemory)
         {
             var index = Progress.Order.Indices(batch.First, 1)[0];
-
-            // A point whose checkpoints moved on since the last death is making headway, whatever kills its silos.
-            var checkpoints = await PatientlyAsync(() => workshop.Store.ListCheckpointsAsync(id, index), cancellation);
-            var mark = checkpoints.Values.Sum();
-            batch = batch with { Losses = mark == batch.Mark ? batch.Losses + 1 : 1, Mark = mark };
-            tally = batch.Losses < ClusterSite.MostLosses ? tally : await GiveUpAsync(index, cancellation);
+            var checkpoints =
+                batch.Custody == Custody.None
+                    ? []
+                    : await Patiently.GetAsync(() => workshop.Store.ListCheckpointsAsync(id, index), cancellation);
+            var (wasSolving, mark) = Witness.Read(checkpoints, flight.Assignment.Number);
+            batch = batch.Lost(wasSolving || (lackedMemory && batch.Count == 1), mark, Progress.Upsets);
+            tally = batch.IsGuilty
+                ? await GiveUpAsync(
+                    index,
+                    $"{batch.Strikes} silos in a row {(lackedMemory ? "ran out of memory" : "died")}",
+                    cancellation
+                )
+                : tally;
+        }
+        else if (outcome.Report is { } report)
+        {
+            dealer.Learn(report);
         }
 
-        load.Return(SiloAddress.FromParsableString(assignment.Silo));
-        Progress.Out.Remove(assignment);
-        done.Remove(assignment);
+        flights.Remove(flight);
+        Progress.Out.RemoveAt(Progress.Out.FindIndex(assignment => assignment.Number == flight.Assignment.Number));
         Progress.Return(batch, tally.Finished);
         Progress.Tally.Add(tally);
     }
 
-    private async Task<Tally> GiveUpAsync(int index, CancellationToken cancellation)
+    private async Task<Tally> GiveUpAsync(int index, string evidence, CancellationToken cancellation)
     {
-        var study = await PatientlyAsync(() => workshop.Studies.GetAsync(id), cancellation);
+        var study = await Patiently.GetAsync(() => workshop.Studies.GetAsync(id), cancellation);
         var finished = new FinishedPoints(study);
-        finished.Add(index, study[index], study[index].Without(Outcome.Failed, $"failed: {ClusterSite.GivenUp}"));
-        await finished.SaveAsync(workshop.Store, id, cancellation);
+        finished.Add(
+            index,
+            study[index],
+            study[index].Without(Outcome.Failed, $"failed: given up, since {evidence} while computing it")
+        );
+        await FinishedPoints.SaveAsync([finished], workshop.Store, id, cancellation);
         return finished.Tally;
     }
 }

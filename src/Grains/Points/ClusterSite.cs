@@ -23,8 +23,11 @@ internal sealed class ClusterSite(
     CancellationToken cancellation
 ) : IFollowingSite, IDisposable
 {
-    /// <summary>Work under which so many silos died in a row is taken to be the cause.</summary>
-    public const int MostLosses = 3;
+    /// <summary>
+    /// Work that so many silos died with comes home to its point's silo. If it is the cause, the coordinator then sees
+    /// that silo die under the point; if not, nothing is lost.
+    /// </summary>
+    private const int MostLosses = 2;
 
     private readonly Lock gate = new();
     private long lastSaved = Stopwatch.GetTimestamp();
@@ -35,7 +38,8 @@ internal sealed class ClusterSite(
     private Dictionary<string, (ILindleySideGrain Grain, SiloAddress? Silo)>? sides;
     private List<(string Name, double[] Values)>? unsaved;
 
-    public static string GivenUp => $"given up, since {MostLosses} silos in a row died while computing it";
+    /// <summary>Whether all work stays on this silo.</summary>
+    public bool IsAlone { get; init; }
 
     public required Journal Journal { get; init; }
 
@@ -118,9 +122,10 @@ internal sealed class ClusterSite(
             var name =
                 $"piece-{NameOf(job)}-{Convert.ToHexStringLower(SHA256.HashData(Doubles.ToBytes(piece)), 0, 12)}";
             results.Add(
-                saved.ContainsKey(name) && await workshop.Store.ReadCheckpointAsync(new(study, point, name)) is { } kept
-                    ? Task.FromResult(Counted(Doubles.FromBytes(kept.Data), each))
-                    : ComputeAsync(job, piece, name, each, await TakeAsync())
+                saved.ContainsKey(name)
+                && await workshop.Store.ReadCheckpointAsync(new(study, point, name)) is { Data: { } kept }
+                    ? Task.FromResult(Counted(Doubles.FromBytes(kept), each))
+                    : ComputeAsync(job, piece, name, each, await TakeAsync(0))
             );
         }
 
@@ -128,7 +133,10 @@ internal sealed class ClusterSite(
     }
 
     /// <summary>One more than a silo's threads, so that none idles while a result travels.</summary>
-    private Task<SiloAddress> TakeAsync() => workshop.Pieces.TakeAsync(threads => threads + 1, cancellation);
+    private Task<SiloAddress> TakeAsync(int losses) =>
+        workshop.Pieces.TakeAsync(threads => threads + 1, StaysHere(losses), cancellation);
+
+    private bool StaysHere(int losses) => IsAlone || losses >= MostLosses;
 
     private async Task<double[]> ComputeAsync(
         JobAddress job,
@@ -138,7 +146,7 @@ internal sealed class ClusterSite(
         SiloAddress silo
     )
     {
-        for (var (attempt, losses) = (0, 0); ; attempt++, silo = await TakeAsync())
+        for (var (attempt, losses) = (0, 0); ; attempt++, silo = await TakeAsync(losses))
         {
             var grain = workshop.Dispatcher.Grains.GetGrain<IInversionWorkerGrain>($"{study}/{point}/{name}-{attempt}");
             Computed? computed;
@@ -157,7 +165,7 @@ internal sealed class ClusterSite(
                 return Counted(computed.Values, cost);
             }
 
-            CountLoss(silo, ref losses);
+            losses += workshop.Dispatcher.HasDied(silo) ? 1 : 0;
         }
     }
 
@@ -165,10 +173,11 @@ internal sealed class ClusterSite(
     {
         var key = $"{study}/{point}/side-{NameOf(job)}-{side}";
         var grain = workshop.Dispatcher.Grains.GetGrain<ILindleySideGrain>(key);
-        for (var losses = 0; ;)
+        for (var losses = 0; ; )
         {
             // A side keeps its place from round to round, and never waits for one, as it could be waiting for its twin.
-            var silo = PlaceOf(key) ?? await workshop.Sides.TakeAsync(_ => int.MaxValue, cancellation);
+            var silo =
+                PlaceOf(key) ?? await workshop.Sides.TakeAsync(_ => int.MaxValue, StaysHere(losses), cancellation);
             SetPlace(key, grain, silo);
             if (await AwaitAsync(grain, silo, at => grain.Advance(at, job, side, round)) is { } computed)
             {
@@ -177,7 +186,7 @@ internal sealed class ClusterSite(
 
             SetPlace(key, grain, null);
             workshop.Sides.Return(silo);
-            CountLoss(silo, ref losses);
+            losses += workshop.Dispatcher.HasDied(silo) ? 1 : 0;
         }
     }
 
@@ -194,14 +203,6 @@ internal sealed class ClusterSite(
         lock (gate)
         {
             (sides ??= [])[side] = (grain, silo);
-        }
-    }
-
-    private void CountLoss(SiloAddress silo, ref int losses)
-    {
-        if (workshop.Dispatcher.HasDied(silo) && ++losses == MostLosses)
-        {
-            throw new SolveException(GivenUp);
         }
     }
 

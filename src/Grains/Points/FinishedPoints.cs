@@ -30,21 +30,16 @@ internal sealed class FinishedPoints(Study study, int expected = 1)
     public void AddStored(int index, Point point, string text) =>
         Add(index, point, [.. RowFormat.Read(text)], Encoding.UTF8.GetBytes(text), isReused: true);
 
-    /// <summary>Stores the points, waiting out a store that is away for a while so that the work is not lost.</summary>
-    public async Task SaveAsync(IStudyStore store, string id, CancellationToken cancellation)
+    /// <summary>Stores some points in one write, waiting out a store that is away so that the work is not lost.</summary>
+    public static Task SaveAsync(
+        IReadOnlyList<FinishedPoints> parts,
+        IStudyStore store,
+        string id,
+        CancellationToken cancellation
+    )
     {
-        while (true)
-        {
-            try
-            {
-                await store.SavePointsAsync(id, points);
-                return;
-            }
-            catch (StoreException error) when (error.IsTransient)
-            {
-                await Task.Delay(TimeSpan.FromSeconds(0.5), cancellation);
-            }
-        }
+        var all = parts is [var only] ? only.points : [.. parts.SelectMany(part => part.points)];
+        return Patiently.RunAsync(() => store.SavePointsAsync(id, all), cancellation);
     }
 
     private void Add(int index, Point point, Row[] rows, ReadOnlySpan<byte> text, bool isReused)
@@ -73,7 +68,10 @@ internal sealed class FinishedPoints(Study study, int expected = 1)
     /// <summary>Copies bytes into a few large arrays, which the garbage collector moves far faster than many small.</summary>
     private Memory<byte> Kept(ReadOnlySpan<byte> bytes)
     {
-        room = room.Length >= bytes.Length ? room : new byte[Math.Max(bytes.Length, expected > 1 ? ChunkBytes : 0)];
+        room =
+            room.Length >= bytes.Length
+                ? room
+                : new byte[Math.Max(bytes.Length, Math.Min(ChunkBytes, (expected - 1) * 256))];
         var kept = room[..bytes.Length];
         bytes.CopyTo(kept.Span);
         room = room[bytes.Length..];

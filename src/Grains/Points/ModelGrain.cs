@@ -40,7 +40,7 @@ internal sealed class ModelGrain(Workshop workshop) : Grain, IModelGrain, IDispo
             work.Dispose();
         }
 
-        return new(here, workshop.Options.Threads, report) { Done = run.Done };
+        return new(here, workshop.Options.Threads, report) { Activity = report is null ? run.Activity : null };
     }
 
     public Task Release()

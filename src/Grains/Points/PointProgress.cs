@@ -8,9 +8,8 @@ namespace QueueCluster.Grains.Points;
 /// How far one point has come. The cost of the pieces and rounds that have returned is set against the plan's forecast,
 /// and a computation that reports its own share is taken to be all that is left. Only the display reads this.
 /// </summary>
-/// <param name="before">The points of the same hand-out that are done.</param>
 /// <param name="solves">The most solves that the point takes.</param>
-internal sealed class PointProgress(int before, int solves)
+internal sealed class PointProgress(int solves)
 {
     /// <summary>Work that outlasts its forecast is taken to have a twentieth left.</summary>
     private const double MostOfForecast = 0.95;
@@ -24,6 +23,8 @@ internal sealed class PointProgress(int before, int solves)
     private int begun;
     private Solve solve;
 
+    public double Seconds => Stopwatch.GetElapsedTime(started).TotalSeconds;
+
     public double Done
     {
         get
@@ -33,7 +34,7 @@ internal sealed class PointProgress(int before, int solves)
             var counted =
                 spent > 0 ? Math.Min(MostOfForecast, spent / Math.Max(now.Forecast, now.Sent + now.Rounds)) : 0;
             var share = now.Forecast > 0 ? counted + ((1 - counted) * now.Reported) : now.Reported;
-            return before + ((earlier + share) / Math.Max(solves, earlier + 1));
+            return (earlier + share) / Math.Max(solves, earlier + 1);
         }
     }
 

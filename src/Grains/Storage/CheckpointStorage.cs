@@ -7,7 +7,8 @@ namespace QueueCluster.Grains.Storage;
 
 /// <summary>
 /// Keeps grain state among the store's checkpoints, as JSON. A grain's key is "study" or "study/point/name". The version
-/// is the ETag, so an activation that was given up for dead cannot overwrite its successor's state.
+/// is the ETag, so an activation that was given up for dead cannot overwrite its successor's state. A damaged state
+/// counts as none, and is written over.
 /// </summary>
 internal sealed class CheckpointStorage(IStudyStore store) : IGrainStorage
 {
@@ -27,7 +28,7 @@ internal sealed class CheckpointStorage(IStudyStore store) : IGrainStorage
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         var stored = await store.ReadCheckpointAsync(IdOf(grainId.Key.ToString()!));
-        grainState.State = stored is { } found ? Decode<T>(found.Data) : Activator.CreateInstance<T>();
+        grainState.State = stored?.Data is { } data ? Decode<T>(data) : Activator.CreateInstance<T>();
         grainState.ETag = stored?.Version.ToString(CultureInfo.InvariantCulture);
         grainState.RecordExists = stored is not null;
     }

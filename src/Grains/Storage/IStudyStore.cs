@@ -1,7 +1,7 @@
 namespace QueueCluster.Grains.Storage;
 
 /// <summary>A study as it was submitted.</summary>
-internal sealed record StoredStudy(string Id, string Name, string Source, int Points, DateTimeOffset Submitted);
+internal sealed record StoredStudy(string Id, string Name, int Points, DateTimeOffset Submitted);
 
 /// <summary>A finished point: its swept values as a JSON object, and the key and text of its rows, in UTF-8.</summary>
 internal readonly record struct StoredPoint(
@@ -20,31 +20,33 @@ internal readonly record struct CheckpointId(string Study, int Point, string Nam
 /// </summary>
 internal interface IStudyStore
 {
-    /// <summary>Stores a study if it is new, and marks it as open: some silo should be running it.</summary>
-    Task AddStudyAsync(StoredStudy study);
+    /// <summary>Marks a study as open: some silo should be running it.</summary>
+    Task OpenStudyAsync(string id);
 
     Task CloseStudyAsync(string id);
 
     Task<List<string>> ListOpenAsync();
 
-    /// <summary>Removes a study with its checkpoints, and the rows that no other study has.</summary>
-    Task DeleteStudyAsync(string id);
+    /// <summary>Removes all checkpoints of a study, its coordinator's too.</summary>
+    Task ForgetProgressAsync(string id);
 
-    Task<StoredStudy?> FindStudyAsync(string id);
+    /// <summary>A study's source as JSON, or null.</summary>
+    Task<byte[]?> ReadSourceAsync(string id);
 
-    /// <summary>The rows stored under each key by any study, or null.</summary>
+    /// <summary>The rows stored under each key by any study; null if there are none, and empty if they are damaged.</summary>
     Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys);
 
-    /// <summary>For each prefix, the rows stored under a few of the longer keys that begin with it.</summary>
+    /// <summary>For each prefix, the rows stored under a few of the longer keys that begin with it, likewise.</summary>
     Task<List<string>[]> FindRowsByPrefixAsync(IReadOnlyList<byte[]> prefixes);
 
-    /// <summary>Stores points, and drops their checkpoints, all or nothing.</summary>
+    /// <summary>Stores points over any damaged rows, and drops their checkpoints, all or nothing.</summary>
     Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points);
 
     /// <summary>Passes the index and rows of each finished point, in sweep order, without holding them all.</summary>
     Task ReadPointsAsync(string study, Action<int, string> take);
 
-    Task<(long Version, byte[] Data)?> ReadCheckpointAsync(CheckpointId id);
+    /// <summary>Null if there is none. A damaged one has a version, and no data.</summary>
+    Task<(long Version, byte[]? Data)?> ReadCheckpointAsync(CheckpointId id);
 
     /// <summary>
     /// Writes the version after the given one, 0 standing for none. Returns false, having written nothing, if the

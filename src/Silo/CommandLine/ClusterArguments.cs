@@ -81,6 +81,7 @@ internal static class ClusterArguments
             },
         };
 
-    private static string? Variable(string name) =>
+    /// <summary>An empty variable counts as none.</summary>
+    public static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 }

@@ -9,6 +9,9 @@ namespace QueueCluster.Silo.CommandLine;
 /// <summary>Runs a command line, turning signals into cancellation and known faults into a message and an exit code.</summary>
 internal static partial class CommandHost
 {
+    /// <summary>The time that a command has to tidy up after a signal.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+
     public static async Task<int> RunAsync(Command root, string[] arguments)
     {
         // A column may well be named @timestamp.
@@ -26,16 +29,22 @@ internal static partial class CommandHost
             );
         }
 
-        // The first signal asks the command to stop; a second ends the process, which loses nothing stored either.
+        // A signal asks the command to stop, and soon ends it in any case, which loses nothing stored either. Only a
+        // silo takes its time, to hand its work back, unless a second signal comes.
         using var interrupted = new CancellationTokenSource();
         using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
         try
         {
-            return await parsed.InvokeAsync(
-                new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
-                interrupted.Token
+            var running = Task.Run(() =>
+                parsed.InvokeAsync(
+                    new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
+                    interrupted.Token
+                )
             );
+            await Task.WhenAny(running, Task.Delay(Timeout.Infinite, interrupted.Token));
+            var isSilo = parsed.CommandResult.Command.Description == SiloCommand.Description;
+            return await running.WaitAsync(isSilo ? Timeout.InfiniteTimeSpan : Grace);
         }
         catch (Exception) when (interrupted.IsCancellationRequested)
         {

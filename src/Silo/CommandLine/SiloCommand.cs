@@ -1,9 +1,6 @@
 using System.CommandLine;
 using System.Net;
-using System.Net.NetworkInformation;
-using System.Net.Sockets;
 using QueueCluster.Silo.Hosting;
-using QueueCluster.Silo.Storage;
 
 namespace QueueCluster.Silo.CommandLine;
 
@@ -65,12 +62,13 @@ internal static class SiloCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var connection = ClusterArguments.Connection(parsed)
+        var connection =
+            ClusterArguments.Connection(parsed)
             ?? throw new CommandException(
                 ExitCode.Refused,
                 $"a silo needs --cluster, or {ClusterArguments.ClusterVariable}"
             );
-        var address = Resolve(parsed.GetValue(Advertise) ?? "127.0.0.1");
+        var address = Addresses.Resolve(parsed.GetValue(Advertise) ?? "127.0.0.1", Dns.GetHostAddresses);
         var tls = ClusterArguments.TlsFolder(parsed) is { } folder
             ? Certificates.Load(folder, Certificates.Silo)
             : null;
@@ -91,52 +89,10 @@ internal static class SiloCommand
             tls,
             parsed.GetValue(Memory) is { } megabytes ? compute with { Memory = (long)megabytes << 20 } : compute
         );
-        CheckPorts(settings);
-        await using var store = await PostgresStore.OpenAsync(connection);
-        await ClusterSilo.RunAsync(store, settings, stop);
-    }
-
-    private static IPAddress Resolve(string name)
-    {
-        try
-        {
-            var address = IPAddress.TryParse(name, out var literal)
-                ? literal
-                : Dns.GetHostAddresses(name).MinBy(found => found.AddressFamily)!;
-            return address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any)
-                ? throw new ArgumentException("others must be able to reach it")
-                : address;
-        }
-        catch (Exception error) when (error is SocketException or ArgumentException)
-        {
-            throw new CommandException(
-                ExitCode.Refused,
-                $"--advertise {name} is not one address of this machine: {error.Message}"
-            );
-        }
-    }
-
-    /// <summary>Orleans would bind a port that another silo has without complaint, and the two would get each other's calls.</summary>
-    private static void CheckPorts(SiloSettings settings)
-    {
-        int[] ports =
-        [
-            settings.Port,
-            settings.GatewayPort,
-            .. settings.HealthPort is { } health ? [health] : Array.Empty<int>(),
-        ];
-        var taken = IPGlobalProperties
-            .GetIPGlobalProperties()
-            .GetActiveTcpListeners()
-            .Where(listener => listener.Address.Equals(settings.Address) || listener.Address.Equals(IPAddress.Any))
-            .Select(listener => listener.Port)
-            .ToHashSet();
-        if (Array.Find(ports, port => !taken.Add(port)) is > 0 and var busy)
-        {
-            throw new CommandException(
-                ExitCode.Refused,
-                $"port {busy} is in use; give each silo its own --port, --gateway-port and --health-port"
-            );
-        }
+        Addresses.CheckPorts(
+            address,
+            [.. new[] { settings.Port, settings.GatewayPort, settings.HealthPort }.OfType<int>()]
+        );
+        await ClusterSilo.RunAsync(connection, settings, stop);
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -6,6 +7,7 @@ using Orleans.Configuration;
 using Orleans.Connections.Security;
 using QueueCluster.Grains;
 using QueueCluster.Grains.Computing;
+using QueueCluster.Grains.Interfaces;
 using QueueCluster.Silo.CommandLine;
 using QueueCluster.Silo.Operation;
 using QueueCluster.Silo.Storage;
@@ -28,21 +30,27 @@ internal static partial class ClusterSilo
     /// <summary>The id of every cluster. Clusters are told apart by their database or schema.</summary>
     public const string ClusterId = "queuecluster";
 
-    public const string Invariant = "Npgsql";
+    /// <summary>For a database that is starting, as after a power cut. A supervisor starts the silo again after that.</summary>
+    private static readonly TimeSpan StartPatience = TimeSpan.FromMinutes(2);
 
     /// <summary>Runs until it is told to stop, then hands its work back and leaves in good order.</summary>
-    public static async Task RunAsync(PostgresStore store, SiloSettings settings, CancellationToken stop)
+    public static async Task RunAsync(string connection, SiloSettings settings, CancellationToken stop)
     {
-        Release.Match(await store.LiveSilosAsync(), settings.Tls is not null);
+        using var logs = LoggerFactory.Create(ToJsonLines);
+        var logger = logs.CreateLogger(typeof(ClusterSilo).FullName!);
+        await using var store = await OpenAsync(connection, logger, stop);
+        var others = await store.Roster.LiveAsync();
+        Release.Match(others, settings.Tls is not null);
+        Addresses.Match(others, settings.Address, Dns.GetHostName());
+        await store.UpgradeAsync().WaitAsync(stop);
+        await using var membership = store.Server.Spare();
         var builder = Hosts.CreateBuilder();
-        builder
-            .Logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true))
-            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-            .SetMinimumLevel(LogLevel.Warning)
-            .AddFilter("QueueCluster", LogLevel.Information);
+        ToJsonLines(builder.Logging);
         builder.UseOrleans(silo => Configure(silo, store, settings));
         builder
             .Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(15))
+            .AddSingleton(membership)
+            .AddSingleton<IMembershipTable, MembershipTable>()
             .AddSingleton<IFatalErrorHandler, ExitOnFatalError>()
             .AddHostedService<StudyKeeper>();
 
@@ -51,7 +59,6 @@ internal static partial class ClusterSilo
         using var health = settings.HealthPort is { } port
             ? new HealthEndpoint(new(settings.Address, port), host.Services, store)
             : null;
-        var logger = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(ClusterSilo).FullName!);
         try
         {
             await host.StartAsync(stop);
@@ -70,13 +77,41 @@ internal static partial class ClusterSilo
         LogStopped(logger);
     }
 
+    private static void ToJsonLines(ILoggingBuilder logging) =>
+        logging
+            .AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true))
+            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+            .SetMinimumLevel(LogLevel.Warning)
+            .AddFilter("QueueCluster", LogLevel.Information);
+
+    private static async Task<PostgresStore> OpenAsync(string connection, ILogger logger, CancellationToken stop)
+    {
+        for (var (clock, cause) = (Stopwatch.StartNew(), ""); ; await Task.Delay(500, stop))
+        {
+            try
+            {
+                var store = await PostgresStore.OpenAsync(connection).WaitAsync(stop);
+                if (store.Remark is { } remark)
+                {
+                    LogRemark(logger, remark);
+                }
+
+                return store;
+            }
+            catch (StoreException error) when (error.IsTransient && clock.Elapsed < StartPatience)
+            {
+                if (error.Message != cause)
+                {
+                    LogWaiting(logger, cause = error.Message);
+                }
+            }
+        }
+    }
+
     private static void Configure(ISiloBuilder silo, PostgresStore store, SiloSettings settings)
     {
         // With Orleans' own times, a cluster whose silos were all killed takes a minute and a half to come back.
-        silo.UseAdoNetClustering(table =>
-                (table.Invariant, table.ConnectionString) = (Invariant, store.ConnectionString)
-            )
-            .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterId)
+        silo.Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterId)
             .Configure<SiloOptions>(options => options.SiloName = Release.SiloName(settings.Tls is not null))
             .ConfigureEndpoints(settings.Address, settings.Port, settings.GatewayPort, listenOnAnyHostAddress: false)
             .Configure<ClusterMembershipOptions>(membership =>
@@ -97,6 +132,12 @@ internal static partial class ClusterSilo
         "Silo {Address}:{Port} is ready, with {Threads} computing threads, version {Version}"
     )]
     private static partial void LogReady(ILogger logger, IPAddress address, int port, int threads, string version);
+
+    [LoggerMessage(LogLevel.Warning, "Waiting for the store: {Cause}")]
+    private static partial void LogWaiting(ILogger logger, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "Note that {Remark}")]
+    private static partial void LogRemark(ILogger logger, string remark);
 
     [LoggerMessage(LogLevel.Information, "Silo has handed its work back and left the cluster")]
     private static partial void LogStopped(ILogger logger);

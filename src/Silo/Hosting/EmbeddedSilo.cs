@@ -5,6 +5,7 @@ using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 using QueueCluster.Grains;
 using QueueCluster.Grains.Computing;
+using QueueCluster.Grains.Coordination;
 using QueueCluster.Grains.Storage;
 
 namespace QueueCluster.Silo.Hosting;
@@ -20,7 +21,14 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
-    public static async Task<EmbeddedSilo> StartAsync(IStudyStore store, ComputeOptions options)
+    /// <param name="store">The store.</param>
+    /// <param name="options">How much it computes at once.</param>
+    /// <param name="workers">Those to whom points are handed out, if not its own grains.</param>
+    public static async Task<EmbeddedSilo> StartAsync(
+        IStudyStore store,
+        ComputeOptions options,
+        IWorkers? workers = null
+    )
     {
         var builder = Hosts.CreateBuilder();
         builder.UseOrleans(silo =>
@@ -36,6 +44,11 @@ internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
         {
             builder.Services.Remove(listener);
             builder.Services.AddKeyedSingleton<IConnectionListenerFactory, NoListener>(listener.ServiceKey);
+        }
+
+        if (workers is not null)
+        {
+            builder.Services.AddSingleton(workers);
         }
 
         var host = builder.Build();

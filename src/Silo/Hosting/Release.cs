@@ -16,7 +16,7 @@ internal static class Release
     public static string SiloName(bool usesTls) => $"{Version}/{(usesTls ? "tls" : "plain")}";
 
     /// <summary>Refuses to deal with silos of another version, which might give other rows, or that could not hear us.</summary>
-    public static void Match(IEnumerable<LiveSilo> silos, bool usesTls)
+    public static void Match(IEnumerable<Member> silos, bool usesTls)
     {
         if (silos.FirstOrDefault(silo => silo.Name != SiloName(usesTls)) is not { } other)
         {
@@ -27,9 +27,9 @@ internal static class Release
         throw new CommandException(
             ExitCode.Unreachable,
             theirs != Version
-                    ? $"the silo at {other.Address} is version {theirs}, and this is {Version}; the versions must match"
-                : usesTls ? $"the silo at {other.Address} does not use TLS; leave out --tls"
-                : $"the silo at {other.Address} refuses anyone without a certificate; give --tls DIR"
+                    ? $"the silo at {other.Address.Endpoint.Address} is version {theirs}, and this is {Version}; the versions must match"
+                : usesTls ? $"the silo at {other.Address.Endpoint.Address} does not use TLS; leave out --tls"
+                : $"the silo at {other.Address.Endpoint.Address} refuses anyone without a certificate; give --tls DIR"
         );
     }
 }

@@ -1,25 +1,30 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using QueueCluster.Grains.Computing;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Grains.Storage;
 
 namespace QueueCluster.Silo.Hosting;
 
 /// <summary>Calls every open study now and then, which brings back its coordinator if that died. So no study needs a client.</summary>
-internal sealed partial class StudyKeeper(IStudyStore store, IGrainFactory grains, ILogger<StudyKeeper> logger)
+internal sealed partial class StudyKeeper(IStudyStore store, Dispatcher dispatcher, ILogger<StudyKeeper> logger)
     : BackgroundService
 {
+    /// <summary>The silos that do so. More would only add to a coordinator's calls.</summary>
+    private const int Keepers = 3;
+
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1.5);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (var wasAway = false; !stoppingToken.IsCancellationRequested;)
+        for (var wasAway = false; !stoppingToken.IsCancellationRequested; )
         {
             try
             {
-                foreach (var id in await store.ListOpenAsync())
+                var isKeeper = dispatcher.Silos.Order().Take(Keepers).Contains(dispatcher.Here);
+                foreach (var id in isKeeper ? await store.ListOpenAsync() : [])
                 {
-                    grains.GetGrain<IStudyGrain>(id).Wake().Ignore();
+                    dispatcher.Grains.GetGrain<IStudyGrain>(id).Wake().Ignore();
                 }
 
                 wasAway = false;

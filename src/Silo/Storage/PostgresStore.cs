@@ -1,88 +1,45 @@
-using System.Data.Common;
 using System.Text;
-using Npgsql;
 using QueueCluster.Grains.Interfaces;
 using QueueCluster.Grains.Storage;
 
 namespace QueueCluster.Silo.Storage;
 
-/// <summary>A silo that has said lately that it is alive.</summary>
-internal sealed record LiveSilo(string Address, string Name, bool IsActive);
-
 /// <summary>A cluster's store: one schema of a PostgreSQL database, which holds its membership too.</summary>
-internal sealed class PostgresStore : SqlStore
+internal sealed class PostgresStore(PostgresServer server, PostgresSchema schema) : SqlStore
 {
-    private const string DefaultSchema = "queuecluster";
+    /// <summary>The points that one transaction deletes, in some hundredths of a second.</summary>
+    private const int DeletedAtOnce = 2000;
 
-    /// <summary>Short enough that an unreachable server is reported within 15 seconds.</summary>
-    private const int ConnectSeconds = 8;
+    public PostgresServer Server => server;
 
-    private readonly NpgsqlDataSource source;
-    private readonly string schema;
+    public Roster Roster { get; } = new(server);
 
-    private PostgresStore(NpgsqlConnectionStringBuilder settings)
-    {
-        settings.SearchPath ??= DefaultSchema;
-        settings.Timeout = settings.ShouldSerialize("Timeout") ? settings.Timeout : ConnectSeconds;
-        settings.MaxPoolSize = settings.ShouldSerialize("Maximum Pool Size") ? settings.MaxPoolSize : 12;
-        settings.GssEncryptionMode = settings.ShouldSerialize("GSS Encryption Mode")
-            ? settings.GssEncryptionMode
-            : GssEncryptionMode.Disable;
-        settings.ApplicationName ??= "queuecluster";
-        schema = settings.SearchPath.Split(',')[0].Trim();
-        ConnectionString = settings.ConnectionString;
-        Description = $"the database {settings.Database ?? settings.Username} at {settings.Host}:{settings.Port}";
-        source = NpgsqlDataSource.Create(settings);
-    }
+    /// <inheritdoc cref="PostgresSchema.Remark"/>
+    public string? Remark => schema.Remark;
 
-    /// <summary>For the membership provider. It may hold a password, so it is never shown.</summary>
-    public string ConnectionString { get; }
+    public override string Description => server.Description;
 
-    public override string Description { get; }
+    protected override string SourceAsText => "convert_from(@p3, 'UTF8')";
 
-    /// <summary>
-    /// Connects, and creates or migrates the schema. Of several that start at once, one does so and the rest wait.
-    /// </summary>
+    /// <summary>Connects, and creates the store if there is none. One of an earlier format is read as it is.</summary>
     public static async Task<PostgresStore> OpenAsync(string connection)
     {
-        PostgresStore store;
+        var server = PostgresServer.At(connection);
+        var schema = new PostgresSchema(server);
         try
         {
-            store = new(new(connection));
-        }
-        catch (Exception error)
-            when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
-        {
-            // The library's message may quote the string.
-            throw new RefusedException(
-                "the cluster's connection string is not valid; "
-                    + "its form is Host=...;Database=...;Username=...;Password=..."
-            );
-        }
-
-        try
-        {
-            await store.UseAsync(store.PrepareAsync);
-            return store;
+            await server.UseAsync(schema.OpenAsync);
+            return new(server, schema);
         }
         catch (StoreException)
         {
-            await store.DisposeAsync();
+            await server.DisposeAsync();
             throw;
         }
     }
 
-    /// <summary>
-    /// The silos that are joining or active, and have been heard from within some of their own reports.
-    /// </summary>
-    public Task<List<LiveSilo>> LiveSilosAsync() =>
-        UseAsync(db =>
-            db.ListAsync(
-                "select address, name, status = 3 from silos "
-                    + "where status in (2, 3) and alive > now() - interval '20 seconds'",
-                row => new LiveSilo(row.GetString(0), row.GetString(1), row.GetBoolean(2))
-            )
-        );
+    /// <summary>Migrates the store. Only a silo does, and only when none of an earlier release is running.</summary>
+    public Task UpgradeAsync() => UseAsync(schema.UpgradeAsync);
 
     public override Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys) =>
         UseAsync(async db =>
@@ -92,10 +49,14 @@ internal sealed class PostgresStore : SqlStore
             await db.ForEachAsync(
                 """
                 select k.number, r.rows, r.checksum from unnest(@p1) with ordinality as k (key, number)
-                cross join lateral (select rows, checksum from results where key = k.key limit 1) r
+                cross join lateral (select rows, checksum from store.results where key = k.key limit 1) r
                 """,
                 row =>
-                    found[row.GetInt32(0) - 1] = Checked(keys[row.GetInt32(0) - 1], row.GetString(1), row.GetInt64(2)),
+                    found[row.GetInt32(0) - 1] = Checked(
+                        keys[row.GetInt32(0) - 1],
+                        row.GetFieldValue<byte[]>(1),
+                        row.GetInt64(2)
+                    ),
                 (object)keys.ToArray()
             );
             return found;
@@ -110,11 +71,11 @@ internal sealed class PostgresStore : SqlStore
                 select k.number, r.key, r.rows, r.checksum
                 from unnest(@p1, @p2) with ordinality as k (low, high, number)
                 cross join lateral (
-                  select * from results where key > k.low and key <= k.high order by key limit {MostByPrefix}) r
+                  select * from store.results where key > k.low and key <= k.high order by key limit {MostByPrefix}) r
                 """,
                 row =>
                     found[row.GetInt32(0) - 1]
-                        .Add(Checked(row.GetFieldValue<byte[]>(1), row.GetString(2), row.GetInt64(3))),
+                        .Add(Checked(row.GetFieldValue<byte[]>(1), row.GetFieldValue<byte[]>(2), row.GetInt64(3))),
                 prefixes.ToArray(),
                 prefixes.Select(LastWith).ToArray()
             );
@@ -122,17 +83,21 @@ internal sealed class PostgresStore : SqlStore
         });
 
     /// <summary>
-    /// One round trip and one transaction. Keys go in one order, so that two writers cannot deadlock.
+    /// One round trip and one transaction. Keys go in one order, so that two writers cannot deadlock. Rows
+    /// that are there already are locked all the same, which keeps a deletion from taking them.
     /// </summary>
     public override Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points) =>
         UseAsync(db =>
             db.ExecuteAsync(
                 """
-                insert into points select s.id, p.* from studies s, unnest(@p2, @p3, @p4, @p5) p where s.id = @p1
+                insert into store.points select s.id, p.* from store.studies s, unnest(@p2, @p3, @p4, @p5) p where s.id = @p1
                 on conflict (study, point) do update
                 set swept = excluded.swept, key = excluded.key, checksum = excluded.checksum;
-                insert into results select * from unnest(@p4, @p6, @p7) order by 1 on conflict do nothing;
-                delete from checkpoints where study = @p1 and point = any(@p2)
+                insert into store.results select distinct on (key) * from unnest(@p4, @p6, @p7) as r (key, rows, checksum)
+                where exists (select from store.studies where id = @p1) order by key
+                on conflict (key) do update set rows = excluded.rows, checksum = excluded.checksum
+                where (results.rows, results.checksum) <> (excluded.rows, excluded.checksum);
+                delete from store.checkpoints where study = @p1 and point = any(@p2)
                 """,
                 study,
                 points.Select(point => point.Index).ToArray(),
@@ -144,32 +109,33 @@ internal sealed class PostgresStore : SqlStore
             )
         );
 
-    /// <summary>The lock keeps other studies from taking up rows that are about to go.</summary>
-    public override Task DeleteStudyAsync(string id) =>
-        UseAsync(async db =>
-        {
-            await using var transaction = await db.BeginTransactionAsync();
-            await using var command = db.Prepare(
-                $"lock table points in share row exclusive mode; {DeleteStatements}",
-                id
-            );
-            command.CommandTimeout = 0;
-            await command.ExecuteNonQueryAsync();
-            await transaction.CommitAsync();
-            return true;
-        });
+    public override async Task DeleteStudyAsync(string id, CancellationToken cancellation)
+    {
+        await ForgetProgressAsync(id);
+        await DeletePointsAsync(id, cancellation);
 
-    public override ValueTask DisposeAsync() => source.DisposeAsync();
+        // With the study gone, a silo that has not heard yet can add nothing more.
+        await UseAsync(db => db.ExecuteAsync("delete from store.studies where id = @p1", id));
+        await DeletePointsAsync(id, CancellationToken.None);
+        await ForgetProgressAsync(id);
+        await UseAsync(db =>
+            (db with { IsPatient = true }).ExecuteAsync(
+                "vacuum (skip_locked) store.results, store.points, store.checkpoints, store.studies"
+            )
+        );
+    }
+
+    public override ValueTask DisposeAsync() => server.DisposeAsync();
 
     protected override Task ReadPageAsync(string study, int first, int last, Action<int, string> take) =>
         UseAsync(db =>
             db.ForEachAsync(
-                PageOfPoints("lateral (select * from results where key = p.key limit 1) r on true"),
+                PageOfPoints("lateral (select * from store.results where key = p.key limit 1) r on true"),
                 row =>
                 {
                     var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));
-                    CheckPlace(index, key, row.GetInt64(2), hasRows: !row.IsDBNull(3));
-                    take(index, Checked(key, row.GetString(3), row.GetInt64(4)));
+                    var rows = row.IsDBNull(3) ? "" : Checked(key, row.GetFieldValue<byte[]>(3), row.GetInt64(4));
+                    take(index, Placed(study, index, key, row.GetInt64(2), rows));
                 },
                 study,
                 first,
@@ -177,50 +143,45 @@ internal sealed class PostgresStore : SqlStore
             )
         );
 
-    protected override async Task<T> UseAsync<T>(Func<DbConnection, Task<T>> use)
+    protected override Task<T> UseAsync<T>(Func<Database, Task<T>> use) => server.UseAsync(use);
+
+    /// <summary>
+    /// Rows are locked before it is asked who else has them. A study that takes one up has then either committed, and
+    /// is seen, or waits, and writes it anew.
+    /// </summary>
+    private static async Task<int?> DeleteSomeAsync(Database db, string id, int after)
     {
-        try
-        {
-            await using var db = await source.OpenConnectionAsync();
-            return await use(db);
-        }
-        catch (PostgresException error)
-        {
-            // Class 28 is a refused login, 57 a server that is stopping or starting, and 53100 a full disk, which may
-            // pass.
-            var isLogin = error.SqlState.StartsWith("28", StringComparison.Ordinal);
-            var isTransient = error.IsTransient || error.SqlState.StartsWith("57", StringComparison.Ordinal);
-            throw new StoreException(
-                $"{Description} {(isLogin ? "refused the login" : "answered")}: {error.MessageText}",
-                isTransient
-            );
-        }
-        catch (Exception error)
-            when (error is NpgsqlException or TimeoutException or System.Net.Sockets.SocketException)
-        {
-            throw new StoreException(
-                $"{Description} cannot be reached: {error.GetBaseException().Message}",
-                isTransient: true
-            );
-        }
+        await using var transaction = await db.Connection.BeginTransactionAsync();
+        var gone = await db.ListAsync(
+            $"""
+            delete from store.points where study = @p1 and point = any(array(
+              select point from store.points where study = @p1 and point > @p2 order by point limit {DeletedAtOnce}))
+            returning point, key
+            """,
+            row => (Point: row.GetInt32(0), Key: row.GetFieldValue<byte[]>(1)),
+            id,
+            after
+        );
+
+        // Whatever the tables' statistics say, each key is looked up by itself.
+        await db.ExecuteAsync(
+            """
+            set local enable_seqscan = off;
+            select from store.results where key = any(@p1) order by key for update;
+            delete from store.results r
+            where key = any(@p1) and not exists (select from store.points p where p.key = r.key offset 0)
+            """,
+            (object)gone.ConvertAll(point => point.Key).ToArray()
+        );
+        await transaction.CommitAsync();
+        return gone.Max(point => (int?)point.Point);
     }
 
-    private async Task<bool> PrepareAsync(DbConnection db)
+    private async Task DeletePointsAsync(string id, CancellationToken cancellation)
     {
-        await using var transaction = await db.BeginTransactionAsync();
-        await db.ExecuteAsync("select pg_advisory_xact_lock(hashtext('queuecluster'))");
-        if ((await db.ListAsync("select current_schema() is null", row => row.GetBoolean(0)))[0])
+        for (var after = -1; await UseAsync(db => DeleteSomeAsync(db, id, after)) is { } last; after = last)
         {
-            var create = await db.ListAsync(
-                "select format('create schema %I', (parse_ident(@p1))[1])",
-                row => row.GetString(0),
-                schema
-            );
-            await db.ExecuteAsync(create[0]);
+            cancellation.ThrowIfCancellationRequested();
         }
-
-        await MigrateAsync(db, "postgres");
-        await transaction.CommitAsync();
-        return true;
     }
 }

@@ -1,4 +1,4 @@
-using System.Data.Common;
+using System.Data;
 using System.IO.Hashing;
 using System.Text;
 using QueueCluster.Grains.Interfaces;
@@ -11,82 +11,87 @@ namespace QueueCluster.Silo.Storage;
 /// </summary>
 internal abstract class SqlStore : IStudyStore, IAsyncDisposable
 {
-    protected const string DeleteStatements = """
-        delete from results where key in (
-          select key from points where study = @p1 except select key from points where study <> @p1);
-        delete from points where study = @p1;
-        delete from checkpoints where study = @p1;
-        delete from studies where id = @p1
-        """;
-
     protected const string CheckpointedPoints =
-        "select distinct point from checkpoints where study = @p1 and point >= 0";
+        "select distinct point from store.checkpoints where study = @p1 and point >= 0";
 
     /// <summary>The most rows that are read for one prefix.</summary>
     protected const int MostByPrefix = 16;
-
-    private const string Mismatch = "stored text does not match its checksum";
 
     private const int Page = 10_000;
 
     /// <summary>The store in words, for messages: "the store in DIR".</summary>
     public abstract string Description { get; }
 
-    public Task AddStudyAsync(StoredStudy study) =>
+    /// <summary>What the dialect makes text of the bytes in @p3 with.</summary>
+    protected abstract string SourceAsText { get; }
+
+    /// <summary>Stores a study from its source as JSON, or mends a damaged copy of that.</summary>
+    public Task AddStudyAsync(StoredStudy study, byte[] source) =>
         UseAsync(db =>
-            db.ExecuteAsync(
-                """
-                insert into studies values (@p1, @p2, @p3, @p4, @p5, true, @p6)
-                on conflict (id) do update set is_open = true
+            (db with { IsPatient = true }).ExecuteAsync(
+                $"""
+                insert into store.studies values (@p1, @p2, {SourceAsText}, @p4, @p5, false, @p6)
+                on conflict (id) do update set source = excluded.source, points = excluded.points, checksum = excluded.checksum
+                where (studies.source, studies.points, studies.checksum) <> (excluded.source, excluded.points, excluded.checksum)
                 """,
                 study.Id,
                 study.Name.Replace('\0', ' '),
-                study.Source,
+                source,
                 study.Points,
                 study.Submitted.ToUnixTimeSeconds(),
-                Checksum(Encoding.UTF8.GetBytes(study.Id), study.Source)
+                Checksum(Encoding.UTF8.GetBytes(study.Id), source)
             )
         );
 
+    public Task OpenStudyAsync(string id) =>
+        UseAsync(db => db.ExecuteAsync("update store.studies set is_open = true where id = @p1", id));
+
     public Task CloseStudyAsync(string id) =>
-        UseAsync(db => db.ExecuteAsync("update studies set is_open = false where id = @p1", id));
+        UseAsync(db => db.ExecuteAsync("update store.studies set is_open = false where id = @p1", id));
 
     public Task<List<string>> ListOpenAsync() =>
-        UseAsync(db => db.ListAsync("select id from studies where is_open", row => row.GetString(0)));
+        UseAsync(db => db.ListAsync("select id from store.studies where is_open", row => row.GetString(0)));
 
-    /// <summary>All studies, the oldest first, without their sources.</summary>
+    /// <summary>All studies, the oldest first.</summary>
     public Task<List<StoredStudy>> ListStudiesAsync() =>
         UseAsync(db =>
             db.ListAsync(
-                "select id, name, points, submitted from studies order by submitted, id",
+                "select id, name, points, submitted from store.studies order by submitted, id",
                 row => new StoredStudy(
                     row.GetString(0),
                     row.GetString(1),
-                    "",
                     row.GetInt32(2),
                     DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3))
                 )
             )
         );
 
-    public abstract Task DeleteStudyAsync(string id);
+    public Task ForgetProgressAsync(string id) =>
+        UseAsync(db => db.ExecuteAsync("delete from store.checkpoints where study = @p1", id));
 
-    public Task<StoredStudy?> FindStudyAsync(string id) =>
+    /// <summary>
+    /// Removes a study that nothing runs, and the rows that no other study has. It goes in short steps, so that it holds
+    /// up nobody. One that is interrupted leaves the study as if it had not begun, and can be repeated.
+    /// </summary>
+    public abstract Task DeleteStudyAsync(string id, CancellationToken cancellation);
+
+    public Task<byte[]?> ReadSourceAsync(string id) =>
         UseAsync(async db =>
-            (
-                await db.ListAsync(
-                    "select name, source, points, submitted, checksum from studies where id = @p1",
-                    row => new StoredStudy(
-                        id,
-                        row.GetString(0),
-                        Checked(Encoding.UTF8.GetBytes(id), row.GetString(1), row.GetInt64(4)),
-                        row.GetInt32(2),
-                        DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3))
-                    ),
-                    id
-                )
-            ).FirstOrDefault()
-        );
+        {
+            // Read in sequence, a large source is not held a second time in the connection's buffer.
+            await using var command = (db with { IsPatient = true }).Prepare(
+                "select source, checksum from store.studies where id = @p1",
+                id
+            );
+            await using var row = await command.ExecuteReaderAsync(CommandBehavior.SequentialAccess);
+            return !await row.ReadAsync() ? null
+                : await row.GetFieldValueAsync<byte[]>(0) is var source
+                && Checksum(Encoding.UTF8.GetBytes(id), source) == row.GetInt64(1)
+                    ? source
+                : throw new StoreException(
+                    $"{Description} is damaged: the source of {id} does not match its checksum. Run its file again, or delete it"
+                );
+        });
 
     public abstract Task<string?[]> FindRowsAsync(IReadOnlyList<byte[]> keys);
 
@@ -98,7 +103,7 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     {
         // Page by page, so that no statement runs for long or has to sort.
         var points = await UseAsync(db =>
-            db.ListAsync("select points from studies where id = @p1", row => row.GetInt32(0), study)
+            db.ListAsync("select points from store.studies where id = @p1", row => row.GetInt32(0), study)
         );
         for (var first = 0; first < points.FirstOrDefault(); first += Page)
         {
@@ -106,15 +111,18 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
         }
     }
 
-    public Task<(long Version, byte[] Data)?> ReadCheckpointAsync(CheckpointId id) =>
+    public Task<(long Version, byte[]? Data)?> ReadCheckpointAsync(CheckpointId id) =>
         UseAsync(async db =>
             (
                 await db.ListAsync(
-                    "select version, data, checksum from checkpoints where study = @p1 and point = @p2 and name = @p3",
-                    (long, byte[])? (row) =>
-                        row.GetFieldValue<byte[]>(1) is var data && Checksum(data, id) == row.GetInt64(2)
-                            ? (row.GetInt64(0), data)
-                            : throw Damaged("a checkpoint does not match its checksum"),
+                    "select version, data, checksum from store.checkpoints where study = @p1 and point = @p2 and name = @p3",
+                    (long, byte[]?)? (row) =>
+                        (
+                            row.GetInt64(0),
+                            row.GetFieldValue<byte[]>(1) is var data && Checksum(data, id) == row.GetInt64(2)
+                                ? data
+                                : null
+                        ),
                     id.Study,
                     id.Point,
                     id.Name
@@ -122,17 +130,17 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
             ).FirstOrDefault()
         );
 
-    public Task<bool> WriteCheckpointAsync(CheckpointId id, long version, byte[] data) =>
+    public virtual Task<bool> WriteCheckpointAsync(CheckpointId id, long version, byte[] data) =>
         UseAsync(async db =>
             1
             == await db.ExecuteAsync(
                 version == 0
                     ? """
-                    insert into checkpoints (study, point, name, version, data, checksum)
-                    select id, @p2, @p3, @p4 + 1, @p5, @p6 from studies where id = @p1 on conflict do nothing
+                    insert into store.checkpoints (study, point, name, version, data, checksum)
+                    select id, @p2, @p3, @p4 + 1, @p5, @p6 from store.studies where id = @p1 on conflict do nothing
                     """
                     : """
-                    update checkpoints set version = @p4 + 1, data = @p5, checksum = @p6
+                    update store.checkpoints set version = @p4 + 1, data = @p5, checksum = @p6
                     where study = @p1 and point = @p2 and name = @p3 and version = @p4
                     """,
                 id.Study,
@@ -148,7 +156,7 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
         UseAsync(async db =>
             (
                 await db.ListAsync(
-                    "select name, version from checkpoints where study = @p1 and point = @p2",
+                    "select name, version from store.checkpoints where study = @p1 and point = @p2",
                     row => (row.GetString(0), row.GetInt64(1)),
                     study,
                     point
@@ -162,6 +170,13 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     public StoreException Damaged(string sign) =>
         new($"{Description} is damaged: {sign}. Nothing was removed; move it aside, or use another");
 
+    /// <summary>Damage to a study's rows, which can be computed again.</summary>
+    public StoreException Mendable(string study, string sign) =>
+        new($"{Description} is damaged: {sign}. `queuecluster resume {study}` computes what is lost again")
+        {
+            IsMendable = true,
+        };
+
     public abstract ValueTask DisposeAsync();
 
     /// <summary>The last key that begins with a prefix; no key is more than twice as long as one.</summary>
@@ -170,69 +185,32 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
     /// <summary>The points from @p2 to @p3 of the study @p1, given the join from a point p to its rows r.</summary>
     protected static string PageOfPoints(string join) =>
         $"""
-            select p.point, p.key, p.checksum, r.rows, r.checksum from points p left join {join}
+            select p.point, p.key, p.checksum, r.rows, r.checksum from store.points p left join {join}
             where p.study = @p1 and p.point between @p2 and @p3 order by p.point
             """;
-
-    protected static long Checksum(byte[] key, string text) => Checksum(key, Encoding.UTF8.GetBytes(text));
 
     protected static long Checksum(ReadOnlySpan<byte> key, ReadOnlySpan<byte> text) =>
         Checksum(text, (long)XxHash3.HashToUInt64(key));
 
     protected static long Checksum(ReadOnlySpan<byte> data, long seed) => (long)XxHash3.HashToUInt64(data, seed);
 
-    protected string Checked(byte[] key, string text, long checksum) =>
-        Checksum(key, text) == checksum ? text : throw Damaged(Mismatch);
+    /// <summary>Stored rows as text; empty if they do not match their checksum.</summary>
+    protected static string Checked(ReadOnlySpan<byte> key, ReadOnlySpan<byte> text, long checksum) =>
+        Checksum(key, text) == checksum ? Encoding.UTF8.GetString(text) : "";
 
-    protected string Checked(ReadOnlySpan<byte> key, ReadOnlySpan<byte> text, long checksum) =>
-        Checksum(key, text) == checksum ? Encoding.UTF8.GetString(text) : throw Damaged(Mismatch);
-
-    /// <summary>Checks that a point has the key that it was stored with, and rows under it.</summary>
-    protected void CheckPlace(int index, ReadOnlySpan<byte> key, long checksum, bool hasRows)
-    {
-        if (checksum != Checksum(key, index) || !hasRows)
-        {
-            throw Damaged("a point has lost its rows");
-        }
-    }
+    /// <summary>Checks that a point has the key that it was stored with, and sound rows under it.</summary>
+    protected string Placed(string study, int index, ReadOnlySpan<byte> key, long checksum, string rows) =>
+        checksum == Checksum(key, index) && rows != ""
+            ? rows
+            : throw Mendable(study, $"the rows of point {index} are lost, or do not match their checksum");
 
     /// <summary>Passes the index and rows of each finished point from one index to another.</summary>
     protected abstract Task ReadPageAsync(string study, int first, int last, Action<int, string> take);
 
-    /// <summary>Brings the schema up to date, inside the caller's transaction and lock.</summary>
-    /// <param name="db">The connection.</param>
-    /// <param name="dialect">
-    /// Names the files in Migrations: one for each format version from 1. Never edit a released one.
-    /// </param>
-    protected async Task MigrateAsync(DbConnection db, string dialect)
-    {
-        var assembly = typeof(SqlStore).Assembly;
-        var latest = assembly
-            .GetManifestResourceNames()
-            .Count(name => name.StartsWith(dialect, StringComparison.Ordinal));
-        await db.ExecuteAsync("create table if not exists format_versions (version integer primary key)");
-        var found = (
-            await db.ListAsync("select coalesce(max(version), 0) from format_versions", row => row.GetInt32(0))
-        )[0];
-        if (found > latest)
-        {
-            throw new StoreException(
-                $"{Description} has format version {found}, from a later release; this one reads up to {latest}"
-            );
-        }
-
-        for (var version = found + 1; version <= latest; version++)
-        {
-            using var script = new StreamReader(assembly.GetManifestResourceStream($"{dialect}-{version}")!);
-            await db.ExecuteAsync(await script.ReadToEndAsync());
-            await db.ExecuteAsync("insert into format_versions values (@p1)", version);
-        }
-    }
-
     /// <summary>
     /// Runs something on an open connection, turning the database's faults into a <see cref="StoreException"/>.
     /// </summary>
-    protected abstract Task<T> UseAsync<T>(Func<DbConnection, Task<T>> use);
+    protected abstract Task<T> UseAsync<T>(Func<Database, Task<T>> use);
 
     private static long Checksum(byte[] data, CheckpointId id) =>
         Checksum(data, Checksum(Encoding.UTF8.GetBytes($"{id.Study}/{id.Name}"), id.Point));

@@ -15,7 +15,7 @@ internal sealed class SqliteStatement : IDisposable
     public SqliteStatement(SqliteConnection connection, string sql)
     {
         db = connection.Handle ?? throw new InvalidOperationException("The connection is closed.");
-        Check(raw.sqlite3_prepare_v2(db, sql, out statement));
+        Check(raw.sqlite3_prepare_v2(db, sql.Replace("store.", "main.", StringComparison.Ordinal), out statement));
     }
 
     public SqliteStatement Bind(int parameter, long value) =>

@@ -1,4 +1,3 @@
-using System.Data.Common;
 using System.Text;
 using Microsoft.Data.Sqlite;
 using QueueCluster.Grains.Interfaces;
@@ -13,49 +12,33 @@ namespace QueueCluster.Silo.Storage;
 /// </summary>
 internal sealed class SqliteStore : SqlStore
 {
-    public const string FileName = "store.db";
-
     /// <summary>Starting a statement takes SQLite about as long as inserting a row.</summary>
     private const int RowsPerInsert = 32;
 
     private readonly SemaphoreSlim gate = new(1);
     private readonly SqliteConnection connection;
 
-    private SqliteStore(string folder)
+    private SqliteStore(SqliteFolder folder, StoreUse use) => (Folder, connection) = (folder, folder.Connection(use));
+
+    public SqliteFolder Folder { get; }
+
+    public override string Description => Folder.Description;
+
+    protected override string SourceAsText => "cast(@p3 as text)";
+
+    /// <summary>Opens the store in a folder, creating both if need be.</summary>
+    public static async Task<SqliteStore> OpenAsync(string folder, StoreUse use = StoreUse.Write)
     {
-        Folder = folder;
-        var settings = new SqliteConnectionStringBuilder
-        {
-            DataSource = Path.Combine(folder, FileName),
-            Pooling = false,
-        };
-        connection = new(settings.ToString());
-    }
-
-    public string Folder { get; }
-
-    public override string Description => $"the store in {Folder}";
-
-    /// <summary>Opens the store in a folder, creating both if need be. A new folder is for its owner alone.</summary>
-    public static async Task<SqliteStore> OpenAsync(string folder)
-    {
-        var store = new SqliteStore(Path.GetFullPath(folder));
+        var store = new SqliteStore(new(Path.GetFullPath(folder)), use);
         try
         {
-            _ = OperatingSystem.IsWindows()
-                ? Directory.CreateDirectory(store.Folder)
-                : Directory.CreateDirectory(
-                    store.Folder,
-                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
-                );
             await store.UseAsync(store.PrepareAsync);
             return store;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or StoreException)
+        catch (StoreException)
         {
             await store.DisposeAsync();
-            throw error as StoreException
-                ?? new StoreException($"{store.Description} cannot be opened: {error.Message}");
+            throw;
         }
     }
 
@@ -74,7 +57,7 @@ internal sealed class SqliteStore : SqlStore
                     var isNew = end > first + 1 && !any.Bind(1, low).Bind(2, high).HasRow();
                     for (var i = first; i < end && !isNew; i++)
                     {
-                        for (find.Bind(1, keys[i]); find.Step();)
+                        for (find.Bind(1, keys[i]); find.Step(); )
                         {
                             found[i] = Checked(keys[i], find.Bytes(0), find.Integer(1));
                         }
@@ -98,7 +81,7 @@ internal sealed class SqliteStore : SqlStore
                 for (var i = 0; i < found.Length; i++)
                 {
                     found[i] = [];
-                    for (find.Bind(1, prefixes[i]).Bind(2, LastWith(prefixes[i])); find.Step();)
+                    for (find.Bind(1, prefixes[i]).Bind(2, LastWith(prefixes[i])); find.Step(); )
                     {
                         found[i].Add(Checked(find.Bytes(0), find.Bytes(1), find.Integer(2)));
                     }
@@ -111,7 +94,8 @@ internal sealed class SqliteStore : SqlStore
     public override Task SavePointsAsync(string study, IReadOnlyList<StoredPoint> points) =>
         InTransactionAsync(
             "begin immediate",
-            async db =>
+            bytes: points.Sum(point => point.Rows.Length + 200L),
+            use: async db =>
             {
                 // A study that was deleted meanwhile takes no more points.
                 if (await db.ListAsync("select 1 from studies where id = @p1", _ => true, study) is [])
@@ -132,8 +116,17 @@ internal sealed class SqliteStore : SqlStore
             }
         );
 
-    public override Task DeleteStudyAsync(string id) =>
-        InTransactionAsync("begin immediate", db => db.ExecuteAsync(DeleteStatements, id));
+    public override async Task<bool> WriteCheckpointAsync(CheckpointId id, long version, byte[] data)
+    {
+        await UseAsync(db => Folder.RequireRoomAsync(db, data.Length));
+        return await base.WriteCheckpointAsync(id, version, data);
+    }
+
+    public override async Task DeleteStudyAsync(string id, CancellationToken cancellation)
+    {
+        await ForgetProgressAsync(id);
+        await UseAsync(db => new SqliteDeletion(db, Folder, id).RunAsync(cancellation));
+    }
 
     public override async ValueTask DisposeAsync()
     {
@@ -146,32 +139,28 @@ internal sealed class SqliteStore : SqlStore
         UseAsync(_ =>
         {
             using var read = new SqliteStatement(connection, PageOfPoints("results r on r.key = p.key"));
-            for (read.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last); read.Step();)
+            for (read.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last); read.Step(); )
             {
                 var index = (int)read.Integer(0);
                 var key = read.Bytes(1);
-                var rows = read.Bytes(3);
-                CheckPlace(index, key, read.Integer(2), hasRows: !rows.IsEmpty);
-                take(index, Checked(key, rows, read.Integer(4)));
+                take(index, Placed(study, index, key, read.Integer(2), Checked(key, read.Bytes(3), read.Integer(4))));
             }
 
             return Task.FromResult(true);
         });
 
-    protected override async Task<T> UseAsync<T>(Func<DbConnection, Task<T>> use)
+    protected override async Task<T> UseAsync<T>(Func<Database, Task<T>> use)
     {
         await gate.WaitAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
         try
         {
-            return await use(connection);
+            return await use(new(connection, "main"));
         }
         catch (SqliteException error)
         {
             throw error.SqliteErrorCode switch
             {
-                SQLitePCL.raw.SQLITE_FULL => new StoreException(
-                    $"{Description} cannot grow: the disk is full. What is stored is kept"
-                ),
+                SQLitePCL.raw.SQLITE_FULL => Folder.Full(),
                 SQLitePCL.raw.SQLITE_IOERR => new StoreException(
                     $"{Description} cannot be read or written; is the disk full? ({error.Message})"
                 ),
@@ -227,7 +216,11 @@ internal sealed class SqliteStore : SqlStore
 
         using var results = new SqliteStatement(
             connection,
-            $"insert or ignore into results values {Rows("(?, ?, ?)")}"
+            $"""
+            insert into results values {Rows("(?, ?, ?)")}
+            on conflict (key) do update set rows = excluded.rows, checksum = excluded.checksum
+            where (rows, checksum) is not (excluded.rows, excluded.checksum)
+            """
         );
         using var places = new SqliteStatement(
             connection,
@@ -253,42 +246,41 @@ internal sealed class SqliteStore : SqlStore
         string Rows(string row) => string.Join(", ", Enumerable.Repeat(row, each));
     }
 
-    private async Task<T> TransactAsync<T>(string begin, Func<DbConnection, Task<T>> use)
-    {
-        await connection.ExecuteAsync(begin);
-        try
+    /// <summary>Runs something in a transaction, which may add about so many bytes.</summary>
+    private Task<T> InTransactionAsync<T>(string begin, Func<Database, Task<T>> use, long bytes = 0) =>
+        UseAsync(async db =>
         {
-            var result = await use(connection);
-            await connection.ExecuteAsync("commit");
-            return result;
-        }
-        catch when (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
-        {
-            await connection.ExecuteAsync("rollback");
-            throw;
-        }
-    }
+            _ = bytes > 0 && await Folder.RequireRoomAsync(db, bytes);
+            return await db.TransactAsync(begin, () => use(db));
+        });
 
-    private Task<T> InTransactionAsync<T>(string begin, Func<DbConnection, Task<T>> use) =>
-        UseAsync(_ => TransactAsync(begin, use));
-
-    /// <summary>With normal syncing a killed process loses nothing, and a power cut only the last writes.</summary>
-    private async Task<bool> PrepareAsync(DbConnection db)
+    /// <summary>
+    /// With normal syncing a killed process loses nothing, and a power cut only the last writes. A store that is up to
+    /// date is not written to.
+    /// </summary>
+    private async Task<bool> PrepareAsync(Database db)
     {
-        await db.OpenAsync();
+        await db.Connection.OpenAsync();
         await db.ExecuteAsync(
-            """
-            pragma busy_timeout = 1000; pragma page_size = 8192; pragma journal_mode = wal; pragma synchronous = normal;
-            pragma cache_size = -65536; pragma wal_autocheckpoint = 8192
-            """
+            "pragma busy_timeout = 1000; pragma synchronous = normal; pragma cache_size = -65536; pragma wal_autocheckpoint = 8192"
         );
-        return await TransactAsync(
-            "begin immediate",
-            async _ =>
-            {
-                await MigrateAsync(db, "sqlite");
-                return true;
-            }
-        );
+        var formats = new Formats("sqlite", Description);
+        var isNew = await db.NumberAsync("select count(*) from sqlite_schema where name = 'format_versions'") == 0;
+        if (isNew)
+        {
+            await db.ExecuteAsync(
+                "pragma page_size = 8192; pragma auto_vacuum = incremental; pragma journal_mode = wal"
+            );
+        }
+
+        return (!isNew && await formats.ReadAsync(db) == formats.Latest)
+            || await db.TransactAsync(
+                "begin immediate",
+                async () =>
+                {
+                    await formats.MigrateAsync(db);
+                    return true;
+                }
+            );
     }
 }

@@ -9,24 +9,40 @@ namespace QueueCluster.Silo.Storage;
 internal static class StudyLock
 {
     /// <summary>The lock, or null if another process has it.</summary>
-    public static IDisposable? TryTake(SqliteStore store, string study)
+    public static IDisposable? TryTake(SqliteFolder folder, string study)
     {
-        var path = Path.Combine(store.Folder, "locks", study);
+        var path = PathOf(folder, study);
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(path)!);
             return File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
-        catch (IOException error) when (IsHeld(error))
+        catch (IOException error) when (IsRefusal(error))
         {
             return null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new StoreException($"{store.Description} cannot be written: {error.Message}");
+            throw new StoreException($"{folder.Description} cannot be written: {error.Message}");
         }
     }
 
+    /// <summary>Whether a process has the lock. Asking needs no right to write.</summary>
+    public static bool IsHeld(SqliteFolder folder, string study)
+    {
+        try
+        {
+            File.OpenHandle(PathOf(folder, study), FileMode.Open, FileAccess.Read, FileShare.ReadWrite).Dispose();
+            return false;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return error is IOException refusal && IsRefusal(refusal);
+        }
+    }
+
+    private static string PathOf(SqliteFolder folder, string study) => Path.Combine(folder.Path, "locks", study);
+
     /// <summary>EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.</summary>
-    private static bool IsHeld(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
+    private static bool IsRefusal(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
 }

@@ -12,6 +12,9 @@ internal abstract record Node(int Line)
     /// <summary>The number of values in it, aliases expanded.</summary>
     public virtual long Size => 1;
 
+    /// <summary>The characters of its keys and values, aliases expanded.</summary>
+    public abstract long Characters { get; }
+
     /// <summary>The same value, as one that is not in the file.</summary>
     public abstract Node WithoutLines();
 
@@ -21,6 +24,8 @@ internal abstract record Node(int Line)
 
 internal sealed record Scalar(int Line, string Text) : Node(Line)
 {
+    public override long Characters => Text.Length;
+
     public override Scalar WithoutLines() => new(NoLine, Text);
 
     public override string InOneLine() => Text.Contains(',') ? $"\"{Text}\"" : Text;
@@ -32,6 +37,8 @@ internal sealed record Sequence(int Line, IReadOnlyList<Node> Items) : Node(Line
 
     public override long Size { get; } = 1 + Items.Sum(item => item.Size);
 
+    public override long Characters { get; } = Items.Sum(item => item.Characters);
+
     public override Node WithoutLines() => new Sequence(NoLine, [.. Items.Select(item => item.WithoutLines())]);
 
     public override string InOneLine() => $"[{string.Join(", ", Items.Select(item => item.InOneLine()))}]";
@@ -42,6 +49,8 @@ internal sealed record Mapping(int Line, IReadOnlyList<(Scalar Key, Node Value)>
     public override int Depth { get; } = 1 + (Entries.Count == 0 ? 0 : Entries.Max(entry => entry.Value.Depth));
 
     public override long Size { get; } = 1 + Entries.Sum(entry => entry.Value.Size);
+
+    public override long Characters { get; } = Entries.Sum(entry => entry.Key.Characters + entry.Value.Characters);
 
     public override Node WithoutLines() =>
         new Mapping(NoLine, [.. Entries.Select(entry => (entry.Key.WithoutLines(), entry.Value.WithoutLines()))]);

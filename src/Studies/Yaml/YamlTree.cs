@@ -96,12 +96,13 @@ internal sealed class YamlTree
             throw new StudyException(at, "", $"the nesting is past the limit of {Limits.Nesting} levels");
         }
 
-        if (node.Size > Limits.Values)
+        if (node.Size > Limits.Values || node.Characters > Limits.Characters)
         {
             throw new StudyException(
                 at,
                 "",
-                $"with aliases expanded, this is past the limit of {Limits.Values:N0} values"
+                "with aliases expanded, this is past the limit of "
+                    + (node.Size > Limits.Values ? $"{Limits.Values:N0} values" : $"{Limits.Characters:N0} characters")
             );
         }
 
