@@ -36,9 +36,14 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
         return cluster;
     }
 
-    public Child NewSilo(int threads = 1) =>
-        new(
-            Command,
+    /// <summary>
+    /// Silos that would swamp this machine's cores run at the lowest priority, so that the database and the commands
+    /// get on as they would on machines of their own.
+    /// </summary>
+    public Child NewSilo(int threads = 1)
+    {
+        string[] arguments =
+        [
             "silo",
             "--cluster",
             connection,
@@ -47,8 +52,12 @@ internal sealed class LocalCluster(string connection, string schema, PostgresSto
             "--gateway-port",
             $"{port++}",
             "--threads",
-            $"{threads}"
-        );
+            $"{threads}",
+        ];
+        return threads > Environment.ProcessorCount
+            ? new("nice", ["-n", "19", Command, .. arguments])
+            : new(Command, arguments);
+    }
 
     /// <summary>Starts more silos, and waits until all are active.</summary>
     public async Task GrowAsync(int more, int threads = 1)

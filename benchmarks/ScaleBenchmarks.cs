@@ -58,7 +58,7 @@ internal static class ScaleBenchmarks
                     db.NumberAsync("select count(*) from pg_stat_activity where backend_type = 'client backend'")
                 )
             );
-            foreach (var command in look == 3 ? ["cancel", "resume"] : (string[])["status"])
+            foreach (var command in look == 2 ? ["cancel", "resume"] : (string[])["status"])
             {
                 var began = clock.Elapsed;
                 await cluster.CommandAsync(command, id);

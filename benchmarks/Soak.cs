@@ -140,15 +140,14 @@ internal sealed class Soak(LocalCluster cluster, string restart)
 
     private async Task RainAsync(int faults, Random random)
     {
+        // Kinds are dealt as from a deck of cards, so that a short run has all of them too.
+        string[] deck = ["KILL", "KILL", "KILL", "STOP", "STOP", "TERM", "TERM", "restart"];
         var thaws = new List<Task>();
         for (var fault = 0; fault < faults; fault++)
         {
             await Task.Delay(random.Next(1000, 4000));
-            var (kind, place, length) = (
-                random.GetItems(["KILL", "KILL", "KILL", "STOP", "STOP", "TERM", "TERM", "restart"], 1)[0],
-                random.Next(3),
-                random.Next(500, 8000)
-            );
+            random.Shuffle(deck.AsSpan(fault % deck.Length));
+            var (kind, place, length) = (deck[fault % deck.Length], random.Next(3), random.Next(500, 8000));
             Faults[kind] = Faults.GetValueOrDefault(kind) + 1;
             if (kind == "restart")
             {

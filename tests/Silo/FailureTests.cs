@@ -8,6 +8,7 @@ public class FailureTests
     private const string Points = "select count(*) from points";
 
     private static readonly string Sweep = LongStudies.Sweep(Size);
+    private static readonly string[] Forgetful = ["--checkpoint-every", "86400"];
 
     [SkippableTheory]
     [InlineData(true)]
@@ -125,31 +126,32 @@ public class FailureTests
     [SkippableFact]
     public async Task A_point_that_kills_its_silos_is_put_off_then_given_up_and_resume_tries_it_again()
     {
-        // The first two points would take minutes and keep no checkpoints. The test kills each silo that begins one.
+        // The first point would take minutes, and no checkpoint falls due. The test kills each silo that begins it.
         const string Study = """
-            sweep: {b: [400000, 400001, 5]}
+            sweep: {b: [400000, 5]}
             queue: {arrivals: {type: poisson, rate: 0.1}, service: {type: semi-markov, transitions: [[0.5, 0.5], [0.4, 0.6]], times: [&heavy {type: pareto, shape: 1.5, min: 1}, *heavy]}, capacity: b}
             measures: [loss]
             """;
+        const string Handed = """
+            select count(*) from checkpoints
+            where point = -1 and convert_from(data, 'UTF8')::jsonb @> '{"Out": [{"Batch": {"First": 0}}]}'
+            """;
         const string Begun = "select count(*) from checkpoints where point = 0 and name like 'try-%'";
         await using var cluster = new Cluster();
-        var silo = (await cluster.StartSilosAsync(1))[0];
+        var silo = await cluster.StartSiloAsync(Forgetful);
         var id = await cluster.SubmitAsync(Study);
 
-        // Each dies once unwatched and once watched. The healthy point does not wait for the first one's tries alone.
-        for (var deaths = 0; deaths < 7; deaths++)
+        // One silo dies with it unwatched, one watched, and three alone. The healthy point does not wait for those.
+        for (var deaths = 0; deaths < 5; deaths++)
         {
-            await (
-                deaths is 0 or 2
-                    ? cluster.UntilAsync(
-                        $"select count(*) from checkpoints where point = -1 and convert_from(data, 'UTF8')::jsonb @> '{{\"Out\": [{{\"Batch\": {{\"First\": {deaths / 2}}}}}]}}'",
-                        1
-                    )
-                    : cluster.UntilAsync(Begun.Replace("point = 0", "point < 2"), deaths < 2 ? 1 : deaths - 1)
-            );
-            Assert.Equal(deaths < 4 ? 0 : 1, await cluster.QueryAsync<long>(Points));
+            await (deaths == 0 ? cluster.UntilAsync(Handed, 1) : cluster.UntilAsync(Begun, deaths));
+            if (deaths >= 2)
+            {
+                Assert.Equal(1, await cluster.QueryAsync<long>(Points));
+            }
+
             silo.Kill();
-            silo = (await cluster.StartSilosAsync(1))[0];
+            silo = await cluster.StartSiloAsync(Forgetful);
         }
 
         await cluster.UntilAsync(Points, 2);
