@@ -29,6 +29,15 @@ internal static class StudySchema
                         ["clock"] = Words(ModelReader.Clocks.Keys),
                         ["start"] = Map(ModelReader.StartKeys, []),
                         ["patience"] = Reference("law"),
+                        ["batch"] = Reference("law"),
+                        ["classes"] = new Schema
+                        {
+                            ["type"] = "array",
+                            ["items"] = Map(
+                                ClassReader.Keys,
+                                new() { ["arrivals"] = Reference("process"), ["service"] = Reference("process") }
+                            ),
+                        },
                         ["schedule"] = RowsOrFile(Map(ServersReader.ShiftKeys, [])),
                     }
                 ),
@@ -101,14 +110,14 @@ internal static class StudySchema
         {
             ["properties"] = new Schema { ["type"] = Words(keys.Keys) },
             ["allOf"] = keys.Select(kind => new Schema
+            {
+                ["if"] = new Schema
                 {
-                    ["if"] = new Schema
-                    {
-                        ["type"] = "object",
-                        ["required"] = (string[])["type"],
-                        ["properties"] = new Schema { ["type"] = Words([kind.Key]) },
-                    },
-                    ["then"] = Map(
+                    ["type"] = "object",
+                    ["required"] = (string[])["type"],
+                    ["properties"] = new Schema { ["type"] = Words([kind.Key]) },
+                },
+                ["then"] = Map(
                         ["type", .. kind.Value],
                         new()
                         {
@@ -123,7 +132,7 @@ internal static class StudySchema
                             ["delimiter"] = Words(TraceOptions.Delimiters.Keys),
                         }
                     ),
-                })
+            })
                 .ToArray(),
         };
 }

@@ -59,6 +59,18 @@ internal static class Dense
 
     public static void Scale(Span<double> x, double factor) => Kernel.Widest.Scale(x, factor);
 
+    /// <summary>The sum of one or more arrays of one length.</summary>
+    public static double[] Total(ReadOnlySpan<double[]> terms)
+    {
+        var total = new double[terms[0].Length];
+        foreach (var term in terms)
+        {
+            AddScaled(1, term, total);
+        }
+
+        return total;
+    }
+
     public static double[] Scaled(ReadOnlySpan<double> x, double factor)
     {
         var copy = GC.AllocateUninitializedArray<double>(x.Length);

@@ -65,7 +65,7 @@ public sealed record Measure
     public string Label => Names.Label(Statistic, Quantity);
 
     /// <summary>The class of customers that is measured; null for all of them.</summary>
-    internal string? Class { get; init; }
+    public string? Class { get; init; }
 
     internal Topic Topic =>
         (Class is null ? Topic.None : Topic.OfClass)

@@ -63,15 +63,29 @@ internal enum Feature : long
     /// <summary>Several servers, and one service time for all.</summary>
     OneFixedTime = 1L << 23,
 
+    /// <summary>Classes of customers. The features of the arrivals and the service are those of any class.</summary>
+    Classes = 1L << 24,
+
+    /// <summary>Non-preemptive priority.</summary>
+    Priority = 1L << 25,
+
+    /// <summary>Preemptive-resume priority.</summary>
+    Preemptive = 1L << 26,
+
+    /// <summary>Batches in continuous time, by a law of their size or by a BMAP.</summary>
+    BatchArrivals = 1L << 27,
+
     // Families of the above. A new feature joins none of them: each technique that takes it names it.
     AnyGaps = PhaseArrivals | GeneralGaps,
     IndependentService = PhaseService | FixedService | GeneralService | ManyFixedTimes,
     AnyService = IndependentService | CorrelatedService,
 
+    AnyClasses = Classes | Priority | Preemptive,
+
     /// <summary>All that describes one server with one class of customers who never give up.</summary>
     SingleServer = Slots | Capacity | MaxWait | Sharing | RandomOrder | AnyGaps | Batches | AnyService,
 
-    /// <summary>All that a queue with one class of customers can have.</summary>
+    /// <summary>All that a queue can have whose customers are of one class, and come singly or in slots.</summary>
     AnyQueue =
         SingleServer
         | Servers

@@ -21,6 +21,8 @@ internal static class ProcessFeatures
         {
             { Mechanism: ReplayedTimes } => Feature.Replayed,
             { Mechanism: SlottedBatches } => Feature.Batches,
+            { Mechanism: BatchMarks } => Feature.BatchArrivals
+                | (arrivals.States > 1 ? Feature.PhaseArrivals : Feature.None),
             { PoissonRate: not null } => Feature.None,
             _ => PhaseProcess.Exists(arrivals, Require.MostStates) ? Feature.PhaseArrivals : Feature.GeneralGaps,
         };

@@ -163,6 +163,11 @@ public sealed partial class QueueModel
             );
         }
 
+        if (Population is not null && (classes.Length > 0 || Batch is not null || Arrivals.Mechanism is BatchMarks))
+        {
+            throw new ModelException("population", "goes with neither classes nor batches");
+        }
+
         if (Population is not null && !Arrivals.IsRenewal && Arrivals.Mechanism is not ReplayedTimes)
         {
             throw new ModelException(

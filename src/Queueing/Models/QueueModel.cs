@@ -17,12 +17,21 @@ public enum Discipline
 
     /// <summary>The next customer is drawn at random from those waiting.</summary>
     RandomOrder,
+
+    /// <summary>The most urgent class is next, but a service under way is finished: non-preemptive priority.</summary>
+    Priority,
+
+    /// <summary>A more urgent class interrupts a service, which resumes later: preemptive-resume priority.</summary>
+    Preemptive,
 }
 
 /// <summary>A queue. It has one server, unless <see cref="WithServers"/> gives it more.</summary>
 public sealed partial class QueueModel : Model
 {
     internal const int MostCapacity = 1_000_000;
+
+    /// <summary>A load within rounding of 1 counts as 1.</summary>
+    private const double HighestLoad = 1 - 1e-13;
 
     /// <summary>Describes a queue.</summary>
     /// <param name="arrivals">The gaps between arrivals.</param>
@@ -43,7 +52,21 @@ public sealed partial class QueueModel : Model
         Start? start = null,
         double? maxWait = null
     )
+        : this([], [], arrivals, service, capacity, discipline, clock, start, maxWait) { }
+
+    private QueueModel(
+        CustomerClass[] classes,
+        double[] shares,
+        Process arrivals,
+        Process service,
+        int? capacity,
+        Discipline discipline,
+        Clock? clock,
+        Start? start,
+        double? maxWait
+    )
     {
+        (this.classes, ClassShares) = (classes, shares);
         Arrivals = arrivals;
         Service = service;
         Capacity = capacity is { } most ? Require.Whole(most, 1, MostCapacity, nameof(capacity)) : null;
@@ -54,8 +77,9 @@ public sealed partial class QueueModel : Model
             maxWait is null ? null
             : discipline == Discipline.Fifo ? Require.NotNegative(maxWait.Value, "max-wait")
             : throw new ModelException("max-wait", "needs `discipline: fifo`, under which a wait is known on arrival");
-        Check(arrivals, nameof(arrivals));
-        Check(service, nameof(service));
+        ProcessRules.CheckArrivals(arrivals, Clock);
+        ProcessRules.CheckService(service, Clock);
+        CheckClassesGiven();
         Require.Whole(Start.Customers, 0, capacity ?? MostCapacity, "customers");
         Require.Whole(Start.ArrivalState ?? 1, 1, arrivals.States, "arrival-state");
         Require.Whole(Start.ServiceState ?? 1, 1, service.States, "service-state");
@@ -66,10 +90,10 @@ public sealed partial class QueueModel : Model
         }
     }
 
-    /// <summary>The gaps between arrivals.</summary>
+    /// <summary>The gaps between arrivals. Of classes with streams of their own, it has the mean alone.</summary>
     public Process Arrivals { get; }
 
-    /// <summary>The service times.</summary>
+    /// <summary>The service times. With classes, it has the law of any customer's.</summary>
     public Process Service { get; }
 
     /// <summary>Most customers in the system, the one in service included; null for no limit.</summary>
@@ -97,7 +121,7 @@ public sealed partial class QueueModel : Model
     /// <inheritdoc/>
     public override string Notation =>
         (Clock.IsSlotted ? "slotted " : "")
-        + $"{Letter(Arrivals, "GI")}/{Letter(Service, "G")}/{(Schedule is null ? Servers?.ToString(CultureInfo.InvariantCulture) ?? "inf" : "c(t)")}"
+        + $"{Letter(Streams, "GI")}{(Batch is null ? "" : "^X")}/{Letter(Services, "G")}/{(Schedule is null ? Servers?.ToString(CultureInfo.InvariantCulture) ?? "inf" : "c(t)")}"
         + (Capacity is null && Population is null ? "" : FormattableString.Invariant($"/{Capacity}"))
         + (Population is null ? "" : FormattableString.Invariant($"/{Population}"))
         + (Patience is null ? "" : "+" + Letter(Process.Independent(Patience), "G"))
@@ -107,12 +131,21 @@ public sealed partial class QueueModel : Model
         {
             Discipline.ProcessorSharing => "-PS",
             Discipline.RandomOrder => "-RS",
+            Discipline.Priority => "-NP",
+            Discipline.Preemptive => "-PR",
             _ => "",
-        };
+        }
+        + (
+            classes.Length == 0 ? ""
+            : classes.Length == 1 ? " with 1 class"
+            : $" with {classes.Length} classes"
+        );
 
-    internal double MeanGap => Arrivals.Mean * (Arrivals.Mechanism is SlottedBatches ? Clock.Slot : 1);
+    /// <summary>The time for each customer who arrives.</summary>
+    internal double MeanGap => MeanGapOf(Arrivals, Clock) / (Batch?.Mean ?? 1);
 
-    internal Estimate ArrivalRate => Estimate.Relative(1 / MeanGap, Arrivals.Rounding);
+    /// <summary>The rate at which customers arrive.</summary>
+    internal Estimate ArrivalRate => Estimate.Relative(1 / MeanGap, Arrivals.Rounding + (Batch?.Rounding ?? 0));
 
     /// <summary>
     /// The law of the first arrival state. A chain in continuous time is met at a random time, not at an arrival.
@@ -131,78 +164,49 @@ public sealed partial class QueueModel : Model
             Discipline.Fifo => Feature.None,
             Discipline.ProcessorSharing => Feature.Sharing,
             Discipline.RandomOrder => Feature.RandomOrder,
+            Discipline.Priority => Feature.Priority,
+            Discipline.Preemptive => Feature.Preemptive,
             _ => throw new ModelException("discipline", $"{Discipline} is unknown"),
         }
         | ServerFeatures
-        | ProcessFeatures.OfArrivals(Arrivals)
-        | ProcessFeatures.OfService(Service);
+        | (Batch is null ? Feature.None : Feature.BatchArrivals)
+        | (
+            classes.Length > 0
+                ? ClassFeatures
+                : ProcessFeatures.OfArrivals(Arrivals) | ProcessFeatures.OfService(Service)
+        );
 
     internal bool HasLoad => Arrivals.Stationary is not null && Service.Stationary is not null;
 
-    /// <summary>Whether there is a steady state. A load within rounding of 1 counts as 1.</summary>
+    /// <summary>Whether there is a steady state.</summary>
     internal bool IsStable =>
         Room is not null
         || MaxWait is not null
-        || (Servers is null ? double.IsFinite(Service.Mean) : Patience is not null || Load < 1 - 1e-13);
+        || (Servers is null ? double.IsFinite(Service.Mean) : Patience is not null || Load < HighestLoad);
+
+    private static double MeanGapOf(Process stream, Clock clock) =>
+        stream.Mean * (stream.Mechanism is SlottedBatches ? clock.Slot : 1) / stream.MeanBatch;
+
+    /// <summary>One letter for several processes.</summary>
+    private static string Letter(Process[] processes, string general) =>
+        processes.Select(process => Letter(process, general)).Distinct().ToArray() switch
+        {
+            [var one] => one,
+            ["M", "MAP"] or ["MAP", "M"] => "MAP",
+            _ => general,
+        };
 
     private static string Letter(Process process, string general) =>
         process switch
         {
             { Mechanism: ReplayedTimes } => "trace",
+            { Mechanism: BatchMarks } => "BMAP",
             { PoissonRate: not null } => "M",
+            { Mechanism: ClassMarks } => "MMAP",
             { Mechanism: SlottedBatches } => "D-BMAP",
             { Mechanism: MarkovianTimes } => "MAP",
             { States: > 1 } => "SM",
             { IsFixed: true } => "D",
             _ => general,
         };
-
-    private static bool CanBringNobody(Process batches, double[] means) =>
-        MarkovChain.ClosedClasses(batches.Transitions).Exists(phases => phases.All(i => means[i] == 0));
-
-    private static bool CanTakeNoTime(Process process) =>
-        MarkovChain
-            .ClosedClasses(process.Transitions)
-            .Exists(states => process.Branches.All(branch => branch.Law.Mean == 0 || !states.Contains(branch.From)));
-
-    private static IEnumerable<Part> Scaled(IEnumerable<double> times, double scale) =>
-        times.Select(time => new Part(1, time * scale, null));
-
-    private void Check(Process process, string name)
-    {
-        if (process.Mechanism is SlottedBatches batches)
-        {
-            var problem =
-                process == Service || !Clock.IsSlotted ? "`batches` is for arrivals with `clock: slots` only"
-                : CanBringNobody(process, batches.Sizes())
-                    ? "nobody arrives in the long run; some batch above 0 must recur"
-                : null;
-            _ = problem is null ? 0 : throw new ModelException(name, problem);
-            return;
-        }
-
-        if (process.Mechanism is ReplayedTimes { Trace: var trace, Scale: var scale })
-        {
-            Clock.Check(Scaled(trace.Times, scale), name);
-            return;
-        }
-
-        if (process.Mechanism is MarkovianTimes)
-        {
-            Clock.Check(Distribution.Exponential(1), name);
-            return;
-        }
-
-        var hasZero = false;
-        foreach (var branch in process.Branches)
-        {
-            Clock.Check(branch.Law, name);
-            hasZero |= branch.Law.Mean == 0;
-        }
-
-        if (hasZero && CanTakeNoTime(process))
-        {
-            throw new ModelException(name, "the mean time is 0; single times may be 0, but not all in the long run");
-        }
-    }
 }

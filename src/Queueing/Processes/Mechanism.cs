@@ -3,7 +3,7 @@ using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Processes;
 
-/// <summary>What produces the times of a <see cref="Process"/>: one of the four cases in this file.</summary>
+/// <summary>What produces the times of a <see cref="Process"/>: one of the cases in this file.</summary>
 internal abstract class Mechanism
 {
     /// <summary>The moves of the state from one customer to the next; for batches, from slot to slot.</summary>
@@ -55,7 +55,7 @@ internal sealed class SemiMarkovTimes(double[] transitions, Branch[] branches) :
 }
 
 /// <summary>A Markovian arrival process (MAP) that was given as one. Its states are the phases of its chain.</summary>
-internal sealed class MarkovianTimes(PhaseProcess chain) : Mechanism
+internal class MarkovianTimes(PhaseProcess chain) : Mechanism
 {
     public PhaseProcess Chain => chain;
 
@@ -74,13 +74,49 @@ internal sealed class MarkovianTimes(PhaseProcess chain) : Mechanism
         Distribution.Of(new PhaseTypeSpread(stateLaw, chain.Moves, chain.Exits));
 }
 
+/// <summary>A MAP whose events are of several kinds, by which they tell of its phase.</summary>
+/// <param name="chain">The chain, with the events of all kinds.</param>
+/// <param name="marks">The rates of each kind of event.</param>
+internal abstract class MarkedTimes(PhaseProcess chain, double[][] marks) : MarkovianTimes(chain)
+{
+    public double[][] Marks => marks;
+
+    public override double? PoissonRate => Chain.Phases == 1 ? base.PoissonRate : null;
+
+    /// <summary>The share of each kind among the events that end a time whose state has the given law.</summary>
+    public double[] Shares(double[] stateLaw)
+    {
+        var times = Dense.Multiply(stateLaw, Chain.Times);
+        return Array.ConvertAll(marks, rates => Dense.Sum(Dense.Multiply(times, rates)));
+    }
+}
+
+/// <summary>A marked MAP (MMAP), whose mark k brings a customer of class k.</summary>
+internal sealed class ClassMarks(PhaseProcess chain, double[][] marks) : MarkedTimes(chain, marks);
+
+/// <summary>A batch MAP (BMAP), whose mark k, from 0, brings k + 1 customers. Its times lie between batches.</summary>
+internal sealed class BatchMarks(PhaseProcess chain, double[][] marks) : MarkedTimes(chain, marks);
+
+/// <summary>Independent streams together, of which only the rate is known here.</summary>
+internal sealed class MergedStreams(double meanGap, double rounding) : Mechanism
+{
+    public override double[] Transitions { get; } = [1];
+
+    public override double Rounding => rounding;
+
+    public override double Mean(double[] stateLaw) => meanGap;
+
+    public override Distribution Marginal(double[] stateLaw) =>
+        throw new InvalidOperationException("Merged streams have no known law of one gap.");
+}
+
 /// <summary>A discrete-time batch Markovian arrival process (D-BMAP). Its mean is the slots per arrival.</summary>
 /// <param name="blocks">The probabilities of k arrivals in a slot, with each change of phase.</param>
 internal sealed class SlottedBatches(double[][] blocks) : Mechanism
 {
     public double[][] Blocks => blocks;
 
-    public override double[] Transitions { get; } = Total(blocks);
+    public override double[] Transitions { get; } = Dense.Total(blocks);
 
     public override double Rounding => Dense.Epsilon * (8 + Phases);
 
@@ -98,13 +134,6 @@ internal sealed class SlottedBatches(double[][] blocks) : Mechanism
 
     public override Distribution Marginal(double[] stateLaw) =>
         throw new InvalidOperationException("Batches have no law of one gap.");
-
-    private static double[] Total(double[][] blocks)
-    {
-        var total = new double[blocks[0].Length];
-        Array.ForEach(blocks, block => Dense.AddScaled(1, block, total));
-        return total;
-    }
 }
 
 /// <summary>Measured times in their order, each multiplied by a factor.</summary>

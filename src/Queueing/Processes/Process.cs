@@ -42,6 +42,12 @@ public sealed partial class Process
     /// <summary>The rate, if this is a Poisson process.</summary>
     internal double? PoissonRate => Mechanism.PoissonRate;
 
+    /// <summary>The mean number of customers that the end of a time brings, which is 1 but for a BMAP.</summary>
+    internal double MeanBatch =>
+        Mechanism is BatchMarks marked
+            ? marked.Shares(RequireStationary()).Select((share, mark) => share * (mark + 1)).Sum()
+            : 1;
+
     /// <summary>Whether the times are independent draws from one law.</summary>
     internal bool IsRenewal => PoissonRate is not null || (States == 1 && Mechanism is SemiMarkovTimes);
 

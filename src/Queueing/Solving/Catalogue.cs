@@ -1,21 +1,11 @@
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Methods.Inputs;
 using QueueCluster.Queueing.Methods.Lattice;
-using QueueCluster.Queueing.Methods.MapSm1.Busy;
-using QueueCluster.Queueing.Methods.MapSm1.Rewards;
-using QueueCluster.Queueing.Methods.MapSm1.Stationary;
-using QueueCluster.Queueing.Methods.MapSm1.Transient;
-using QueueCluster.Queueing.Methods.MapSm1.Unlimited;
-using QueueCluster.Queueing.Methods.MapSm1.Workload;
+using QueueCluster.Queueing.Methods.MapSm1;
 using QueueCluster.Queueing.Methods.MG1;
 using QueueCluster.Queueing.Methods.Servers;
-using QueueCluster.Queueing.Methods.Servers.AnyGaps;
-using QueueCluster.Queueing.Methods.Servers.Erlang;
-using QueueCluster.Queueing.Methods.Servers.Fixed;
-using QueueCluster.Queueing.Methods.Servers.OverTime;
 using QueueCluster.Queueing.Methods.Simulation;
 using QueueCluster.Queueing.Methods.SlottedChains;
-using QueueCluster.Queueing.Methods.SlottedWaits;
 using QueueCluster.Queueing.Methods.SmM1;
 
 namespace QueueCluster.Queueing.Solving;
@@ -27,36 +17,13 @@ internal static class Catalogue
     [
         InputJob.Technique,
         NoWaitJob.Technique,
-        PoissonJob.BusyMoments,
-        PoissonJob.Technique,
-        KendallJob.Technique,
+        .. PoissonTechniques.All,
         ExponentialJob.Technique,
         TaggedTicksJob.Technique,
         SharingJob.Technique,
-        FluidJob.Technique,
-        WorkloadJob.ManyFixedTimes,
-        WorkloadJob.Technique,
-        RewardJob.Technique,
-        UnlimitedCountsJob.Technique,
-        MatrixKendallJob.Technique,
-        StationaryJob.Technique,
-        StartJob.Technique,
-        StepsJob.Technique,
-        RippleJob.Technique,
-        TransientJob.Technique,
-        TimeToFullJob.Technique,
-        PassageJob.Technique,
-        ErlangJob.Technique,
-        FixedPoolJob.Technique,
-        AnyGapsJob.Technique,
-        PoolJob.Technique,
-        PoolJob.OneServer,
-        CourseJob.Technique,
-        FactorisationJob.Technique,
-        TwoSidedJob.Technique,
-        NthCustomerJob.Technique,
-        MaxWaitJob.Technique,
-        ChainJob.Technique,
+        .. MatrixTechniques.All,
+        .. PoolTechniques.All,
+        .. SlottedTechniques.All,
         LatticeJob.ManyFixedTimes,
         LatticeJob.Technique,
         ReplayJob.Technique,

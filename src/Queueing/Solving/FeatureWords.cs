@@ -40,6 +40,9 @@ internal static class FeatureWords
             Feature.Patience => "exponential `patience`",
             Feature.GeneralPatience => "`patience`",
             Feature.GeneralGaps => "other arrivals",
+            Feature.Priority => "`discipline: priority`",
+            Feature.Preemptive => "`discipline: preemptive`",
+            Feature.BatchArrivals => "a `batch`",
             Feature.ManyFixedTimes => "independent service with many fixed times",
             _ => Enum.IsDefined(feature) ? $"`{Names.Of(feature)}`" : "another model",
         };
@@ -49,6 +52,8 @@ internal static class FeatureWords
         {
             Feature.Chain => "a `queue`",
             Feature.Slots => "`clock: continuous`",
+            Feature.BatchArrivals => "arrivals one by one",
+            Feature.Priority or Feature.Preemptive => "`discipline: fifo`",
             Feature.Servers or Feature.UnlimitedServers => taken.HasFlag(Feature.UnlimitedServers)
                 ? With(Feature.UnlimitedServers)
             : taken.HasFlag(Feature.Servers) ? "a number of `servers`"

@@ -34,6 +34,7 @@ internal sealed class Plan
         for (var row = 0; row < whole.Measures.Length; row++)
         {
             var measure = whole.Measures[row];
+            Refusals.CheckClass(model, measure, row);
             Refusals.CheckSchedule(model, measure, row);
             if (!planner.Gives(row))
             {
@@ -129,13 +130,13 @@ internal sealed class Plan
         }
     }
 
-    /// <summary>All rows, but for the stationary ones of an unstable queue.</summary>
+    /// <summary>All rows, but for the stationary ones of an unstable queue or class.</summary>
     private int[] RowsWithValues()
     {
         var (rows, count) = (new int[whole.Measures.Length], 0);
         for (var row = 0; row < rows.Length; row++)
         {
-            if (isStable || !whole.Measures[row].IsSteady)
+            if (isStable || whole.Measures[row] is { IsSteady: false } || IsStableFor(whole.Measures[row].Class))
             {
                 rows[count++] = row;
             }
@@ -143,6 +144,8 @@ internal sealed class Plan
 
         return count == rows.Length ? rows : rows[..count];
     }
+
+    private bool IsStableFor(string? name) => whole.Queue.IsStableFor(whole.Queue.ClassIndex(name));
 
     private Result[] Graded(Answer[] answers, Job?[] givers)
     {
@@ -163,14 +166,18 @@ internal sealed class Plan
         return results;
     }
 
-    private Result Unstable(Measure measure) =>
-        new(
+    private Result Unstable(Measure measure)
+    {
+        var load = whole.Queue.LoadMetBy(whole.Queue.ClassIndex(measure.Class));
+        var whose = load < whole.Queue.Load ? " of this class and those above it" : "";
+        return new(
             measure,
             Outcome.Unstable,
             null,
             null,
             whole.Queue.Servers is null
                 ? "unstable: the mean service time is infinite, so ever more servers are busy"
-                : $"unstable: the load is {Require.Show(whole.Queue.Load)}, and a steady state needs it below 1"
+                : $"unstable: the load{whose} is {Require.Show(load)}, and a steady state needs it below 1"
         );
+    }
 }

@@ -21,8 +21,9 @@ internal static class Ranges
             return (0, room);
         }
 
-        // Rounded or sped services leave their law's range, and the n-th customer may start from any wait.
-        if (queue.Clock.Rounds || queue.Speeds is not [1] || measure.IsTransient)
+        // Rounded or sped services leave their law's range, the n-th customer may start from any wait, and a class may
+        // be passed by any number of others.
+        if (queue.Clock.Rounds || queue.Speeds is not [1] || measure.IsTransient || queue.Classes.Count > 0)
         {
             return (0, double.PositiveInfinity);
         }

@@ -28,6 +28,22 @@ internal static class Refusals
         }
     }
 
+    /// <summary>Refuses a measure of a class that the model does not have.</summary>
+    public static void CheckClass(Model model, Measure measure, int row)
+    {
+        if (measure.Class is not { } name)
+        {
+            return;
+        }
+
+        string[] names = [.. (model as QueueModel)?.Classes.Select(one => one.Name) ?? []];
+        if (!names.Contains(name))
+        {
+            var allowed = names.Length == 0 ? "the model has no `classes`" : $"allowed: {string.Join(", ", names)}";
+            throw new ModelException("measures", $"the class `{name}` is unknown; {allowed}", row);
+        }
+    }
+
     /// <summary>Refuses a measure without a time where the queue changes over time.</summary>
     public static void CheckSchedule(Model model, Measure measure, int row)
     {
@@ -49,6 +65,11 @@ internal static class Refusals
         var features = model.Features;
         var what =
             measure.Label
+            + (
+                measure.Class is not null ? " of a class"
+                : features.HasFlag(Feature.Classes) ? " of all classes together"
+                : ""
+            )
             + (
                 measure.Time is not null ? " at a time"
                 : measure.Customer is not null ? " of the n-th customer"

@@ -43,7 +43,7 @@ internal sealed class ServiceLevels
         Measure[] rows =
         [
             .. asked.Select(measure =>
-                measure is { Statistic: Statistic.Within, Time: null }
+                measure is { Statistic: Statistic.Within, Time: null, Class: null }
                 && model is QueueModel { Patience: null }
                 && !gives(measure)
                 && new Measure(Statistic.Cdf, measure.Quantity, measure.At) is var cdf

@@ -23,6 +23,8 @@ internal static class ModelReader
         "clock",
         "slot",
         "start",
+        "batch",
+        "classes",
         .. ServersReader.Keys,
     ];
 
@@ -33,6 +35,8 @@ internal static class ModelReader
         ["fifo"] = Discipline.Fifo,
         ["ps"] = Discipline.ProcessorSharing,
         ["random"] = Discipline.RandomOrder,
+        ["priority"] = Discipline.Priority,
+        ["preemptive"] = Discipline.Preemptive,
     };
 
     public static readonly Dictionary<string, Clock> Clocks = new()
@@ -65,26 +69,37 @@ internal static class ModelReader
     private static ModelMaker Queue(Place place, Compiler compiler)
     {
         AtPoint<int?> capacity = null!;
-        Func<double[], Process, Process, Model> around = null!;
+        Func<double[], Traffic, Model> around = null!;
         return new(compiler.Build(place, ReadKeys), Resized);
 
         AtPoint<Model> ReadKeys()
         {
             place.Allow(QueueKeys);
-            var arrivals = ProcessReader.Read(place.Required("arrivals"), compiler);
-            var service = ProcessReader.Read(place.Required("service"), compiler);
+            var traffic = ReadTraffic(place, compiler);
             capacity = compiler.OptionalInteger(place["capacity"]);
             var discipline = place["discipline"] is { } order ? compiler.Word(order, Disciplines) : Discipline.Fifo;
             var maxWait = place["max-wait"] is { } limit ? compiler.Number(limit) : null;
             var clock = ReadClock(place, compiler);
             var start = place["start"] is { } given ? ReadStart(given, compiler) : _ => Empty;
             var servers = ServersReader.Read(place, compiler);
-            around = (scope, gaps, times) =>
-                servers(
-                    scope,
-                    new(gaps, times, capacity(scope), discipline, clock(scope), start(scope), maxWait?.Invoke(scope))
-                );
-            return scope => around(scope, arrivals(scope), service(scope));
+            var batch = place["batch"] is { } sizes ? DistributionReader.Read(sizes, compiler) : null;
+            around = (scope, made) =>
+            {
+                var (gaps, times, classes) = made;
+                var model = times is null
+                    ? QueueModel.OfClasses(classes, gaps, capacity(scope), discipline, clock(scope), start(scope))
+                    : new(
+                        gaps!,
+                        times,
+                        capacity(scope),
+                        discipline,
+                        clock(scope),
+                        start(scope),
+                        maxWait?.Invoke(scope)
+                    );
+                return servers(scope, batch is null ? model : model.WithBatch(batch(scope)));
+            };
+            return scope => around(scope, traffic(scope));
         }
 
         Model Resized(double[] scope, Model like)
@@ -92,13 +107,27 @@ internal static class ModelReader
             try
             {
                 var queue = (QueueModel)like;
-                return queue.Capacity == capacity(scope) ? queue : around(scope, queue.Arrivals, queue.Service);
+                return queue.Capacity == capacity(scope) ? queue : around(scope, Traffic.Of(queue));
             }
             catch (ModelException error)
             {
                 throw place.Error(error);
             }
         }
+    }
+
+    private static AtPoint<Traffic> ReadTraffic(Place queue, Compiler compiler)
+    {
+        if (queue["classes"] is null)
+        {
+            var arrivals = ProcessReader.Read(queue.Required("arrivals"), compiler);
+            var service = ProcessReader.Read(queue.Required("service"), compiler);
+            return scope => new(arrivals(scope), service(scope), []);
+        }
+
+        var shared = queue["arrivals"] is { } given ? ProcessReader.Read(given, compiler) : null;
+        var classes = ClassReader.Read(queue, compiler);
+        return scope => new(shared?.Invoke(scope), null, classes(scope));
     }
 
     private static AtPoint<Clock> ReadClock(Place queue, Compiler compiler)
@@ -130,5 +159,16 @@ internal static class ModelReader
                 ArrivalState = arrivalState(scope),
                 Wait = wait(scope),
             };
+    }
+
+    /// <summary>The processes of a queue. It has either a service or classes, and with a service it has arrivals.</summary>
+    private readonly record struct Traffic(Process? Arrivals, Process? Service, IReadOnlyList<CustomerClass> Classes)
+    {
+        public static Traffic Of(QueueModel queue) =>
+            new(
+                queue.HasOwnStreams ? null : queue.Arrivals,
+                queue.Classes.Count > 0 ? null : queue.Service,
+                queue.Classes
+            );
     }
 }

@@ -23,7 +23,13 @@ internal static class ProcessReader
                 ("generator", c => c.Matrix),
                 Process.Mmpp
             ),
-            ["batches"] = new(["matrices"], Batches),
+            ["marked-map"] = DistributionReader.Pair<double[][], double[][][], Process>(
+                ("d0", c => c.Matrix),
+                ("marks", c => c.Matrices),
+                Process.MarkedMap
+            ),
+            ["bmap"] = OfMatrices(Process.Bmap),
+            ["batches"] = OfMatrices(Process.Batches),
             ["trace"] = new(
                 [.. MeasuredReader.Keys, "states"],
                 (place, compiler) => compiler.Measured.Trace(place, compiler)
@@ -51,11 +57,15 @@ internal static class ProcessReader
         return scope => Process.Poisson(rate(scope));
     }
 
-    private static AtPoint<Process> Batches(Place place, Compiler compiler)
-    {
-        var matrices = compiler.Matrices(place.Required("matrices"));
-        return scope => Process.Batches(matrices(scope));
-    }
+    private static Kind<Process> OfMatrices(Func<double[][][], Process> make) =>
+        new(
+            ["matrices"],
+            (place, compiler) =>
+            {
+                var matrices = compiler.Matrices(place.Required("matrices"));
+                return scope => make(matrices(scope));
+            }
+        );
 
     private static AtPoint<Process> SemiMarkov(Place place, Compiler compiler)
     {
