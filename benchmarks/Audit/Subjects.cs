@@ -58,5 +58,8 @@ internal static class Subjects
         new("any-patience", Method.Auto, ServerFamilies.AnyPatience),
         new("fixed-pool", Method.Auto, ServerFamilies.FixedService) { Models = 300 },
         new("any-gaps", Method.Auto, ServerFamilies.AnyGaps),
+        new("poisson-classes", Method.Auto, ClassFamilies.AnyLaws) { Models = 300 },
+        new("marked-classes", Method.Auto, ClassFamilies.Markovian) { Models = 300 },
+        new("disguised-classes", Method.Auto, ClassFamilies.Disguised) { Models = 300 },
     ];
 }

@@ -22,10 +22,10 @@ internal static class CauchyMoment
         var (sum, error) = (0.0, Math.ScaleB(law.ValueAt(-2 * radius).Value.Magnitude, 1 - Nodes));
 
         // The lower half mirrors the upper.
-        for (var k = 0; k < Nodes / 2; k++)
+        double[] angles = [.. Enumerable.Range(0, Nodes / 2).Select(k => 2 * Math.PI * (k + 0.5) / Nodes)];
+        var values = law.ValuesAt(Array.ConvertAll(angles, angle => -Complex.FromPolarCoordinates(radius, -angle)));
+        foreach (var (angle, (value, rounding)) in angles.Zip(values))
         {
-            var angle = 2 * Math.PI * (k + 0.5) / Nodes;
-            var (value, rounding) = law.ValueAt(-Complex.FromPolarCoordinates(radius, -angle));
             sum += 2 * (value * Complex.FromPolarCoordinates(1, (order - 1) * angle)).Real / Nodes;
             error +=
                 2

@@ -1,4 +1,5 @@
 using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Inversion;
 
@@ -17,9 +18,9 @@ internal sealed class EarlyDensity(Invertible law, Func<double, Task<Estimate>> 
     private double Earliest => 1e-9 * shortest;
 
     /// <summary>The least factor by which a cdf whose density is infinite at 0 grows when a time doubles; null if none is.</summary>
-    private double? SingularGrowth =>
-        law
-            .Summed.Branches.SelectMany(branch => branch.Law.Parts)
+    private double? SingularGrowth(Process process) =>
+        process
+            .Branches.SelectMany(branch => branch.Law.Parts)
             .Where(part => part is { Offset: 0, Weight: > 0 } && part.Spread?.Density(0) == double.PositiveInfinity)
             .Min(part => (double?)part.Spread!.Cdf(2 * Earliest) / part.Spread.Cdf(Earliest));
 
@@ -31,10 +32,10 @@ internal sealed class EarlyDensity(Invertible law, Func<double, Task<Estimate>> 
             return await invert(x);
         }
 
-        if (SingularGrowth is { } growth)
+        if (SingularGrowth(law.Summed) is { } growth)
         {
             // The differences between doubled times shrink only by that factor on the way to 0.
-            return !law.MayBeOneTerm ? await ExtrapolatedAsync(4 / (growth - 1))
+            return !law.MayBeOneTerm || SingularGrowth(law.Term) is null ? await ExtrapolatedAsync(4 / (growth - 1))
                 : x > 0 ? await invert(x)
                 : Estimate.Infinite;
         }

@@ -12,8 +12,8 @@ namespace QueueCluster.Queueing.Inversion;
 /// </summary>
 /// <param name="law">The time.</param>
 /// <param name="problem">The measures, and their accuracy.</param>
-/// <param name="quantity">Which time this is.</param>
-internal sealed class InvertedVariable(Invertible law, Problem problem, Quantity quantity)
+/// <param name="transform">The number by which the job knows this time's nodes.</param>
+internal sealed class InvertedVariable(Invertible law, Problem problem, int transform)
 {
     private readonly List<Line> lines = [];
     private (NodeLine Line, LaneTransform Transform)? prepared;
@@ -38,11 +38,11 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, Quantity
     /// <summary>
     /// Answers measures of this time. The latest go first, so that their series serve the earlier ones.
     /// </summary>
-    public async Task AnswerAsync(NodeSource source, Answer[] answers)
+    public async Task AnswerAsync(NodeSource source, Predicate<Measure> isOwn, Answer[] answers)
     {
         var rows = Enumerable
             .Range(0, answers.Length)
-            .Where(row => problem.Measures[row].Quantity == quantity && answers[row] == default);
+            .Where(row => isOwn(problem.Measures[row]) && answers[row] == default);
         foreach (var row in rows.OrderByDescending(row => problem.Measures[row].At))
         {
             var measure = problem.Measures[row];
@@ -72,7 +72,7 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, Quantity
             Statistic.Pmf => law.AtZero,
 
             // A time that holds a whole service is no shorter than the shortest.
-            _ when law.MayBeOneTerm && x < law.Summed.Range.Least * (1 - (2 * Require.Slack)) => new(
+            _ when law.MayBeOneTerm && x < law.Term.Range.Least * (1 - (2 * Require.Slack)) => new(
                 measure.Statistic == Statistic.Tail ? 1 : 0,
                 0
             ),
@@ -82,7 +82,7 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, Quantity
                 law,
                 time => InvertAsync(source, time, Function.Density, IsEnough)
             ).AtAsync(x, IsEnough),
-            _ => await ProbabilityAsync(source, x, measure.Statistic == Statistic.Cdf, IsEnough),
+            _ => await ProbabilityAsync(source, x, measure.Statistic != Statistic.Tail, IsEnough),
         };
 
         double There(IEnumerable<(double Time, double Probability)> atoms) =>
@@ -263,7 +263,7 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, Quantity
             var series = new FourierSeries(
                 source,
                 problem.Budget,
-                new((int)quantity, damping, ofCdf),
+                new(transform, damping, ofCdf),
                 latest,
                 contour with
                 {

@@ -25,6 +25,9 @@ internal abstract class Invertible
     /// </summary>
     public abstract Process Summed { get; }
 
+    /// <summary>The part of <see cref="Summed"/> of which the time may be just one term.</summary>
+    public virtual Process Term => Summed;
+
     /// <summary>
     /// Whether the time may be just one of that process's, and so shares a density that is infinite at 0.
     /// </summary>
@@ -64,6 +67,10 @@ internal abstract class Invertible
 
     /// <summary>The transform of P(X &gt; t), or of P(X ≤ t), on the line of the given real part.</summary>
     public abstract LaneTransform Transform(double damping, bool ofCdf);
+
+    /// <summary>The transform of the tail at points that lie on no one line.</summary>
+    public virtual (Complex Value, double Rounding)[] ValuesAt(Complex[] points) =>
+        Array.ConvertAll(points, s => ValueAt(s));
 
     /// <summary>The transform at one point, and its relative rounding error.</summary>
     public (Complex Value, double Rounding) ValueAt(Complex s, bool ofCdf = false)

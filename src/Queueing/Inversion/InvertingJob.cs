@@ -24,12 +24,17 @@ internal abstract class InvertingJob(Problem problem) : PiecedJob<NodeBatch, Nod
                 .Distinct()
         )
         {
-            await Time(time).AnswerAsync((batches, cost) => ComputeAsync(site, batches, cost), answers);
+            await Time(time)
+                .AnswerAsync(
+                    (batches, cost) => ComputeAsync(site, batches, cost),
+                    measure => measure.Quantity == time,
+                    answers
+                );
         }
 
         return answers;
     }
 
     private InvertedVariable Time(Quantity time) =>
-        times.TryGetValue(time, out var known) ? known : times[time] = new(LawOf(time), Problem, time);
+        times.TryGetValue(time, out var known) ? known : times[time] = new(LawOf(time), Problem, (int)time);
 }

@@ -92,14 +92,16 @@ internal sealed class Ripple(Process service)
                 || frequency * part.Spread.Width >= 20
         );
 
-    private static bool IsRegular(Part part) =>
+    /// <summary>Whether a part of a law has kinks, or a peak so narrow that it may ripple.</summary>
+    public static bool IsRegular(Part part) =>
         part.Spread is null
             ? part.Offset > 0
             : part.Offset > 0
                 || part.Spread.Breakpoints.Count > 0
                 || part.Spread.Variance < 0.1 * Math.Pow(part.Spread.Moment(1), 2);
 
-    private static double Damping(double x) =>
+    /// <summary>A bound on |sin x / x| from x on.</summary>
+    public static double Damping(double x) =>
         x == 0 ? 1
         : x < Math.PI / 2 ? Math.Sin(x) / x
         : 1 / x;

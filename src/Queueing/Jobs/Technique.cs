@@ -56,10 +56,15 @@ internal sealed record Offer(string Family, Feature Takes, Topic Gives, params M
 
     public bool GivesDensities { get; init; } = true;
 
+    /// <summary>Whether it gives its measures for single classes only, and not for all customers together.</summary>
+    public bool IsByClassOnly { get; init; }
+
     public bool Fits(Feature features) => (Surplus(features) | Lacking(features)) == Feature.None;
 
     public bool Covers(Measure measure) =>
-        Gives.HasFlag(measure.Topic) && (GivesDensities || measure.Statistic != Statistic.Pdf);
+        Gives.HasFlag(measure.Topic)
+        && (GivesDensities || measure.Statistic != Statistic.Pdf)
+        && (!IsByClassOnly || measure.Class is not null);
 
     public Feature Surplus(Feature features) => features & ~(Takes | Needs);
 

@@ -1,4 +1,5 @@
 using QueueCluster.Queueing.Jobs;
+using QueueCluster.Queueing.Methods.Classes;
 using QueueCluster.Queueing.Methods.Inputs;
 using QueueCluster.Queueing.Methods.Lattice;
 using QueueCluster.Queueing.Methods.MapSm1;
@@ -24,6 +25,8 @@ internal static class Catalogue
         .. MatrixTechniques.All,
         .. PoolTechniques.All,
         .. SlottedTechniques.All,
+        ClassJob.Poisson,
+        ClassJob.Marked,
         LatticeJob.ManyFixedTimes,
         LatticeJob.Technique,
         ReplayJob.Technique,
