@@ -25,7 +25,10 @@ internal sealed class InvertedCount(Invertible law, Problem problem, int transfo
     private const double Aliasing = 30;
 
     /// <summary>The period is so many times the count that is asked for, so rounding grows by e^(30/8), or 43 times.</summary>
-    private const int Oversampling = 8;
+    private const int Usual = 8;
+
+    /// <summary>The same for values that rounding limits; it then grows 1.6 times.</summary>
+    private const int Gentle = 64;
 
     /// <summary>The nodes of the longest period take 200 MB.</summary>
     private const int LongestPeriod = 1 << 22;
@@ -79,15 +82,23 @@ internal sealed class InvertedCount(Invertible law, Problem problem, int transfo
         {
             for (long n = 7; !(Above(n).Value + (2 * Above(n).Error) < 1 - measure.At!.Value); n = (4 * n) + 3)
             {
-                await TabulateAsync(source, n);
+                await TabulateAsync(source, n, Usual);
             }
         }
 
-        if (Found() is var found && !measure.IsMoment && !found.Meets(problem.Accuracy))
+        var found = Found();
+        foreach (var oversampling in measure.IsMoment ? [] : (int[])[Usual, Gentle])
         {
             var at = measure.Statistic == Statistic.Quantile ? found.Estimate!.Value.Value : measure.At!.Value;
-            await TabulateAsync(source, Math.Max(0, Floor(at, 1)));
-            return Found();
+            var nodes = oversampling * (at + 1);
+            if (
+                !found.Meets(problem.Accuracy)
+                && (oversampling == Usual || nodes < Math.Min(LongestPeriod, Costs.Preparation / law.NodeCost))
+            )
+            {
+                await TabulateAsync(source, Math.Max(0, Floor(at, 1)), oversampling);
+                found = Found();
+            }
         }
 
         return found;
@@ -103,7 +114,7 @@ internal sealed class InvertedCount(Invertible law, Problem problem, int transfo
     }
 
     /// <summary>Adds a table that is at its best at a count, or a bound if that is good enough.</summary>
-    private async Task TabulateAsync(NodeSource source, long count)
+    private async Task TabulateAsync(NodeSource source, long count, int oversampling)
     {
         // Chernoff: every tail is below ceiling × e^(shift × n).
         var shift = SaddlePoint.Of(law, Math.Max(1, count), ofCdf: false);
@@ -115,12 +126,12 @@ internal sealed class InvertedCount(Invertible law, Problem problem, int transfo
             return;
         }
 
-        if (count >= LongestPeriod / Oversampling)
+        if (count >= LongestPeriod / oversampling)
         {
-            throw new LimitException($"the law of a class's count is followed up to {LongestPeriod / Oversampling:N0}");
+            throw new LimitException($"the law of a class's count is followed up to {LongestPeriod / oversampling:N0}");
         }
 
-        var period = (int)BitOperations.RoundUpToPowerOf2((uint)(Oversampling * Math.Max(8, count + 1)));
+        var period = (int)BitOperations.RoundUpToPowerOf2((uint)(oversampling * Math.Max(8, count + 1)));
         problem.Reserve(64.0 * period, "the counts asked for");
 
         // A line through 0 would divide by 0 at its first node.

@@ -1,4 +1,3 @@
-using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Kernels;
@@ -140,7 +139,7 @@ internal sealed class ClassJob(Problem problem, bool isPoisson) : PiecedJob<Node
         var standing = StandingOf(own);
         if (isPoisson)
         {
-            return new PoissonStay(standing, quantity);
+            return new PoissonStay(standing, quantity, Problem.Budget);
         }
 
         var queue = Cached(queues, standing.Served, () => new(standing, Problem.Budget));
@@ -171,7 +170,7 @@ internal sealed class ClassJob(Problem problem, bool isPoisson) : PiecedJob<Node
     private double CostOf(Standing standing, IEnumerable<Measure> measures)
     {
         var node = isPoisson
-            ? (standing.Overtaking > 0 ? 5 : 1) * standing.Laws.Sum(EventTransforms.Cost)
+            ? PoissonStay.CostOfNode(standing)
             : MarkedStay.CostOfNode(Phases, Rising(standing.Served), Rising(standing.Overtaking));
         var usual = Queue.Service.Mean / standing.SpareAfter(standing.Ahead).Value;
         return node

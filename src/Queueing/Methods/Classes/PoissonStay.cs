@@ -17,7 +17,7 @@ namespace QueueCluster.Queueing.Methods.Classes;
 /// of the classes that overtake, which replaces s by the root φ of φ = s + φ Σ λ_c M_c(φ). See Takagi, Queueing
 /// Analysis, volume 1, sections 3.2 to 3.4.
 /// </remarks>
-internal sealed class PoissonStay(Standing standing, Quantity quantity) : Stay(standing, quantity)
+internal sealed class PoissonStay(Standing standing, Quantity quantity, Budget budget) : Stay(standing, quantity)
 {
     /// <summary>A secant takes under ten steps; any more are for a start that was far off.</summary>
     private const int MostSteps = 400;
@@ -34,9 +34,8 @@ internal sealed class PoissonStay(Standing standing, Quantity quantity) : Stay(s
 
     public override double AtomsKnownUpto => Fixed.KnownUpto;
 
-    public override double NodeCost =>
-        Standing.Laws.Sum(EventTransforms.Cost)
-        + (5 * Standing.Laws.Take(Standing.Overtaking).Sum(EventTransforms.Cost));
+    /// <summary>Each atom is taken out of each node, by a sine and a cosine.</summary>
+    public override double NodeCost => CostOfNode(Standing) + (50 * Atoms.Count);
 
     protected override Estimate Unhindered => Standing.Idle;
 
@@ -46,6 +45,10 @@ internal sealed class PoissonStay(Standing standing, Quantity quantity) : Stay(s
 
     /// <summary>λ of the class for a count, and 1 for a time.</summary>
     private double Reward => IsCount ? Standing.Rates[Standing.Own] : 1;
+
+    /// <summary>A root takes some five values of the services that overtake.</summary>
+    public static double CostOfNode(Standing standing) =>
+        standing.Laws.Select((law, c) => (c < standing.Overtaking ? 6 : 1) * EventTransforms.Cost(law)).Sum();
 
     public override Estimate Moment(int order) =>
         PoissonSeries.Of(Standing, Quantity, order)[order - 1].Times(MomentAlgebra.Rising(0, order));
@@ -70,6 +73,7 @@ internal sealed class PoissonStay(Standing standing, Quantity quantity) : Stay(s
         var idle = Unhindered;
         return (nodes, outputs) =>
         {
+            budget.Cancellation.ThrowIfCancellationRequested();
             var (root, worst) = (new Root(0, 0, 1, 0), 0.0);
             for (var lane = 0; lane < nodes.Length; lane++)
             {
