@@ -10,6 +10,8 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["slotted-wait"] = () => SolverBenchmarks.AgainstBaselineAsync("slotted-wait", "lindley"),
     ["sharing"] = () => SolverBenchmarks.AloneAsync("sharing"),
     ["sixteen-phases"] = () => SolverBenchmarks.AloneAsync("sixteen-phases"),
+    ["three-priorities"] = () => SolverBenchmarks.AloneAsync("three-priorities"),
+    ["three-preemptive"] = () => SolverBenchmarks.AloneAsync("three-preemptive"),
     ["bursty-loss"] = SolverBenchmarks.GrowingCapacityAsync,
     ["dense-buffer"] = () => SolverBenchmarks.AgainstBaselineAsync("dense-buffer"),
     ["count-quantile"] = () => SolverBenchmarks.AgainstBaselineAsync("count-quantile"),

@@ -9,8 +9,8 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Inversion;
 
 /// <summary>
-/// A count N of which F(s) = Σ P(N &gt; n) e^(−sn) is known, inverted by the lattice-Poisson algorithm (Abate and Whitt,
-/// Operations Research Letters 12, 1992). The values on a line, over one period, are the discrete Fourier transform of
+/// A count N of which F(s) = Σ P(N &gt; n) e^(−sn) is known, inverted by the lattice-Poisson algorithm.
+/// The values on a line, over one period, are the discrete Fourier transform of
 /// the damped tails, but for aliasing. The line passes near the saddle point, so that small tails keep their digits.
 /// </summary>
 /// <param name="law">F, as if it were the transform of a time's tail.</param>

@@ -56,15 +56,23 @@ public class PlannerTests
             ["speed"] = "speed: 2",
             ["population"] = "population: 2",
             ["schedule"] = "schedule: [{from: 0}]",
+            ["batch"] = "batch: {type: deterministic, value: 1}",
         };
 
         // The two processes have features of their own, a slot goes with its clock, and a start with transient
         // measures.
         Assert.Equal(
             ModelReader.QueueKeys.Order(),
-            settings.Keys.Concat(["arrivals", "service", "slot", "start"]).Order()
+            settings.Keys.Concat(["arrivals", "service", "classes", "slot", "start"]).Order()
         );
         Assert.Distinct(settings.Values.Select(setting => FeaturesOf($"{Base}, {setting}")).Append(FeaturesOf(Base)));
+
+        const string Classes = "classes: [{name: all, " + Base + "}]";
+        Assert.Distinct(
+            ModelReader
+                .Disciplines.Keys.Select(order => FeaturesOf($"{Classes}, discipline: {order}"))
+                .Append(FeaturesOf(Base))
+        );
 
         static Feature FeaturesOf(string queue) =>
             new Study(new($"queue: {{{queue}}}\nmeasures: [load]"))[0].Model.Features;

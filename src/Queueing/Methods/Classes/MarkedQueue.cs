@@ -28,8 +28,7 @@ internal sealed record FoundWork(
 /// level x at the rates ξ e^(Kx). All that ξ lacks are the rates q_c at which later classes begin, by phase. They follow
 /// from the balance at level 0, p₀ Q + Σ q_c (G_c − I) = 0, where p₀ is the idle probability by phase, Q the generator of
 /// the phase while no work is there, and G_c its chain over a rise of class c and the return. With one class fewer
-/// ahead each time, one q_c is unknown each time. The model is that of Horváth (European Journal of Operational
-/// Research 246, 2015), who solves for all at once.
+/// ahead each time, one q_c is unknown each time.
 /// </remarks>
 /// <param name="standing">Any of the classes for which the same ones are served.</param>
 /// <param name="budget">The limits.</param>

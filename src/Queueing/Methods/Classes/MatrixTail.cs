@@ -8,8 +8,8 @@ namespace QueueCluster.Queueing.Methods.Classes;
 /// K X + X Q + C = 0.
 /// </summary>
 /// <remarks>
-/// With P = I + K / τ, which is not negative, and R = τ (τI − Q)^-1, it is Σ P^j C R^(j+1) / τ. Smith's method (SIAM
-/// Journal on Applied Mathematics 16, 1968) doubles the number of terms in each round, and the powers of P serve all
+/// With P = I + K / τ, which is not negative, and R = τ (τI − Q)^-1, it is Σ P^j C R^(j+1) / τ. Smith's method
+/// doubles the number of terms in each round, and the powers of P serve all
 /// nodes. They are scaled to a norm of 1, and those of R the other way, since left of 0 the latter grow.
 /// </remarks>
 internal sealed class MatrixTail

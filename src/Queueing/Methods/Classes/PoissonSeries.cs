@@ -5,8 +5,7 @@ namespace QueueCluster.Queueing.Methods.Classes;
 
 /// <summary>
 /// The Taylor series of a <see cref="PoissonStay"/> in −s, which holds its moments. Written so, the formulas add only
-/// positive terms, and an infinite moment of a service passes through. The first terms are Cobham's formulas (Operations
-/// Research 2, 1954).
+/// positive terms, and an infinite moment of a service passes through. The first terms are Cobham's formulas.
 /// </summary>
 internal static class PoissonSeries
 {

@@ -14,8 +14,7 @@ namespace QueueCluster.Queueing.Methods.Classes;
 /// with z = e^(−s), where A(t) counts the later arrivals of the class. Since a class leaves in the order in which it
 /// came, more than n are present just when one of them has n behind it. So r = λ gives Σ P(N &gt; n) z^n, and the same
 /// for those queued if it is 0 while the customer is served. With r the class's arrival rate at that moment, it gives
-/// the number that arrivals see. This is the distributional form of Little's law (Bertsimas and Nakazato, Operations
-/// Research 43, 1995).
+/// the number that arrivals see. This is the distributional form of Little's law.
 /// </remarks>
 internal abstract class Stay(Standing standing, Quantity quantity) : Invertible
 {

@@ -11,7 +11,7 @@ namespace QueueCluster.Queueing.Methods.Classes;
 /// Perron root of D + Σ D_c (E[e^(ηS_c)] − 1). The work that a customer finds has a tail like e^(−η₀x), where
 /// κ(η₀) = η₀ for the classes ahead. Clearing it under a growth of δ gives it the weight e^(ηx), where η = δ + κ(η) for
 /// the classes that overtake. So δ may rise to the largest η − κ(η) with η ≤ η₀: a pole if that is at η₀, and
-/// otherwise the branch point of their busy period (Abate and Whitt, Queueing Systems 25, 1997).
+/// otherwise the branch point of their busy period.
 /// </remarks>
 internal sealed class StayDecay
 {
