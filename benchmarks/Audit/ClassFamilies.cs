@@ -14,7 +14,9 @@ internal static class ClassFamilies
 
     public static Sitting Markovian(Draw draw) => BesidePlain(draw, Classes(draw, draw.Markovian, draw.PhaseLaw));
 
-    /// <summary>Poisson classes, and the same as a marked MAP whose phase changes nothing. Each is the other's reference.</summary>
+    /// <summary>
+    /// Poisson classes, and the same as a marked MAP whose phase changes nothing. Each is the other's reference.
+    /// </summary>
     public static Sitting Disguised(Draw draw)
     {
         var queue = Classes(draw, Process.Poisson, draw.PhaseLaw);
@@ -42,7 +44,9 @@ internal static class ClassFamilies
         return new(model, Measures(draw, queue), (measure, _) => Solved(twin, measure));
     }
 
-    /// <summary>One to three classes whose means lie up to 30 times apart. With priorities, the last may overload.</summary>
+    /// <summary>
+    /// One to three classes whose means lie up to 30 times apart. With priorities, the last may overload.
+    /// </summary>
     private static QueueModel Classes(Draw draw, Func<double, Process> stream, Func<double, Distribution> law)
     {
         var discipline = draw.Pick(
@@ -92,7 +96,8 @@ internal static class ClassFamilies
     }
 
     /// <summary>
-    /// A class that preempts all others has a queue of its own. First come, Poisson classes wait as in the queue of all.
+    /// A class that preempts all others has a queue of its own. First come, Poisson classes wait as in the queue of
+    /// all.
     /// </summary>
     private static Sitting BesidePlain(Draw draw, QueueModel queue)
     {

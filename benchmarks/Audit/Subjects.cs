@@ -16,7 +16,9 @@ internal sealed record Sitting(Model Model, Measure[] Measures, Reference? Truth
 /// </summary>
 internal sealed record Subject(string Name, Method Method, Func<Draw, Sitting> Draw, params Method[] Others)
 {
-    /// <summary>The models of a full audit: fewer where they are slow, but enough for a thousand of each method.</summary>
+    /// <summary>
+    /// The models of a full audit: fewer where they are slow, but enough for a thousand of each method.
+    /// </summary>
     public int Models { get; init; } = 1050;
 }
 

@@ -142,6 +142,8 @@ internal sealed class PriorityChain
                 );
     }
 
-    /// <summary>A byte for each class holds its count, and another the stage of its service from 1, or 0 before it.</summary>
+    /// <summary>
+    /// A byte for each class holds its count, and another the stage of its service from 1, or 0 before it.
+    /// </summary>
     private readonly record struct State(int Phase, int Serving, int Counts, int Stages);
 }

@@ -3,7 +3,9 @@ using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Inversion;
 
-/// <summary>A density at any time, also at 0 and just after, where no series reaches. At 0 it is the limit from above.</summary>
+/// <summary>
+/// A density at any time, also at 0 and just after, where no series reaches. At 0 it is the limit from above.
+/// </summary>
 /// <param name="law">The time.</param>
 /// <param name="invert">Its density by a series.</param>
 internal sealed class EarlyDensity(Invertible law, Func<double, Task<Estimate>> invert)
@@ -17,14 +19,18 @@ internal sealed class EarlyDensity(Invertible law, Func<double, Task<Estimate>> 
 
     private double Earliest => 1e-9 * shortest;
 
-    /// <summary>The least factor by which a cdf whose density is infinite at 0 grows when a time doubles; null if none is.</summary>
+    /// <summary>
+    /// The least factor by which a cdf whose density is infinite at 0 grows when a time doubles; null if none is.
+    /// </summary>
     private double? SingularGrowth(Process process) =>
         process
             .Branches.SelectMany(branch => branch.Law.Parts)
             .Where(part => part is { Offset: 0, Weight: > 0 } && part.Spread?.Density(0) == double.PositiveInfinity)
             .Min(part => (double?)part.Spread!.Cdf(2 * Earliest) / part.Spread.Cdf(Earliest));
 
-    /// <summary>Two very early times give the limit, with their difference as an error, unless rounding swamps them.</summary>
+    /// <summary>
+    /// Two very early times give the limit, with their difference as an error, unless rounding swamps them.
+    /// </summary>
     public async Task<Estimate> AtAsync(double x, Func<Estimate, bool> isEnough)
     {
         if (x >= Earliest)
@@ -53,7 +59,9 @@ internal sealed class EarlyDensity(Invertible law, Func<double, Task<Estimate>> 
             : early;
     }
 
-    /// <summary>The line through two later times, with a multiple of its distance from the next such line as an error.</summary>
+    /// <summary>
+    /// The line through two later times, with a multiple of its distance from the next such line as an error.
+    /// </summary>
     private async Task<Estimate> ExtrapolatedAsync(double margin)
     {
         var first = await invert(3e-4 * shortest);

@@ -9,22 +9,26 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Inversion;
 
 /// <summary>
-/// A count N of which F(s) = Σ P(N &gt; n) e^(−sn) is known, inverted by the lattice-Poisson algorithm.
-/// The values on a line, over one period, are the discrete Fourier transform of
-/// the damped tails, but for aliasing. The line passes near the saddle point, so that small tails keep their digits.
+/// A count N of which F(s) = Σ P(N &gt; n) e^(−sn) is known, inverted by the lattice-Poisson algorithm. The values on a
+/// line, over one period, are the discrete Fourier transform of the damped tails, but for aliasing. The line passes
+/// near the saddle point, so that small tails keep their digits.
 /// </summary>
 /// <param name="law">F, as if it were the transform of a time's tail.</param>
 /// <param name="problem">The measures, and their accuracy.</param>
 /// <param name="transform">The number by which the job knows this count's nodes.</param>
 internal sealed class InvertedCount(Invertible law, Problem problem, int transform) : LatticeVariable(1)
 {
-    /// <summary>The saddle point's line is kept within the range of doubles, which costs the smallest tails their digits.</summary>
+    /// <summary>
+    /// The saddle point's line is kept within the range of doubles, which costs the smallest tails their digits.
+    /// </summary>
     private const double Least = 1e-250;
 
     /// <summary>Tails a period later leak in by e to minus this.</summary>
     private const double Aliasing = 30;
 
-    /// <summary>The period is so many times the count that is asked for, so rounding grows by e^(30/8), or 43 times.</summary>
+    /// <summary>
+    /// The period is so many times the count that is asked for, so rounding grows by e^(30/8), or 43 times.
+    /// </summary>
     private const int Usual = 8;
 
     /// <summary>The same for values that rounding limits; it then grows 1.6 times.</summary>
@@ -72,7 +76,9 @@ internal sealed class InvertedCount(Invertible law, Problem problem, int transfo
         return best;
     }
 
-    /// <summary>E[N^k] = Σ P(N &gt; n) ((n + 1)^k − n^k), and the law's moment j + 1 is (j + 1) Σ P(N &gt; n) n^j.</summary>
+    /// <summary>
+    /// E[N^k] = Σ P(N &gt; n) ((n + 1)^k − n^k), and the law's moment j + 1 is (j + 1) Σ P(N &gt; n) n^j.
+    /// </summary>
     public override Estimate UnitMoment(int order) =>
         MomentAlgebra.Sum(order - 1, j => law.Moment(j + 1).Times(MomentAlgebra.Binomial(order, j) / (j + 1)));
 

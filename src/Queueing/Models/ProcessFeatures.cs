@@ -10,7 +10,9 @@ internal static class ProcessFeatures
     /// </summary>
     private const int FewFixedTimes = 64;
 
-    /// <summary>The same for the different sums of two, which fewer times have too if they lie on no common grid.</summary>
+    /// <summary>
+    /// The same for the different sums of two, which fewer times have too if they lie on no common grid.
+    /// </summary>
     private const int FewSums = 200;
 
     /// <summary>A fixed time this unlikely leaves no kink to speak of.</summary>

@@ -11,7 +11,9 @@ public sealed partial class QueueModel
     /// <summary>The law of the number of customers in each arrival; null if they come singly, or by a BMAP.</summary>
     public Distribution? Batch { get; private set; }
 
-    /// <summary>The probabilities of a <see cref="Batch"/> of 0, 1, 2, …; for no such law, those of 1 for sure.</summary>
+    /// <summary>
+    /// The probabilities of a <see cref="Batch"/> of 0, 1, 2, …; for no such law, those of 1 for sure.
+    /// </summary>
     internal double[] BatchSizes { get; private set; } = [0, 1];
 
     /// <summary>

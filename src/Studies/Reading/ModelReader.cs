@@ -161,7 +161,9 @@ internal static class ModelReader
             };
     }
 
-    /// <summary>The processes of a queue. It has either a service or classes, and with a service it has arrivals.</summary>
+    /// <summary>
+    /// The processes of a queue. It has either a service or classes, and with a service it has arrivals.
+    /// </summary>
     private readonly record struct Traffic(Process? Arrivals, Process? Service, IReadOnlyList<CustomerClass> Classes)
     {
         public static Traffic Of(QueueModel queue) =>

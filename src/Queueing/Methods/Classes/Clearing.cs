@@ -29,8 +29,8 @@ internal sealed class Clearing(double[] moves, double[] losing, WorkFluid? overt
         field ??= [.. Enumerable.Range(0, 3).Select(_ => new LaneBuffer(overtaking!.UpUp.Length))];
 
     /// <summary>
-    /// Q, and what the interruptions of a unit of work earn, at these rates of reward in each phase. With A = T₋₊ (−T₊₊)^-1 Ψ
-    /// for those that interrupt it directly, that is (A + A² + …) r.
+    /// Q, and what the interruptions of a unit of work earn, at these rates of reward in each phase. With A = T₋₊
+    /// (−T₊₊)^-1 Ψ for those that interrupt it directly, that is (A + A² + …) r.
     /// </summary>
     public (LaneGenerator Exponent, ComplexLanes[] Earned) At(in ComplexLanes kill, ComplexLanes[] reward)
     {
@@ -74,7 +74,9 @@ internal sealed class Clearing(double[] moves, double[] losing, WorkFluid? overt
         return largest;
     }
 
-    /// <summary>Ψ. A slab is crossed upward (e) or downward (f), or left on the side where it was entered (x, y).</summary>
+    /// <summary>
+    /// Ψ. A slab is crossed upward (e) or downward (f), or left on the side where it was entered (x, y).
+    /// </summary>
     private ComplexLanes[] Returns(WorkFluid fluid, LaneGenerator free)
     {
         var (u, kernel) = (fluid.Rising, Kernel.Widest);

@@ -3,7 +3,9 @@ using QueueCluster.Queueing.Inversion;
 
 namespace QueueCluster.Queueing.Methods.Classes;
 
-/// <summary>Bounds what the kinks of the service laws leave, above a frequency, in a tail of a <see cref="PoissonStay"/>.</summary>
+/// <summary>
+/// Bounds what the kinks of the service laws leave, above a frequency, in a tail of a <see cref="PoissonStay"/>.
+/// </summary>
 /// <remarks>
 /// Above a frequency ω, a service's transform at a real part of −η is at most K(η): the sum over its parts of their
 /// weight, their damping at ω, and e^(η × their last kink). The found work has no pole there as long as

@@ -5,7 +5,9 @@ using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.Classes;
 
-/// <summary>The work that an arrival finds: its tail ξ e^(Kx) C for each phase after the arrival, as in the fluid.</summary>
+/// <summary>
+/// The work that an arrival finds: its tail ξ e^(Kx) C for each phase after the arrival, as in the fluid.
+/// </summary>
 /// <param name="Tail">ξ and K.</param>
 /// <param name="Before">C for the work without the customer's own.</param>
 /// <param name="After">C for the work with it.</param>
@@ -25,10 +27,10 @@ internal sealed record FoundWork(
 /// <remarks>
 /// A class meets the <see cref="WorkFluid"/> of the classes ahead, which also rises from 0 whenever the service of a
 /// later class begins. With Ψ its first returns, K = T₊₊ + Ψ T₋₊, and ξ the time in each rising phase, rises pass the
-/// level x at the rates ξ e^(Kx). All that ξ lacks are the rates q_c at which later classes begin, by phase. They follow
-/// from the balance at level 0, p₀ Q + Σ q_c (G_c − I) = 0, where p₀ is the idle probability by phase, Q the generator of
-/// the phase while no work is there, and G_c its chain over a rise of class c and the return. With one class fewer
-/// ahead each time, one q_c is unknown each time.
+/// level x at the rates ξ e^(Kx). All that ξ lacks are the rates q_c at which later classes begin, by phase. They
+/// follow from the balance at level 0, p₀ Q + Σ q_c (G_c − I) = 0, where p₀ is the idle probability by phase, Q the
+/// generator of the phase while no work is there, and G_c its chain over a rise of class c and the return. With one
+/// class fewer ahead each time, one q_c is unknown each time.
 /// </remarks>
 /// <param name="standing">Any of the classes for which the same ones are served.</param>
 /// <param name="budget">The limits.</param>

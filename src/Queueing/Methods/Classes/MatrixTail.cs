@@ -46,8 +46,8 @@ internal sealed class MatrixTail
     public double Rate { get; }
 
     /// <summary>
-    /// ξ X, and for each lane the sum of the sizes of its terms, each times its j. A relative error in P or R tells on a
-    /// term j times.
+    /// ξ X, and for each lane the sum of the sizes of its terms, each times its j. A relative error in P or R tells on
+    /// a term j times.
     /// </summary>
     public (ComplexLanes[] Row, double[] Sensitivity) Integral(ComplexLanes[] ends, LaneGenerator generator)
     {

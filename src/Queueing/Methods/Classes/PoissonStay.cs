@@ -13,8 +13,8 @@ namespace QueueCluster.Queueing.Methods.Classes;
 /// <remarks>
 /// Let M_c be the transform of the tail of class c's service. The work that a customer finds has the transform
 /// U = (p₀ + Σ q_c M_c) / (1 − Σ λ_c M_c): the lower sum is over the classes ahead, and the upper over those whose
-/// service under way it waits out, which begin at the rates q_c. Each unit of that work is stretched by the busy periods
-/// of the classes that overtake, which replaces s by the root φ of φ = s + φ Σ λ_c M_c(φ). The literature calls
+/// service under way it waits out, which begin at the rates q_c. Each unit of that work is stretched by the busy
+/// periods of the classes that overtake, which replaces s by the root φ of φ = s + φ Σ λ_c M_c(φ). The literature calls
 /// such a stretch a delay cycle.
 /// </remarks>
 internal sealed class PoissonStay(Standing standing, Quantity quantity, Budget budget) : Stay(standing, quantity)

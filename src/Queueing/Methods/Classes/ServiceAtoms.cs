@@ -3,7 +3,9 @@ using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Methods.Classes;
 
-/// <summary>The atoms of the time from the start of a service to its end, where classes arrive by Poisson processes.</summary>
+/// <summary>
+/// The atoms of the time from the start of a service to its end, where classes arrive by Poisson processes.
+/// </summary>
 /// <remarks>
 /// A fixed service x that is interrupted by n others, all of fixed times with the sum y, ends at t = x + y. By Takács's
 /// ballot theorem that has the probability x / t, times that of n arrivals within t, times that of their sum.

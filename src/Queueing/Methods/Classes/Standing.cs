@@ -5,8 +5,8 @@ using QueueCluster.Queueing.Models;
 namespace QueueCluster.Queueing.Methods.Classes;
 
 /// <summary>
-/// Where one class stands among the others at one server. Classes count from 0, most urgent first, so each group here is
-/// the first so many.
+/// Where one class stands among the others at one server. Classes count from 0, most urgent first, so each group here
+/// is the first so many.
 /// </summary>
 internal sealed class Standing
 {
@@ -39,7 +39,9 @@ internal sealed class Standing
     /// </summary>
     public int Served { get; }
 
-    /// <summary>Whether the last class that is served is unstable, and so takes all the time that the others leave.</summary>
+    /// <summary>
+    /// Whether the last class that is served is unstable, and so takes all the time that the others leave.
+    /// </summary>
     public bool IsSaturated => !Queue.IsStableFor(Served - 1);
 
     /// <summary>Whether the classes that pass a waiting customer also interrupt its service.</summary>

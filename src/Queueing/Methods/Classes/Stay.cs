@@ -23,7 +23,9 @@ internal abstract class Stay(Standing standing, Quantity quantity) : Invertible
 
     private double? decay;
 
-    /// <summary>Any one class may be served many times in a row, so none is credited with damping another's kinks.</summary>
+    /// <summary>
+    /// Any one class may be served many times in a row, so none is credited with damping another's kinks.
+    /// </summary>
     public override Process Summed =>
         field ??= Process.SemiMarkov(
             [

@@ -70,14 +70,18 @@ internal sealed class WorkFluid
     /// <summary>The rate of leaving each rising phase.</summary>
     public double[] Leaving => Dense.Total([Dense.RowSums(UpUp, Rising), Dense.RowSums(UpDown, n)]);
 
-    /// <summary>The time in each rising phase, if a class's rises begin at these rates in each phase of the arrivals.</summary>
+    /// <summary>
+    /// The time in each rising phase, if a class's rises begin at these rates in each phase of the arrivals.
+    /// </summary>
     public double[] TimesOf(int index, double[] starts) =>
         Array.ConvertAll(rising, phase => phase.Class == index ? starts[phase.Arrival] * phase.Time : 0);
 
     /// <summary>The rows of T₊₋ that end the rises of one class.</summary>
     public double[] EndsOf(int index) => [.. UpDown.Select((rate, at) => rising[at / n].Class == index ? rate : 0)];
 
-    /// <summary>From Ψ: the chain of the arrivals' phase from the start of a class's rise to the return to its level.</summary>
+    /// <summary>
+    /// From Ψ: the chain of the arrivals' phase from the start of a class's rise to the return to its level.
+    /// </summary>
     public double[] ReturnsOf(int index, double[] returns)
     {
         var chain = new double[n * n];
