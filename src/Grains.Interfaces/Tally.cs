@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace QueueCluster.Grains.Interfaces;
 
 /// <summary>The range of a measure's values, and its largest error.</summary>
@@ -42,6 +44,7 @@ internal sealed class Tally
     [Id(6)]
     public Dictionary<string, long> TasksBySilo { get; set; } = [];
 
+    /// <summary>The ranges for all customers together, by measure.</summary>
     [Id(7)]
     public Dictionary<string, MeasureRange> Measures { get; set; } = [];
 
@@ -49,10 +52,23 @@ internal sealed class Tally
     [Id(8)]
     public int Mended { get; set; }
 
+    /// <summary>The ranges for each class, by its name and then by measure; null until a class has a value.</summary>
+    [Id(9), JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, Dictionary<string, MeasureRange>>? Classes { get; set; }
+
+    /// <summary>Those of the classes, and then those of all customers, whose class is null.</summary>
+    public IEnumerable<(string? Class, string Measure, MeasureRange Range)> Ranges() =>
+        (Classes ?? [])
+            .SelectMany(one => one.Value.Select(entry => ((string?)one.Key, entry.Key, entry.Value)))
+            .Concat(Measures.Select(entry => ((string?)null, entry.Key, entry.Value)));
+
     public void AddTasks(string silo, long tasks) => TasksBySilo[silo] = TasksBySilo.GetValueOrDefault(silo) + tasks;
 
-    public void AddRange(string measure, MeasureRange range) =>
-        Measures[measure] = Measures.TryGetValue(measure, out var before) ? before.With(range) : range;
+    public void AddRange(string? whose, string measure, MeasureRange range)
+    {
+        var ranges = whose is null ? Measures : (Classes ??= []).GetValueOrDefault(whose) ?? (Classes[whose] = []);
+        ranges[measure] = ranges.TryGetValue(measure, out var before) ? before.With(range) : range;
+    }
 
     public void Add(Tally other)
     {
@@ -68,9 +84,9 @@ internal sealed class Tally
             AddTasks(silo, tasks);
         }
 
-        foreach (var (measure, range) in other.Measures)
+        foreach (var (whose, measure, range) in other.Ranges())
         {
-            AddRange(measure, range);
+            AddRange(whose, measure, range);
         }
     }
 }

@@ -29,6 +29,9 @@ internal static class Limits
 
     public const int ExpressionLength = 2000;
 
+    /// <summary>The characters of a class's name, which is repeated in each of its rows.</summary>
+    public const int ClassName = 100;
+
     public const int Points = 10_000_000;
 
     public const long Rows = 200_000_000;

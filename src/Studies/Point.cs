@@ -132,15 +132,17 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
 
     /// <summary>
     /// Without a capacity, the work grows without bound as the load nears 1, and sooner the burstier the queue. Several
-    /// servers bear a higher load.
+    /// servers bear a higher load, and an urgent class meets only a part of it.
     /// </summary>
     private bool IsNearOverload()
     {
         try
         {
             return Model is QueueModel { Room: null, MaxWait: null, Patience: null, Schedule: null } queue
-                && queue is { Servers: { } servers, HasLoad: true, IsStable: true }
-                && (1 - queue.Load) * Math.Sqrt(servers) < 0.3;
+                && queue is { Servers: { } servers, HasLoad: true }
+                && queue.ClassIndex(study.Target!.Measure.Classes[0]) is var measured
+                && queue.IsStableFor(measured)
+                && (1 - queue.LoadMetBy(measured)) * Math.Sqrt(servers) < 0.3;
         }
         catch (StudyException)
         {
@@ -178,7 +180,8 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
         }
         catch (StudyException)
         {
-            return [.. study.Labels.Select(label => new Row(label, null, null, null, null, null, "", note, outcome))];
+            var bare = new Row("", null, null, null, null, null, "", note, outcome);
+            return [.. study.Labels.Select(entry => bare with { Measure = entry.Label, Class = entry.Class })];
         }
     }
 }

@@ -91,7 +91,7 @@ internal sealed class Search(
         {
             var doubt =
                 $"{Undecided} at {target.Name} = {Numbers.Text(ValueAt(index))} the target lies within the "
-                + $"error of {probes[index].Measure}";
+                + $"error of {target.Title}";
             return
             [
                 .. rows.Select(row =>

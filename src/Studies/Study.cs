@@ -65,7 +65,8 @@ internal sealed class Study
         (measured.Replays, measured.Queue) = (Method == Method.Replay, root["queue"]);
         model = ModelReader.Read(root, compiler);
         Extracts = extracts.Used;
-        measures = MeasureReader.ReadAll(root["measures"] ?? DefaultMeasures.Of(root), compiler);
+        Classes = ClassReader.Names(root);
+        measures = MeasureReader.ReadAll(root["measures"] ?? DefaultMeasures.Of(root), compiler, new(Classes));
         measures = Array.FindAll(
             measures,
             entry => !source.IsSimulated || !entry.Label.StartsWith("pdf", StringComparison.Ordinal)
@@ -73,7 +74,7 @@ internal sealed class Study
         Target =
             find is null ? null
             : source.IsSimulated ? throw find.Error("cannot be verified; sweep the value that it found instead")
-            : Target.Read(find, compiler);
+            : Target.Read(find, compiler, Classes);
 
         hasSweptMeasures = compiler.Numbers.Any(number =>
             number.Key.StartsWith("measures", StringComparison.Ordinal) && number.Value.Expression.Level >= 0
@@ -86,6 +87,9 @@ internal sealed class Study
     public Method Method { get; }
 
     public Target? Target { get; }
+
+    /// <summary>The names of its classes of customers, most urgent first; none if it has none.</summary>
+    public string[] Classes { get; }
 
     /// <summary>What the study takes from files, each with its place.</summary>
     public IReadOnlyList<(string Path, Extract Extract)> Extracts { get; }
@@ -105,8 +109,9 @@ internal sealed class Study
 
     public Point this[int index] => At(index, null);
 
-    /// <summary>The labels of the entries of <c>measures</c>.</summary>
-    public IEnumerable<string> Labels => measures.Select(entry => entry.Label);
+    /// <summary>The label of each entry of <c>measures</c>, with each of its classes.</summary>
+    public IEnumerable<(string Label, string? Class)> Labels =>
+        measures.SelectMany(entry => entry.Classes.Select(whose => (entry.Label, whose)));
 
     /// <summary>
     /// The axes that change only the capacity or the measures, as far as some of their values show. Only the order of
@@ -201,12 +206,15 @@ internal sealed class Study
         }
         catch (ModelException error) when (error is { Parameter: "measures", Row: { } row })
         {
+            var refused = rows[row];
             var place = (
                 isProbe ? Target!.Measure : measures.First(entry => (row -= entry.Rows(scope).Length) < 0)
             ).Place;
             throw place.Line == Node.NoLine
                 ? new StudyException(null, "the default `measures`", error.Problem)
-                : place.Error(error.Problem);
+                : place.Error(
+                    ClassAdvice.ByClassOnly(instance.Model!, refused, options(scope), isProbe) ?? error.Problem
+                );
         }
         catch (ModelException error)
         {
@@ -237,7 +245,7 @@ internal sealed class Study
             name is null ? settings.Names : [.. settings.Names, name]
         );
         settings.CheckAllUsed(scenarios, name);
-        return new(scenarios, root["sweep"], settings, searched);
+        return new(scenarios, root["sweep"], settings, searched, ClassReader.AreGiven(root));
     }
 
     private bool LeavesModel(int axis)

@@ -79,6 +79,9 @@ internal sealed class StudyCheck
 
     public List<double> Loads { get; } = [];
 
+    /// <summary>Each class's parts of those loads.</summary>
+    public List<double>[] ClassLoads => field ??= Array.ConvertAll(study.Classes, _ => new List<double>());
+
     /// <summary>The fewest replications that a point is simulated with.</summary>
     public int Replications { get; private set; } = int.MaxValue;
 
@@ -143,7 +146,14 @@ internal sealed class StudyCheck
             First ??= point;
             Replications = Math.Min(Replications, point.Options.Simulation.Replications);
             Notations.Add(model.Notation);
-            Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);
+            if (model is QueueModel { HasLoad: true } queue)
+            {
+                Loads.Add(queue.Load);
+                foreach (var (index, loads) in ClassLoads.Index())
+                {
+                    loads.Add(queue.LoadOf(index));
+                }
+            }
         }
         catch (StudyException fault)
         {

@@ -76,7 +76,11 @@ internal static class StudySchema
                 ["anyOf"] = new[]
                 {
                     Words(MeasureReader.Plain.Keys),
-                    Map([.. statistics.Keys, "at", "time", "customer"], statistics),
+                    Map([.. statistics.Keys, .. MeasureReader.Keys], statistics),
+                    Map(
+                        [MeasureReader.PlainKey, ClassChoice.Key],
+                        new() { [MeasureReader.PlainKey] = Words(MeasureReader.Plain.Keys) }
+                    ),
                 },
             },
         };

@@ -24,6 +24,11 @@ internal static class CheckCommand
         Line("study", study.Name == "" ? null : study.Name);
         Line("queue", string.Join(", ", check.Notations.Take(4)) + (check.Notations.Count > 4 ? ", ..." : ""));
         Line("load", check.Loads.Count == 0 ? null : Range(check.Loads.Min(), check.Loads.Max()));
+        foreach (var (name, loads) in study.Classes.Zip(check.ClassLoads))
+        {
+            Line("class", name + (loads.Count == 0 ? "" : $", load {Range(loads.Min(), loads.Max())}"));
+        }
+
         Line("points", $"{study.Points:N0}" + (isSample ? $", of which {check.Checked:N0} were checked" : ""));
         Line("rows", (isSample || check.Invalid > 0 ? "about " : "") + $"{check.Rows:N0}");
         Line("method", string.Join(", ", check.Methods.DefaultIfEmpty("none, since the queue is unstable")));

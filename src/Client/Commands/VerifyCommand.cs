@@ -45,6 +45,7 @@ internal static class VerifyCommand
         var twins = new Dictionary<int, string>();
         await session.Store.ReadPointsAsync(simulated.Id, twins.Add);
 
+        var hasClasses = study.Classes.Length > 0;
         var verification = new Verification((long)check.Rows, check.Replications);
         var (counts, lines) = (new Dictionary<Verdict, long>(), new List<(Verdict Verdict, string[] Cells)>());
         await session.Store.ReadPointsAsync(
@@ -65,6 +66,7 @@ internal static class VerifyCommand
                                 verdict,
                                 [
                                     .. study[index].Swept.ToArray().Select(value => Cells.Digits(value)),
+                                    .. Cells.Class(row.Class, hasClasses),
                                     .. Line(row, twin, verdict),
                                 ]
                             )
@@ -80,10 +82,9 @@ internal static class VerifyCommand
             .ToArray();
         if (shown.Length > 0)
         {
-            new TextTable(
-                [.. study.SweptNames, "measure", "solved", "simulated", "99% within", "verdict"],
-                shown
-            ).Print(study.Name);
+            string[] places = [.. study.SweptNames, .. Cells.Class(Row.ClassColumn, hasClasses)];
+            string[] headers = [.. places, "measure", "solved", "simulated", "99% within", "verdict"];
+            new TextTable(headers, shown) { HasClasses = hasClasses }.Print(study.Name);
         }
 
         Console.WriteLine(

@@ -7,6 +7,9 @@ namespace QueueCluster.Client.Output;
 /// <summary>Rows and numbers as tables show them.</summary>
 internal static class Cells
 {
+    /// <summary>What stands for the class in a row for all customers together.</summary>
+    public const string AllCustomers = "all customers";
+
     /// <summary>A number to six digits.</summary>
     public static string Digits(double? value) =>
         value is { } number && double.IsFinite(number)
@@ -18,6 +21,12 @@ internal static class Cells
         row.Value is null
             ? row.Note.Split(':')[0]
             : Digits(row.Value) + (row.Outcome == Outcome.Inaccurate ? " (!)" : "");
+
+    /// <summary>The cell of a table's class column; none if the table has no such column.</summary>
+    public static string[] Class(string? name, bool hasClasses) => hasClasses ? [name ?? AllCustomers] : [];
+
+    /// <summary>The measure in a sentence, with its class if it has one.</summary>
+    public static string Words(Row row) => Title(row, " ") + (row.Class is null ? "" : $" of {row.Class}");
 
     public static string Title(Row row, string separator) =>
         row.Measure

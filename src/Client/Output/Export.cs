@@ -98,7 +98,7 @@ internal sealed class Export(string[] named, string? figures)
             }
 
             var (heading, drawn) = (
-                new Heading(study.Name, study.SweptNames),
+                new Heading(study.Name, study.SweptNames, study.Classes.Length > 0),
                 files.FindAll(entry => Drawn.ContainsKey(entry.Format))
             );
             List<ResultWriter> writers =

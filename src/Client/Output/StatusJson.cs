@@ -31,31 +31,42 @@ internal static class StatusJson
             }
 
             json.WriteEndObject();
-            json.WriteStartObject("measures");
-            foreach (var (measure, range) in tally.Measures)
+            WriteRanges(json, "measures", tally.Measures);
+            if (tally.Classes is { } classes)
             {
-                json.WriteStartObject(measure);
-                foreach (
-                    var (name, value) in new[]
-                    {
-                        ("min", range.Min),
-                        ("max", range.Max),
-                        ("worstError", range.WorstError),
-                    }
-                )
+                json.WriteStartObject("classes");
+                foreach (var (name, ranges) in classes)
                 {
-                    json.WritePropertyName(name);
-                    RowFormat.WriteNumber(json, value);
+                    WriteRanges(json, name, ranges);
                 }
 
                 json.WriteEndObject();
             }
 
             json.WriteEndObject();
-            json.WriteEndObject();
         }
 
         return Encoding.UTF8.GetString(buffer.ToArray());
+    }
+
+    private static void WriteRanges(Utf8JsonWriter json, string name, Dictionary<string, MeasureRange> ranges)
+    {
+        json.WriteStartObject(name);
+        foreach (var (measure, range) in ranges)
+        {
+            json.WriteStartObject(measure);
+            foreach (
+                var (key, value) in new[] { ("min", range.Min), ("max", range.Max), ("worstError", range.WorstError) }
+            )
+            {
+                json.WritePropertyName(key);
+                RowFormat.WriteNumber(json, value);
+            }
+
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
     }
 
     private static void WriteOutlook(Utf8JsonWriter json, StudyStatus status)

@@ -24,13 +24,23 @@ internal sealed class Summary(Study study, StudyStatus status)
 
     private bool IsWhole => MayList && points.Count is > 0 and <= MostLines;
 
+    private bool HasClasses => study.Classes.Length > 0;
+
+    /// <summary>The classes that have rows, in the study's order; null stands for all customers.</summary>
+    private string?[] Classes =>
+        [.. study.Classes.Append(null).Where(whose => points[0].Rows.Any(row => row.Class == whose))];
+
+    /// <summary>The titles of a grid's columns. One that a class has twice gets two, which are numbered.</summary>
+    private (string Title, int Number)[] Columns =>
+        [.. Numbered(points[0].Rows).Select(cell => cell.Column).Distinct()];
+
+    /// <summary>One point is listed if it can be, since a list has each value's error and method.</summary>
     private bool IsGrid =>
         IsWhole
-        && points.Count > 1
-        && points[0].Rows.Count <= MostColumns
-        && points.TrueForAll(point =>
-            point.Rows.Select(row => Title(row, "")).SequenceEqual(points[0].Rows.Select(row => Title(row, "")))
-        );
+        && (points.Count > 1 || rowCount > MostLines)
+        && points.Count * Classes.Length <= MostLines
+        && Columns.Length <= MostColumns
+        && points.TrueForAll(point => point.Rows.Select(Words).SequenceEqual(points[0].Rows.Select(Words)));
 
     private bool IsListed => IsGrid || (IsWhole && rowCount <= MostLines);
 
@@ -46,7 +56,7 @@ internal sealed class Summary(Study study, StudyStatus status)
         {
             if (rows[i].Outcome > Outcome.Unstable && !notes.ContainsKey(rows[i].Note))
             {
-                string[] parts = [point.ToString(), Title(rows[i], " ")];
+                string[] parts = [point.ToString(), Words(rows[i])];
                 notes[rows[i].Note] = string.Join(", ", parts.Where(part => part != ""));
             }
         }
@@ -101,52 +111,89 @@ internal sealed class Summary(Study study, StudyStatus status)
         return $"{finished}{status.Points:N0} {noun}{details}; {tally.SolveSeconds:0.##} s in solvers.";
     }
 
-    public static TextTable Ranges(Tally tally) =>
-        new(
-            ["measure", "least", "greatest", "worst error"],
+    public static TextTable Ranges(Tally tally)
+    {
+        var hasClasses = tally.Classes is not null;
+        return new(
+            [.. Class(Row.ClassColumn, hasClasses), "measure", "least", "greatest", "worst error"],
             [
-                .. tally.Measures.Select(entry =>
-                    new[]
-                    {
-                        entry.Key,
-                        Digits(entry.Value.Min),
-                        Digits(entry.Value.Max),
-                        Digits(entry.Value.WorstError),
-                    }
-                ),
+                .. from ranges in tally.Ranges().GroupBy(entry => entry.Measure)
+                from entry in ranges
+                select (string[])
+                    [
+                        .. Class(entry.Class, hasClasses),
+                        entry.Measure,
+                        Digits(entry.Range.Min),
+                        Digits(entry.Range.Max),
+                        Digits(entry.Range.WorstError),
+                    ],
             ]
-        );
+        )
+        {
+            HasClasses = hasClasses,
+        };
+    }
 
-    /// <summary>A line for each point, and a column for each measure.</summary>
-    private TextTable Grid() =>
-        new(
-            [.. study.SweptNames, .. points[0].Rows.Select(row => Title(row, "\n"))],
+    /// <summary>A point's rows, each with its column in a grid.</summary>
+    private static IEnumerable<((string Title, int Number) Column, Row Row)> Numbered(IReadOnlyList<Row> rows)
+    {
+        var seen = new Dictionary<(string? Class, string Title), int>();
+        foreach (var row in rows)
+        {
+            var key = (row.Class, Title: Title(row, "\n"));
+            yield return ((key.Title, seen[key] = seen.GetValueOrDefault(key) + 1), row);
+        }
+    }
+
+    /// <summary>A line for each point and class, and a column for each measure.</summary>
+    private TextTable Grid()
+    {
+        var (columns, classes) = (Columns, Classes);
+        var cells = points.ConvertAll(point => Numbered(point.Rows).ToLookup(cell => cell.Column, cell => cell.Row));
+        string[] places = [.. study.SweptNames, .. Class(Row.ClassColumn, HasClasses)];
+        return new(
+            [.. places, .. columns.Select(column => column.Title)],
             [
-                .. points.Select(point =>
-                    point.Swept.Select(value => Digits(value)).Concat(point.Rows.Select(Value)).ToArray()
-                ),
+                .. from point in points.Zip(cells)
+                from whose in classes
+                select (string[])
+                    [
+                        .. point.First.Swept.Select(value => Digits(value)),
+                        .. Class(whose, HasClasses),
+                        .. columns.Select(column =>
+                            point.Second[column].FirstOrDefault(row => row.Class == whose) is { } row ? Value(row) : ""
+                        ),
+                    ],
             ],
             [
-                .. study.SweptNames.Select((_, i) => i == 0 ? "error up to" : ""),
-                .. points[0].Rows.Select((_, i) => Digits(points.Max(point => point.Rows[i].Error))),
+                .. places.Select((_, i) => i == 0 ? "error up to" : ""),
+                .. columns.Select(column => Digits(cells.SelectMany(point => point[column]).Max(row => row.Error))),
             ]
-        );
+        )
+        {
+            HasClasses = HasClasses,
+        };
+    }
 
     /// <summary>A line for each value.</summary>
     private TextTable List() =>
         new(
-            [.. study.SweptNames, "measure", "value", "error", "method"],
+            [.. study.SweptNames, .. Class(Row.ClassColumn, HasClasses), "measure", "value", "error", "method"],
             [
                 .. from point in points
                 from row in point.Rows
                 select (string[])
                     [
                         .. point.Swept.Select(value => Digits(value)),
+                        .. Class(row.Class, HasClasses),
                         Title(row, " "),
                         Value(row),
                         Digits(row.Error),
                         row.Method,
                     ],
             ]
-        );
+        )
+        {
+            HasClasses = HasClasses,
+        };
 }

@@ -1,4 +1,5 @@
 using QueueCluster.Studies;
+using QueueCluster.Studies.Results;
 using Spectre.Console;
 
 namespace QueueCluster.Client.Output;
@@ -9,12 +10,17 @@ internal sealed record TextTable(string[] Headers, string[][] Lines, string[]? F
     /// <summary>Output that goes to a file or a pipe is not wrapped.</summary>
     private const int Unwrapped = 1000;
 
+    /// <summary>Whether the column <c>class</c> holds names, and not the numbers of a swept name.</summary>
+    public bool HasClasses { get; init; }
+
     public void Print(string title = "")
     {
         var table = new Table().Border(TableBorder.Simple);
         foreach (var (i, header) in Headers.Index())
         {
-            var isWords = header is "measure" or "method" or "name" or "id" or "state" or "verdict";
+            var isWords =
+                header is "measure" or "method" or "name" or "id" or "state" or "verdict"
+                || (HasClasses && header == Row.ClassColumn);
             table.AddColumn(
                 new TableColumn(new Text(header, new Style(decoration: Decoration.Bold)))
                 {

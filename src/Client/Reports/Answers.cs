@@ -19,11 +19,14 @@ internal sealed class Answers
 
     public Answers(Report report)
     {
-        var measures = report.Series.Select(series => new Layout(series, Dimensions.Inner(series))).ToArray();
+        var measures = report.Series.Select(series => Laid(report, series)).ToArray();
         foreach (var alike in measures.GroupBy(measure => string.Join(',', measure.Down.Select(down => down.Name))))
         {
             var few = alike.Where(measure => !report.IsThinned && Places([measure]).Length <= MostRows).ToArray();
-            Layout[][] tables = Places(few).Length <= MostRows ? [few] : [.. few.Chunk(1)];
+            Layout[][] tables =
+                Places(few).Length <= MostRows && !few.Any(measure => measure.HasClassesAcross)
+                    ? [few]
+                    : [.. few.Chunk(1)];
             Tables.AddRange(tables.SelectMany(together => Tabled(report, together)));
             foreach (var measure in alike.Except(few))
             {
@@ -44,6 +47,23 @@ internal sealed class Answers
     /// <summary>The measures with too many values for a table.</summary>
     public List<Series> Ranged { get; } = [];
 
+    /// <summary>
+    /// The classes run down a table, where the measures can stand side by side. They run across if the rows would be
+    /// too many, or are those of a long list of times or of <c>at</c>.
+    /// </summary>
+    private static Layout Laid(Report report, Series series)
+    {
+        var inner = Dimensions.Inner(series);
+        var lists = Array.FindAll(inner, dimension => dimension is { IsClass: false, Count: >= Figures.LeastAxis });
+        var classes = Array.Find(inner, dimension => dimension.IsClass);
+        var isFew = lists.Length == 0 && report.Study.Points * (report.Study.Classes.Length + 1L) <= MostRows;
+        return new(
+            series,
+            inner,
+            classes is not null && (isFew || classes.Count > MostColumns) ? [classes, .. lists] : lists
+        );
+    }
+
     /// <summary>A value of each row that some measures need, up to one more than a table takes.</summary>
     private static Plotted[] Places(Layout[] measures) =>
         [
@@ -62,7 +82,11 @@ internal sealed class Answers
             where study.AxisLengths[axis] <= MostAcross
             let across = columns.Single(column => column.Name == study.SweptNames[axis])
             let stride = study.AxisLengths.Skip(axis + 1).Aggregate(1, (all, next) => all * next)
-            let folded = new Layout(measure.Series, Dimensions.Inner(measure.Series), across, stride)
+            let folded = measure with
+            {
+                Across = across,
+                Stride = stride,
+            }
             where Places([folded]).Length <= MostRows
 
             // A later name may depend on this one, and then has no single value in a row.
@@ -90,37 +114,41 @@ internal sealed class Answers
             ));
 
         // A study may ask for the same value twice.
-        Plotted? Cell(ILookup<(int, double, double), Plotted> cells, Plotted place) =>
+        Plotted? Cell(ILookup<(int, double, double, double), Plotted> cells, Plotted place) =>
             cells[measures[0].RowOf(place)].Select(value => (Plotted?)value).MaxBy(value => value!.Value.Outcome);
     }
 
-    /// <summary>A measure whose long lists of times or of <c>at</c> run down a table, and short ones across.</summary>
-    /// <param name="series">The measure.</param>
-    /// <param name="inner">Its time and its <c>at</c>.</param>
-    /// <param name="across">A swept name that runs across too, if any.</param>
-    /// <param name="stride">The number of points from one value of that to the next.</param>
-    private sealed class Layout(Series series, Dimension[] inner, Dimension? across = null, int stride = 0)
+    /// <summary>How a measure lies in a table.</summary>
+    /// <param name="Series">The measure.</param>
+    /// <param name="Inner">Its class, its time and its <c>at</c>.</param>
+    /// <param name="Down">Those of them that run down the table; the others run across.</param>
+    private sealed record Layout(Series Series, Dimension[] Inner, Dimension[] Down)
     {
-        public Dimension? Across => across;
+        /// <summary>A swept name that runs across too, if any.</summary>
+        public Dimension? Across { get; init; }
 
-        public Series Series => series;
+        /// <summary>The number of points from one value of that to the next.</summary>
+        public int Stride { get; init; }
 
-        public Dimension[] Down { get; } = Array.FindAll(inner, dimension => dimension.Count >= Figures.LeastAxis);
+        public bool HasClassesAcross => Inner.Except(Down).Any(dimension => dimension.IsClass);
 
-        public (int Point, double First, double Second) RowOf(Plotted value) =>
+        public (int Point, double First, double Second, double Third) RowOf(Plotted value) =>
             (
-                value.Point - (stride * (int)(across?.Key(value) ?? 0)),
+                value.Point - (Stride * (int)(Across?.Key(value) ?? 0)),
                 Down.Length > 0 ? Down[0].Of(value) : 0,
-                Down.Length > 1 ? Down[1].Of(value) : 0
+                Down.Length > 1 ? Down[1].Of(value) : 0,
+                Down.Length > 2 ? Down[2].Of(value) : 0
             );
 
         public string Title(Plotted value) =>
-            series.Label
+            Series.Label
             + string.Concat(
-                from dimension in inner.Except(Down).Reverse()
+                from dimension in Inner.Except(Down).Reverse()
                 where !double.IsNaN(dimension.Of(value))
-                select $"{(dimension.IsAt ? " at" : $", {dimension.Name}")} {Numbers.Text(dimension.Of(value))}"
+                select dimension.IsClass
+                    ? $", {dimension.Text(value)}"
+                    : $"{(dimension.IsAt ? " at" : $", {dimension.Name}")} {Numbers.Text(dimension.Of(value))}"
             )
-            + (across is null ? "" : $", {across.Name} {across.Text(value)}");
+            + (Across is null ? "" : $", {Across.Name} {Across.Text(value)}");
     }
 }

@@ -47,8 +47,9 @@ internal sealed class CurvePlot
         );
         all = [.. placed.SelectMany(values => values)];
         places = [.. all.Select(this.along.Of).Distinct().Order()];
+        var colours = ColoursOf([.. curves.Select(curve => curve.Values[0].Class)]);
         schedule = this.along.IsTime
-            ? SchedulePlot.Of(curves.Select((curve, i) => (scheduled(curve.Values[0]), Colours[i])))
+            ? SchedulePlot.Of(curves.Select((curve, i) => (scheduled(curve.Values[0]), colours[i])))
             : null;
         x =
             schedule is not null ? SchedulePlot.TimeScale(places)
@@ -63,10 +64,10 @@ internal sealed class CurvePlot
             .SelectMany(value =>
                 new[] { value.Value, value.Value - Reach(value, isLog), value.Value + Reach(value, isLog) }
             );
-        y = Scale.Over(ends.Append(series.Bound ?? double.NaN), isLog, 0.05);
+        y = Scale.Over(ends.Append(series.Bound?.Value ?? double.NaN), isLog, 0.05);
         this.curves =
         [
-            .. curves.Select((curve, i) => (curve.Name, new Curve(placed[i], this.along, x, y, Colours[i]))),
+            .. curves.Select((curve, i) => (curve.Name, new Curve(placed[i], this.along, x, y, colours[i]))),
         ];
     }
 
@@ -128,6 +129,15 @@ internal sealed class CurvePlot
         return plot;
     }
 
+    /// <summary>Where the curves are classes, each has one colour in all figures, and all customers have black.</summary>
+    private OxyColor[] ColoursOf(int[] classes)
+    {
+        var black = Array.IndexOf(Colours, OxyColors.Black);
+        return series.HasClasses && series.Classes.Length <= black && classes.Distinct().Count() == classes.Length
+            ? Array.ConvertAll(classes, whose => Colours[Math.Min(whose, black)])
+            : Colours;
+    }
+
     /// <summary>How much of an error the axis makes room for.</summary>
     private static double Reach(Plotted value, bool isLog) =>
         Math.Min(value.Error, Math.Abs(value.Value) * (isLog ? 0.9 : 1));
@@ -161,12 +171,12 @@ internal sealed class CurvePlot
 
     private void AddBound(PlotModel plot)
     {
-        if (series.Bound is { } bound && y.Of(bound) >= y.Least)
+        if (series.Bound is var (bound, name) && y.Of(bound) >= y.Least)
         {
             plot.Series.Add(
                 new OxyPlot.Series.LineSeries
                 {
-                    Title = $"target, {Cells.Digits(bound)}",
+                    Title = $"{name}, {Cells.Digits(bound)}",
                     Color = OxyColors.Gray,
                     LineStyle = LineStyle.Dash,
                     StrokeThickness = 1.2,

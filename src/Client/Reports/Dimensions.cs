@@ -1,4 +1,5 @@
 using QueueCluster.Studies;
+using QueueCluster.Studies.Results;
 
 namespace QueueCluster.Client.Reports;
 
@@ -14,14 +15,19 @@ internal sealed class Dimensions(Study study, IEnumerable<Series> measures)
             .. Enumerable.Range(0, study.Axes).Select(Swept),
         ];
 
-    /// <summary>The time and the <c>at</c> of a measure, if it has them.</summary>
-    public static Dimension[] Inner(Series of) => [.. new[]
-            {
-                new Dimension(of.Clock, 0, value => value.Time, value => value.Time) { IsTime = of.Clock == "time" },
-                new Dimension(of.AtName, 0, value => value.At, value => value.At) { IsAt = true },
-            }.Select(dimension => Counted(of, dimension)).Where(dimension => dimension.Count > 0)];
+    /// <summary>The class, the time and the <c>at</c> of a measure, if it has them.</summary>
+    public static Dimension[] Inner(Series of)
+    {
+        Dimension[] all =
+        [
+            new(Row.ClassColumn, 0, value => value.Class, value => value.Class) { Classes = of.Classes },
+            new(of.Clock, 0, value => value.Time, value => value.Time) { IsTime = of.Clock == "time" },
+            new(of.AtName, 0, value => value.At, value => value.At) { IsAt = true },
+        ];
+        return [.. all.Skip(of.HasClasses ? 0 : 1).Select(one => Counted(of, one)).Where(one => one.Count > 0)];
+    }
 
-    /// <summary>The scenarios as one, the other swept names, then the time and the <c>at</c>.</summary>
+    /// <summary>The scenarios as one, the other swept names, then the class, the time and the <c>at</c>.</summary>
     public Dimension[] Of(Series series) =>
         [
             .. study.ScenarioNames > 0 ? new[] { Counted(series, Scenarios()) } : [],

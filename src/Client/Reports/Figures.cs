@@ -1,3 +1,4 @@
+using System.Text;
 using System.Xml.Linq;
 using OxyPlot;
 using QueueCluster.Client.Output;
@@ -36,6 +37,9 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
 
     private const int CloserPowers = 12;
 
+    /// <summary>The letters that a figure has room for at each end of a class's name.</summary>
+    private const int NameEnd = 12;
+
     private readonly Dimension[] varying = Array.FindAll(dimensions, dimension => dimension.Count > 1);
 
     public IEnumerable<Figure> All()
@@ -47,7 +51,9 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
 
         var along = Along();
         var others = varying.Where(dimension => dimension != along).OrderBy(dimension => dimension.Count).ToArray();
-        var up = others.LastOrDefault(dimension => dimension.Count > MostCurves && !(along!.IsAt && dimension.IsSwept));
+        var up = others.LastOrDefault(dimension =>
+            dimension is { IsClass: false, Count: > MostCurves } && !(along!.IsAt && dimension.IsSwept)
+        );
         return [.. along is { Count: > MostCurves } && up is not null ? Maps(along, up) : [], .. Panels(along, others)];
     }
 
@@ -65,8 +71,19 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
             let least = Cells.Digits(values.Min(dimension.Of))
             let most = Cells.Digits(values.Max(dimension.Of))
             where least != ""
-            select $"{dimension.Name} = {least}{(least == most ? "" : $" to {most}")}"
+            select dimension.IsClass
+                ? Short(dimension.Text(values[0]))
+                : $"{dimension.Name} = {least}{(least == most ? "" : $" to {most}")}"
         );
+
+    /// <summary>A long name loses its middle, since names often differ only at one end.</summary>
+    public static string Short(string name)
+    {
+        Rune[] letters = [.. name.EnumerateRunes()];
+        return letters.Length <= (2 * NameEnd) + 1
+            ? name
+            : $"{string.Concat(letters[..NameEnd])}…{string.Concat(letters[^NameEnd..])}";
+    }
 
     private static string Joined(string separator, params string[] parts) =>
         string.Join(separator, parts.Where(part => part != ""));
@@ -75,7 +92,8 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
 
     private Dimension? Along()
     {
-        var widest = varying.Reverse().OrderByDescending(dimension => dimension.Count).ToArray();
+        var axes = Array.FindAll(varying, dimension => !dimension.IsClass);
+        var widest = axes.Reverse().OrderByDescending(dimension => dimension.Count).ToArray();
         var time = widest.FirstOrDefault(dimension => dimension.IsTime);
         var isScheduled =
             time is not null
@@ -84,13 +102,13 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
             && Spread(series.Values, MostCurves).Any(value => scheduled(value) is not null);
         return isScheduled
             ? time
-            : varying.LastOrDefault(dimension => dimension is { IsSwept: false, Count: >= LeastAxis })
+            : axes.LastOrDefault(dimension => dimension is { IsSwept: false, Count: >= LeastAxis })
                 ?? widest.FirstOrDefault(dimension => dimension is { IsSwept: true, Count: > 2 })
                 ?? widest.FirstOrDefault(dimension => !dimension.IsAt)
                 ?? widest.FirstOrDefault();
     }
 
-    /// <summary>The measure, with the time and the <c>at</c> that it has throughout.</summary>
+    /// <summary>The measure, with the class, the time and the <c>at</c> that it has throughout.</summary>
     private string Title() =>
         Joined(
             ", ",
@@ -98,9 +116,21 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
             Naming(dimensions.Where(dimension => dimension is { Count: 1, IsSwept: false }), series.Values)
         );
 
-    /// <summary>The fewest panels that hold every curve or, if those are too many, one with a choice of them.</summary>
+    /// <summary>
+    /// Panels that each set the classes side by side; or else the fewest that hold every curve; or, if those are too
+    /// many, one with a choice of the curves.
+    /// </summary>
     private IEnumerable<Figure> Panels(Dimension? along, Dimension[] others)
     {
+        if (Array.Find(others, dimension => dimension.IsClass) is { Count: <= MostCurves } classes)
+        {
+            var rest = Array.FindAll(InOrder(others), dimension => !dimension.IsClass);
+            if (Groups.Of(series.Values, rest) is { Count: <= MostPanels } panels)
+            {
+                return panels.SelectMany(panel => Curves(panel, along, [classes], Naming(rest, panel)));
+            }
+        }
+
         for (var outer = 0; outer < others.Length; outer++)
         {
             var (across, within) = (InOrder(others[..outer]), InOrder(others[outer..]));

@@ -16,7 +16,7 @@ internal sealed class Goal(Study study, Target target)
 
     public string Question =>
         $"The {Extreme} value of {target.Name} at which "
-        + (Measure is { } one ? Cells.Title(Row.Of(new(one, default, null, null, "")), " ") : target.Measure.Label)
+        + (Measure is { } one ? Cells.Words(Row.Of(new(one, default, null, null, ""))) : target.Title)
         + $" is {(target.IsAtMost ? "at most" : "at least")} "
         + $"{(Bound is { } bound ? Numbers.Text(bound) : "its bound")}, and the measures there:";
 
@@ -39,16 +39,24 @@ internal sealed class Goal(Study study, Target target)
         return new($"{Extreme} {target.Name}", null, null, null, found, 0, "", doubted?.Note ?? "", outcome);
     }
 
-    /// <summary>The bound, if it holds for every value of a measure.</summary>
-    public double? BoundOf(Series series) =>
-        Measure is { } measure
-        && measure.Label == series.Label
-        && series.Values.TrueForAll(value =>
-            value.At.Equals(measure.At ?? double.NaN)
-            && value.Time.Equals(measure.Time ?? measure.Customer ?? double.NaN)
-        )
-            ? Bound
+    /// <summary>The bound and its name, if it holds for all of a measure's values of the target's class.</summary>
+    public (double Value, string Name)? BoundOf(Series series)
+    {
+        if (Measure is not { } measure || measure.Label != series.Label || Bound is not { } bound)
+        {
+            return null;
+        }
+
+        var whose = measure.Class is null ? Plotted.AllCustomers : Array.IndexOf(study.Classes, measure.Class);
+        return
+            series.Extents.ContainsKey(whose)
+            && series.Values.TrueForAll(value =>
+                value.At.Equals(measure.At ?? double.NaN)
+                && value.Time.Equals(measure.Time ?? measure.Customer ?? double.NaN)
+            )
+            ? (bound, series.HasClasses ? $"target for {Figures.Short(measure.Class ?? Cells.AllCustomers)}" : "target")
             : null;
+    }
 
     private void Note(int index, double? found)
     {

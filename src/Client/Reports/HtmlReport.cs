@@ -93,7 +93,7 @@ internal sealed class HtmlReport(Report report)
                         new[]
                         {
                             Outcomes[entry.Key.Outcome],
-                            entry.Key.Measure,
+                            entry.Key.Measure + (entry.Key.Class is { } name ? $", {name}" : ""),
                             $"{entry.Value.Count:N0}",
                             entry.Value.Where,
                             entry.Value.Note,

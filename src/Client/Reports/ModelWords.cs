@@ -1,5 +1,4 @@
 using QueueCluster.Client.Output;
-using QueueCluster.Queueing.Methods.Inputs;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Processes;
 using QueueCluster.Studies;
@@ -32,7 +31,7 @@ internal static class ModelWords
         if (study.Target is { } target)
         {
             yield return $"A search finds the {(target.IsSmallest ? "smallest" : "largest")} {target.Name} at which "
-                + $"{target.Measure.Label} is "
+                + $"{target.Title} is "
                 + $"{(target.IsAtMost ? "at most" : "at least")} {Cells.Digits(first.Bound)}, and the measures "
                 + "are given there. "
                 + $"The model below is that at the start of the search, not at its answer.";
@@ -46,9 +45,11 @@ internal static class ModelWords
                 + "In Kendall's notation this is "
                 + string.Join(", ", check.Notations.Take(4))
                 + (check.Notations.Count > 4 ? " and others." : ".");
-            yield return "The "
-                + $"{(queue.Population is null ? "gaps between arrivals" : "times from leaving to coming back")} "
-                + $"{Times(queue.Arrivals)}. The service times {Times(queue.Service)}.";
+            foreach (var paragraph in TrafficWords.Of(queue))
+            {
+                yield return paragraph;
+            }
+
             if (first.Measures.Any(measure => measure.IsTransient))
             {
                 yield return $"At time 0, {queue.Start.Customers:N0} customers are "
@@ -64,7 +65,7 @@ internal static class ModelWords
         {
             if (scheduled is { HasLoad: true, Population: null })
             {
-                var erlangs = scheduled.Service.Mean / scheduled.Arrivals.Mean;
+                var erlangs = scheduled.Service.Mean / scheduled.MeanGap;
                 yield return $"The offered load runs from {Cells.Digits(erlangs * rows.Min(row => row.Traffic))} to "
                     + $"{Cells.Digits(erlangs * rows.Max(row => row.Traffic))} erlangs.";
             }
@@ -95,6 +96,18 @@ internal static class ModelWords
 
     private static IEnumerable<string> More(QueueModel queue)
     {
+        if (queue.Discipline is Discipline.Priority or Discipline.Preemptive)
+        {
+            yield return queue.Discipline == Discipline.Priority
+                ? "Class 1 is the most urgent, but a service under way is finished."
+                : "Class 1 is the most urgent, and a more urgent customer interrupts a service, which resumes later.";
+        }
+
+        if (queue.Capacity is not null && queue.Features.HasFlag(Feature.BatchArrivals))
+        {
+            yield return "A batch is admitted as far as it fits.";
+        }
+
         if (queue.Schedule is { } rows)
         {
             yield return $"A schedule of {rows.Count:N0} row{(rows.Count == 1 ? "" : "s")} sets the servers, and makes the "
@@ -112,7 +125,7 @@ internal static class ModelWords
 
         if (queue.Patience is { } patience)
         {
-            yield return $"Those who wait give up after times that {Times(Process.Independent(patience))}.";
+            yield return $"Those who wait give up after times that {TrafficWords.Times(Process.Independent(patience))}.";
         }
 
         if (queue.Population is { } all)
@@ -126,6 +139,7 @@ internal static class ModelWords
         {
             Discipline.Fifo => "in their order of arrival",
             Discipline.RandomOrder => "in random order",
+            Discipline.Priority or Discipline.Preemptive => "by the priority of their class",
             _ => "all at once, in equal shares",
         };
 
@@ -135,40 +149,4 @@ internal static class ModelWords
                 ? $", with room for {most:N0}, {(queue.MostBusy == 1 ? "the one" : "those")} in service included"
                 : ", with room for any number"
         ) + (queue.MaxWait is { } wait ? $"; one who would wait longer than {Cells.Digits(wait)} is turned away" : "");
-
-    private static string Times(Process process)
-    {
-        var kind = process switch
-        {
-            { Mechanism: ReplayedTimes } => "are measured ones",
-            { PoissonRate: not null } => "are independent and exponential",
-            { Mechanism: SlottedBatches } =>
-                $"come from batches in slots, which a chain of {process.States} phases drives",
-            { Mechanism: MarkovianTimes } => $"come from a Markovian arrival process of {process.States} phases",
-            { States: > 1 } => $"are semi-Markov, with {process.States} states",
-            { IsFixed: true } => "are fixed",
-            _ => "are independent",
-        };
-        if (process.Stationary is null || process.Mechanism is SlottedBatches || !double.IsFinite(process.Mean))
-        {
-            return kind;
-        }
-
-        var (mean, variance) = (process.Mean, process.Marginal().Variance);
-        var isVaried = variance > 1e-18 * mean * mean && process.PoissonRate is null;
-        var isChained =
-            isVaried && double.IsFinite(variance) && (process.States > 1 || process.Mechanism is ReplayedTimes);
-        return $"{kind}; their mean is {Cells.Digits(mean)}"
-            + (
-                isVaried
-                    ? ", their coefficient of variation "
-                        + $"{(double.IsFinite(variance) ? $"{Math.Sqrt(variance) / mean:G3}" : "infinite")}"
-                    : ""
-            )
-            + (
-                isChained
-                    ? $", and the correlation of neighbours {Autocorrelation.Of(process, new(variance, 0), 1).Value:0.###}"
-                    : ""
-            );
-    }
 }

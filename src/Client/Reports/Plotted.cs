@@ -1,3 +1,4 @@
+using QueueCluster.Client.Output;
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Solving;
 using QueueCluster.Studies.Results;
@@ -22,6 +23,12 @@ internal readonly record struct Plotted(
     Outcome Outcome
 )
 {
+    /// <summary>The <see cref="Class"/> of a value for all customers, which comes after every other.</summary>
+    public const int AllCustomers = int.MaxValue;
+
+    /// <summary>The place of its class among the study's, from 0.</summary>
+    public int Class { get; init; } = AllCustomers;
+
     /// <summary>Whether it is inaccurate because its search could not decide.</summary>
     public bool IsUndecided { get; init; }
 
@@ -53,7 +60,14 @@ internal sealed record Dimension(string Name, int Count, Func<Plotted, double> K
 
     public bool IsTime { get; init; }
 
+    /// <summary>The study's classes, if it runs over those. It then tells curves apart, and is never an axis.</summary>
+    public string[]? Classes { get; init; }
+
+    public bool IsClass => Classes is not null;
+
     /// <summary>Its value as a table shows it, with digits enough to tell it from its neighbours.</summary>
     public string Text(Plotted value) =>
-        Numbers.Text(double.IsFinite(Of(value)) ? Elementary.Rounded(Of(value), 9) : Of(value));
+        Classes is not null
+            ? Classes.ElementAtOrDefault(value.Class) ?? Cells.AllCustomers
+            : Numbers.Text(double.IsFinite(Of(value)) ? Elementary.Rounded(Of(value), 9) : Of(value));
 }

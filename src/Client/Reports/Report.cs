@@ -4,6 +4,9 @@ using QueueCluster.Studies.Results;
 
 namespace QueueCluster.Client.Reports;
 
+/// <summary>What the rows have in common that a report gives one note for.</summary>
+internal readonly record struct NoteKind(Outcome Outcome, string Measure, string? Class);
+
 /// <summary>Takes a study's points in order, and keeps what its figures and tables need, in bounded memory.</summary>
 internal sealed class Report(Study study, string text)
 {
@@ -33,8 +36,8 @@ internal sealed class Report(Study study, string text)
 
     public SortedSet<string> Methods { get; } = new(StringComparer.Ordinal);
 
-    /// <summary>Rows with a note, by outcome and measure: their number, and the first of them.</summary>
-    public Dictionary<(Outcome Outcome, string Measure), (long Count, string Where, string Note)> Notes { get; } = [];
+    /// <summary>Rows with a note, by outcome, measure and class: their number, and the first of them.</summary>
+    public Dictionary<NoteKind, (long Count, string Where, string Note)> Notes { get; } = [];
 
     public bool IsThinned => strides?.Any(stride => stride > 1) == true;
 
@@ -59,13 +62,14 @@ internal sealed class Report(Study study, string text)
         {
             Keep(index, swept, isKept, row);
             Methods.Add(row.Method);
-            if (Notes.TryGetValue((row.Outcome, row.Measure), out var known))
+            var kind = new NoteKind(row.Outcome, row.Measure, row.Class);
+            if (Notes.TryGetValue(kind, out var known))
             {
-                Notes[(row.Outcome, row.Measure)] = known with { Count = known.Count + 1 };
+                Notes[kind] = known with { Count = known.Count + 1 };
             }
             else if (row.Outcome != Outcome.Accurate && Notes.Keys.Count(key => key.Outcome == row.Outcome) < MostNotes)
             {
-                Notes[(row.Outcome, row.Measure)] = (1, $"{point}", row.Note);
+                Notes[kind] = (1, $"{point}", row.Note);
             }
         }
     }
@@ -78,7 +82,7 @@ internal sealed class Report(Study study, string text)
             : "";
         if (!series.TryGetValue((row.Measure, clock), out var into))
         {
-            series[(row.Measure, clock)] = into = new(row.Measure, clock);
+            series[(row.Measure, clock)] = into = new(row.Measure, clock) { Classes = study.Classes };
         }
 
         const double None = double.NaN;
@@ -90,8 +94,12 @@ internal sealed class Report(Study study, string text)
             row.Value ?? None,
             row.Error ?? None,
             row.Outcome
-        );
-        into.Add(value with { IsUndecided = Search.IsDoubted(row) }, isKept && into.Values.Count < Limits.RowsPerPoint);
+        )
+        {
+            IsUndecided = Search.IsDoubted(row),
+            Class = row.Class is null ? Plotted.AllCustomers : Array.IndexOf(study.Classes, row.Class),
+        };
+        into.Add(value, isKept && into.Values.Count < Limits.RowsPerPoint);
     }
 
     private int[] Strides(int rows)

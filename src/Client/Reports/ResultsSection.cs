@@ -103,18 +103,26 @@ internal sealed class ResultsSection(Report report, Page page)
         if (answers.Ranged.Count > 0)
         {
             page.Markup("<section>");
-            page.Table("ranges", ["measure", "least", "greatest"], answers.Ranged.Select(Range));
+            page.Table(
+                "ranges",
+                ["measure", "least", "greatest"],
+                from series in answers.Ranged
+                let inner = Array.FindAll(Dimensions.Inner(series), dimension => !dimension.IsClass)
+                from whose in series.Extents.Keys
+                select Range(series, inner, whose)
+            );
             page.Markup("</section>");
         }
     }
 
-    private IEnumerable<string> Range(Series series)
+    private IEnumerable<string> Range(Series series, Dimension[] inner, int whose)
     {
-        var (inner, marks) = (Dimensions.Inner(series), Marks.Counted(series.Counts));
-        var isTroubled = series.Counts.Keys.Any(mark => mark is Mark.Inaccurate or Mark.Failed);
-        yield return $"<td>{Safe(series.Label)}{Element("small", $"{series.Counts.Values.Sum():N0} values")}"
+        var extent = series.Extents[whose];
+        var marks = Marks.Counted(extent.Counts);
+        var isTroubled = extent.Counts.Keys.Any(mark => mark is Mark.Inaccurate or Mark.Failed);
+        yield return $"<td>{Safe(series.LabelOf(whose))}{Element("small", $"{extent.Count:N0} values")}"
             + $"{(marks == "" ? "" : Element(isTroubled ? "mark" : "i", marks))}</td>";
-        foreach (var end in new[] { series.Least, series.Greatest })
+        foreach (var end in new[] { extent.Least, extent.Greatest })
         {
             yield return end is { } value
                 ? $"<td>{Value(value)}{Element("small", Where([.. report.Dimensions.Columns, .. inner], value))}</td>"
@@ -134,7 +142,7 @@ internal sealed class ResultsSection(Report report, Page page)
         int[] all = [.. Enumerable.Range(0, series.Values.Count)];
         var listed =
             all.Length <= MostListed ? all : [.. chosen.Union(Figures.Spread(all, MostListed - chosen.Length)).Order()];
-        var isWhole = listed.Length == series.Counts.Values.Sum();
+        var isWhole = listed.Length == series.Extents.Values.Sum(extent => extent.Count);
         Dimension[] places = [.. report.Dimensions.Columns, .. Dimensions.Inner(series)];
         page.Markup("<details>");
         page.Add("summary", isWhole ? "The values" : $"{listed.Length} of the values; a .csv file holds them all");

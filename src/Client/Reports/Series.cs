@@ -1,3 +1,5 @@
+using QueueCluster.Client.Output;
+
 namespace QueueCluster.Client.Reports;
 
 /// <summary>The values of one measure, stationary or not.</summary>
@@ -14,17 +16,17 @@ internal sealed class Series(string label, string clock)
     /// <summary>The values that are kept for figures and tables.</summary>
     public List<Plotted> Values { get; } = [];
 
-    /// <summary>The number of all its values, kept or not, by their marks.</summary>
-    public Dictionary<Mark, int> Counts { get; } = [];
+    /// <summary>All its values, kept or not, by <see cref="Plotted.Class"/>.</summary>
+    public SortedList<int, Extent> Extents { get; } = [];
 
-    /// <summary>The least of all its finite values, kept or not.</summary>
-    public Plotted? Least { get; private set; }
+    /// <summary>The study's classes.</summary>
+    public string[] Classes { get; init; } = [];
 
-    /// <summary>The greatest of all its finite values, kept or not.</summary>
-    public Plotted? Greatest { get; private set; }
+    /// <summary>Whether any of its values is that of a class.</summary>
+    public bool HasClasses => Extents.Keys is [not Plotted.AllCustomers, ..];
 
-    /// <summary>The bound that the study's search holds it to, if any.</summary>
-    public double? Bound { get; set; }
+    /// <summary>The bound that the study's search holds it to, if any, and what a legend calls that.</summary>
+    public (double Value, string Name)? Bound { get; set; }
 
     public string Statistic => Label.Split('(')[0];
 
@@ -45,15 +47,13 @@ internal sealed class Series(string label, string clock)
     /// <summary>Whether it is a mass or a density, whose slopes fall by powers of ten.</summary>
     public bool IsMass => Statistic is "pmf" or "pdf";
 
+    /// <summary>The label for the values of one class, or of all customers.</summary>
+    public string LabelOf(int whose) =>
+        HasClasses ? $"{Label}, {Classes.ElementAtOrDefault(whose) ?? Cells.AllCustomers}" : Label;
+
     public void Add(Plotted value, bool isKept)
     {
-        Counts[value.Mark] = Counts.GetValueOrDefault(value.Mark) + 1;
-        if (double.IsFinite(value.Value))
-        {
-            Least = Least?.Value <= value.Value ? Least : value;
-            Greatest = Greatest?.Value >= value.Value ? Greatest : value;
-        }
-
+        (Extents.GetValueOrDefault(value.Class) ?? (Extents[value.Class] = new())).Add(value);
         if (isKept)
         {
             Values.Add(value);

@@ -50,7 +50,7 @@ internal sealed class FinishedPoints(Study study, int expected = 1)
             worst = row.Outcome > worst ? row.Outcome : worst;
             if (row is { Value: { } value, Error: { } error })
             {
-                Tally.AddRange(row.Measure, new(value, value, error));
+                Tally.AddRange(row.Class, row.Measure, new(value, value, error));
             }
         }
 

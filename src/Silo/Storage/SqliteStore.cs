@@ -32,7 +32,7 @@ internal sealed class SqliteStore : SqlStore
         var store = new SqliteStore(new(Path.GetFullPath(folder)), use);
         try
         {
-            await store.UseAsync(store.PrepareAsync);
+            await store.UseAsync(db => store.PrepareAsync(db, use));
             return store;
         }
         catch (StoreException)
@@ -57,7 +57,7 @@ internal sealed class SqliteStore : SqlStore
                     var isNew = end > first + 1 && !any.Bind(1, low).Bind(2, high).HasRow();
                     for (var i = first; i < end && !isNew; i++)
                     {
-                        for (find.Bind(1, keys[i]); find.Step(); )
+                        for (find.Bind(1, keys[i]); find.Step();)
                         {
                             found[i] = Checked(keys[i], find.Bytes(0), find.Integer(1));
                         }
@@ -81,7 +81,7 @@ internal sealed class SqliteStore : SqlStore
                 for (var i = 0; i < found.Length; i++)
                 {
                     found[i] = [];
-                    for (find.Bind(1, prefixes[i]).Bind(2, LastWith(prefixes[i])); find.Step(); )
+                    for (find.Bind(1, prefixes[i]).Bind(2, LastWith(prefixes[i])); find.Step();)
                     {
                         found[i].Add(Checked(find.Bytes(0), find.Bytes(1), find.Integer(2)));
                     }
@@ -139,7 +139,7 @@ internal sealed class SqliteStore : SqlStore
         UseAsync(_ =>
         {
             using var read = new SqliteStatement(connection, PageOfPoints("results r on r.key = p.key"));
-            for (read.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last); read.Step(); )
+            for (read.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last); read.Step();)
             {
                 var index = (int)read.Integer(0);
                 var key = read.Bytes(1);
@@ -256,9 +256,10 @@ internal sealed class SqliteStore : SqlStore
 
     /// <summary>
     /// With normal syncing a killed process loses nothing, and a power cut only the last writes. A store that is up to
-    /// date is not written to.
+    /// date is not written to. Nor is one of an earlier format, which has the same tables, unless it is opened for
+    /// writing: it may be read-only, or on a full disk.
     /// </summary>
-    private async Task<bool> PrepareAsync(Database db)
+    private async Task<bool> PrepareAsync(Database db, StoreUse use)
     {
         await db.Connection.OpenAsync();
         await db.ExecuteAsync(
@@ -273,7 +274,7 @@ internal sealed class SqliteStore : SqlStore
             );
         }
 
-        return (!isNew && await formats.ReadAsync(db) == formats.Latest)
+        return (!isNew && await formats.ReadAsync(db) >= (use == StoreUse.Write ? formats.Latest : 1))
             || await db.TransactAsync(
                 "begin immediate",
                 async () =>

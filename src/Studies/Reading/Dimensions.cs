@@ -5,7 +5,7 @@ namespace QueueCluster.Studies.Reading;
 /// <summary>Refuses a unit that shows a number to be under the wrong key, as in <c>rate: 5ms</c>.</summary>
 internal static class Dimensions
 {
-    private static readonly string[] Rates = ["rate", "rates", "generator", "d0", "d1"];
+    private static readonly string[] Rates = ["rate", "rates", "generator", "d0", "d1", "marks", "matrices"];
 
     private static readonly string[] Times =
     [
@@ -21,7 +21,9 @@ internal static class Dimensions
     {
         var key = place.Path[(place.Path.LastIndexOf('.') + 1)..].Split('[')[0];
         var needed =
-            dimension == Dimension.Time && Rates.Contains(key) ? "a rate, such as 100/s or 1/5ms"
+            key == "share" || place.Path.StartsWith("queue.batch.", StringComparison.Ordinal)
+                ? "a number without a unit"
+            : dimension == Dimension.Time && Rates.Contains(key) ? "a rate, such as 100/s or 1/5ms"
             : dimension == Dimension.Rate && Times.Contains(key) ? "a time, such as 5ms or 0.5h"
             : dimension == Dimension.Time && Pure.Contains(key) ? "a number without a unit"
             : null;

@@ -120,10 +120,23 @@ internal sealed partial class MeasureAdvice
 
     private bool TakeEntry(string key, Node value)
     {
-        if (key is "time" or "customer")
+        if (key is "time" or "customer" or ClassChoice.Key)
         {
             others.Add((key, value));
             return true;
+        }
+
+        if (key == "classes")
+        {
+            causes.Add("`classes` is called `class` here");
+            others.Add((ClassChoice.Key, value));
+            return true;
+        }
+
+        if (key == MeasureReader.PlainKey)
+        {
+            causes.Add($"`{key}` is only for {string.Join(", ", MeasureReader.Plain.Keys)}");
+            return value is Scalar label && TakeWords(label.Text) && (quantity ?? statistic) is not null;
         }
 
         if (key == "at" || (key is "quantile" or "percentile" && HasPercentage(value)))

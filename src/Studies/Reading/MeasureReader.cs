@@ -6,13 +6,20 @@ using QueueCluster.Studies.Yaml;
 namespace QueueCluster.Studies.Reading;
 
 /// <summary>
-/// One entry of <c>measures</c>, which gives a row for each time, customer and <c>at</c>, in that order.
+/// One entry of <c>measures</c>, which gives a row for each class, time, customer and <c>at</c>, in that order. Among
+/// its classes, null stands for all customers.
 /// </summary>
-internal sealed record MeasureEntry(Place Place, string Label, AtPoint<Measure[]> Rows);
+internal sealed record MeasureEntry(Place Place, string Label, string?[] Classes, AtPoint<Measure[]> Rows);
 
 /// <summary>Reads the measures.</summary>
 internal static class MeasureReader
 {
+    /// <summary>The key under which a plain measure is written if it has a class.</summary>
+    public const string PlainKey = "measure";
+
+    /// <summary>The keys that may stand beside a statistic.</summary>
+    public static readonly string[] Keys = ["at", "time", "customer", ClassChoice.Key];
+
     public static readonly Dictionary<string, Quantity> Plain = Spellings<Quantity>(quantity => quantity.IsPlain());
 
     public static readonly Dictionary<string, Quantity> Quantities = Spellings<Quantity>(quantity =>
@@ -24,16 +31,16 @@ internal static class MeasureReader
     public static Dictionary<string, T> Spellings<T>(Func<T, bool> wanted)
         where T : struct, Enum => Enum.GetValues<T>().Where(wanted).ToDictionary(Names.Of);
 
-    public static MeasureEntry[] ReadAll(Place place, Compiler compiler) =>
-        !place.IsList && Advised(place, compiler, line => $"measures: [{line}]") is { } advised ? throw advised
+    public static MeasureEntry[] ReadAll(Place place, Compiler compiler, ClassChoice classes) =>
+        !place.IsList && Advised(place, compiler, classes, line => $"measures: [{line}]") is { } advised ? throw advised
         : place.Items("a list, such as [loss, {mean: customers}]") is { Count: > 0 } items
-            ? [.. items.Select(item => Read(item, compiler))]
+            ? [.. items.Select(item => Read(item, compiler, classes))]
         : throw place.Error("is empty; it needs at least one measure");
 
-    public static MeasureEntry Read(Place place, Compiler compiler)
+    public static MeasureEntry Read(Place place, Compiler compiler, ClassChoice classes)
     {
-        var advice = new Lazy<StudyException?>(() => Advised(place, compiler, line => line));
-        var entry = Advising(_ => ReadAsWritten(place, compiler), []);
+        var advice = new Lazy<StudyException?>(() => Advised(place, compiler, classes, line => line));
+        var entry = Advising(_ => ReadAsWritten(place, compiler, classes), []);
         return entry with { Rows = scope => Advising(entry.Rows, scope) };
 
         T Advising<T>(AtPoint<T> read, double[] scope)
@@ -50,18 +57,23 @@ internal static class MeasureReader
     }
 
     /// <summary>A refusal that gives the line that was meant, if there is one that can be read.</summary>
-    private static StudyException? Advised(Place place, Compiler compiler, Func<string, string> spell)
+    private static StudyException? Advised(
+        Place place,
+        Compiler compiler,
+        ClassChoice classes,
+        Func<string, string> spell
+    )
     {
-        if (MeasureAdvice.For(place.Node) is not { } advice)
+        if (
+            ClassAdvice.PlainLine(place.Node, classes.Names) is { } line
+            && spell(line) != place.Node.InOneLine()
+            && IsRead(line)
+        )
         {
-            return null;
+            return place.Error($"a plain measure and its class are written as `{spell(line)}`");
         }
 
-        try
-        {
-            ReadAsWritten(place with { Node = YamlTree.Parse(advice.Line) }, compiler.Aside());
-        }
-        catch (StudyException)
+        if (MeasureAdvice.For(place.Node) is not { } advice || !IsRead(advice.Line))
         {
             return null;
         }
@@ -70,22 +82,46 @@ internal static class MeasureReader
             $"{advice.Cause}; write `{spell(advice.Line)}`"
                 + (advice.GuessesQuantity ? ", or the same of `wait` to leave out the service" : "")
         );
+
+        bool IsRead(string meant)
+        {
+            try
+            {
+                ReadAsWritten(place with { Node = YamlTree.Parse(meant) }, compiler.Aside(), classes);
+                return true;
+            }
+            catch (StudyException)
+            {
+                return false;
+            }
+        }
     }
 
-    private static MeasureEntry ReadAsWritten(Place place, Compiler compiler)
+    private static MeasureEntry ReadPlain(Place place, Place name, Compiler compiler, string?[] classes)
+    {
+        var word = name.Text("a measure, such as loss or {mean: customers}");
+        var plain = Quantities.ContainsKey(word)
+            ? throw name.Error(
+                $"`{word}` needs a statistic, as in {{mean: {word}}}; allowed: {string.Join(", ", Statistics.Keys)}"
+            )
+            : new Measure(compiler.Word(name, Plain));
+        var rows = Array.ConvertAll(classes, whose => plain with { Class = whose });
+        return new(place, plain.Label, classes, _ => rows);
+    }
+
+    private static MeasureEntry ReadAsWritten(Place place, Compiler compiler, ClassChoice choice)
     {
         if (!place.IsMap)
         {
-            var word = place.Text("a measure, such as loss or {mean: customers}");
-            Measure[] plain = Quantities.ContainsKey(word)
-                ? throw place.Error(
-                    $"`{word}` needs a statistic, as in {{mean: {word}}}; allowed: {string.Join(", ", Statistics.Keys)}"
-                )
-                : [new(compiler.Word(place, Plain))];
-            return new(place, plain[0].Label, _ => plain);
+            return ReadPlain(place, place, compiler, choice.Unnamed);
         }
 
-        place.Allow([.. Statistics.Keys, "at", "time", "customer"]);
+        if (place[PlainKey] is { } plain)
+        {
+            return ReadPlain(place.Allow(PlainKey, ClassChoice.Key), plain, compiler, choice.Read(place, compiler));
+        }
+
+        place.Allow([.. Statistics.Keys, .. Keys]);
         if (place.Entries().Where(entry => Statistics.ContainsKey(entry.Key)).ToArray() is not [var (name, of)])
         {
             throw place.Error($"needs exactly one statistic; allowed: {string.Join(", ", Statistics.Keys)}");
@@ -99,15 +135,17 @@ internal static class MeasureReader
             RefuseUnits(probabilities, Names.Of(quantity), compiler);
         }
 
+        var classes = choice.Read(place, compiler);
         return new(
             place,
             Names.Label(statistic, quantity),
+            classes,
             compiler.Build<Measure[]>(
                 place,
                 () =>
                 {
                     var (times, customers, ats) = (Values("time"), Values("customer"), Values("at"));
-                    return scope => Expand(statistic, quantity, times(scope), customers(scope), ats(scope));
+                    return scope => Expand(statistic, quantity, classes, times(scope), customers(scope), ats(scope));
                 }
             )
         );
@@ -136,12 +174,13 @@ internal static class MeasureReader
     private static Measure[] Expand(
         Statistic statistic,
         Quantity quantity,
+        string?[] classes,
         double?[] times,
         double?[] customers,
         double?[] ats
     )
     {
-        if ((double)times.Length * customers.Length * ats.Length is > Limits.RowsPerPoint and var rows)
+        if ((double)classes.Length * times.Length * customers.Length * ats.Length is > Limits.RowsPerPoint and var rows)
         {
             throw new ModelException(
                 "",
@@ -151,7 +190,8 @@ internal static class MeasureReader
 
         return
         [
-            .. from time in times
+            .. from whose in classes
+            from time in times
             from customer in customers
             from at in ats
             select new Measure(
@@ -160,7 +200,10 @@ internal static class MeasureReader
                 at,
                 time,
                 customer is { } n ? Require.Whole(n, 0, int.MaxValue, "customer") : null
-            ),
+            )
+            {
+                Class = whose,
+            },
         ];
     }
 }

@@ -88,7 +88,7 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
                         place,
                         count is null ? "" : $", states {count}",
                         compiler,
-                        found => found.Fitted(file, options, side, count)
+                        found => WithFittingAdvice(found.Fitted(file, options, side, count))
                     )
                     .Chain()
         );
@@ -106,6 +106,16 @@ internal sealed class MeasuredReader(Extracts extracts, Sweep sweep)
 
     private static AtPoint<double> Scale(Place place, Compiler compiler) =>
         place["scale"] is { } given ? compiler.Positive(given) : _ => 1;
+
+    /// <summary>A queue with classes or batches cannot be replayed, so its warnings must not advise that.</summary>
+    private Extract WithFittingAdvice(Extract fit) =>
+        (Queue?["classes"] ?? Queue?["batch"]) is not null
+        || (Queue?["arrivals"] is { IsMap: true } arrivals && arrivals["type"]?.Node is Scalar { Text: "bmap" })
+            ? fit with
+            {
+                Warnings = Array.ConvertAll(fit.Warnings, warning => warning.Replace(FitReview.ReplayAdvice, "")),
+            }
+            : fit;
 
     private (string File, TraceOptions Options) Options(Place place, Compiler compiler, Side side)
     {

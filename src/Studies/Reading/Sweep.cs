@@ -16,10 +16,11 @@ internal sealed class Sweep
     private readonly List<(int Count, Func<int, double[], double> Value)> axes = [];
 
     private readonly Scenarios scenarios;
+    private readonly bool hasClasses;
 
-    public Sweep(Scenarios scenarios, Place? sweep, Settings settings, Place? searched)
+    public Sweep(Scenarios scenarios, Place? sweep, Settings settings, Place? searched, bool hasClasses)
     {
-        this.scenarios = scenarios;
+        (this.scenarios, this.hasClasses) = (scenarios, hasClasses);
         var swept = settings.Swept;
         (string Key, Place Value)[] columns = searched is null
             ? [.. scenarios.Names, .. swept]
@@ -112,6 +113,11 @@ internal sealed class Sweep
                 $"{Wording.Quote(name)} is not a name; "
                     + "a name has letters, digits and _, and does not begin with a digit"
             );
+        }
+
+        if (hasClasses && name == Row.ClassColumn)
+        {
+            throw place.Error($"`{name}` is a column of the results of a queue with `classes`; choose another name");
         }
 
         if (names.TryGetValue(name, out var earlier) && !ReferenceEquals(earlier, Expression.Reserved))

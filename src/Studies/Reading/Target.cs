@@ -26,17 +26,20 @@ internal sealed record Target(
         "at-least",
     ];
 
+    /// <summary>The measure's label, with its class if it has one.</summary>
+    public string Title => Measure.Classes is [{ } name] ? $"{Measure.Label} of {name}" : Measure.Label;
+
     /// <summary>Where the searched name is given.</summary>
     public static Place NamePlace(Place find) => find.Allow(Keys).Required(find.Either("smallest", "largest"));
 
-    public static Target Read(Place find, Compiler compiler)
+    public static Target Read(Place find, Compiler compiler, string[] classes)
     {
         var limit = find.Either("at-most", "at-least");
         return new(
             NamePlace(find).Text("a name"),
             find["smallest"] is not null,
             NumberListReader.Range(find, compiler, Keys),
-            MeasureReader.Read(find.Required("such-that"), compiler),
+            MeasureReader.Read(find.Required("such-that"), compiler, new(classes, IsSingle: true)),
             limit == "at-most",
             compiler.Number(find.Required(limit))
         );

@@ -9,18 +9,20 @@ internal sealed class CsvResultWriter : ResultWriter
     private readonly StreamWriter text;
     private readonly SepWriter csv;
     private readonly SweptText sweptText;
+    private readonly bool hasClasses;
     private readonly StringBuilder head = new();
     private readonly StringBuilder lines = new();
 
     public CsvResultWriter(Stream stream, Heading heading)
     {
-        sweptText = new(heading.SweptNames);
+        (sweptText, hasClasses) = (new(heading.SweptNames), heading.HasClasses);
         text = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
         csv = Sep.New(',')
             .Writer(options => options with { WriteHeader = false, Escape = true })
             .To(text, leaveOpen: true);
         using var line = csv.NewRow();
-        foreach (var (column, name) in heading.SweptNames.Concat(Row.Columns).Index())
+        var places = hasClasses ? heading.SweptNames.Append(Row.ClassColumn) : heading.SweptNames;
+        foreach (var (column, name) in places.Concat(Row.Columns).Index())
         {
             line[column].Set(name);
         }
@@ -38,6 +40,11 @@ internal sealed class CsvResultWriter : ResultWriter
                 line[column].Set(sweptText.Of(column, swept[column]));
             }
 
+            if (hasClasses)
+            {
+                line[column++].Set(row.Class ?? "");
+            }
+
             line[column++].Set(row.Measure);
             foreach (var number in (ReadOnlySpan<double?>)[row.Time, row.Customer, row.At, row.Value, row.Error])
             {
@@ -51,10 +58,15 @@ internal sealed class CsvResultWriter : ResultWriter
 
     /// <summary>
     /// Writes a point straight from its stored text, without reading and writing each number again. Returns false,
-    /// having written nothing, unless <see cref="RowTranscript.TryAppend"/> takes all its rows.
+    /// having written nothing, if there are classes or <see cref="RowTranscript.TryAppend"/> declines a row.
     /// </summary>
     public bool TryCopy(ReadOnlySpan<double> swept, string stored)
     {
+        if (hasClasses)
+        {
+            return false;
+        }
+
         head.Clear();
         for (var column = 0; column < swept.Length; column++)
         {

@@ -7,10 +7,12 @@ internal sealed class JsonResultWriter : ResultWriter
 {
     private readonly Utf8JsonWriter json;
     private readonly IReadOnlyList<string> sweptNames;
+    private readonly bool hasClasses;
 
     public JsonResultWriter(Stream stream, Heading heading)
     {
         (json, sweptNames) = (new(stream, new() { Indented = true, NewLine = "\n" }), heading.SweptNames);
+        hasClasses = heading.HasClasses;
         json.WriteStartObject();
         json.WriteString("name", heading.Name);
         json.WritePropertyName("sweep");
@@ -26,6 +28,11 @@ internal sealed class JsonResultWriter : ResultWriter
             for (var i = 0; i < swept.Length; i++)
             {
                 Write(sweptNames[i], swept[i]);
+            }
+
+            if (hasClasses)
+            {
+                json.WriteString(Row.ClassColumn, row.Class ?? "");
             }
 
             json.WriteString("measure", row.Measure);

@@ -1,7 +1,7 @@
 namespace QueueCluster.Studies.Results;
 
 /// <summary>What a results file says of its study.</summary>
-internal sealed record Heading(string Name, IReadOnlyList<string> SweptNames);
+internal sealed record Heading(string Name, IReadOnlyList<string> SweptNames, bool HasClasses = false);
 
 /// <summary>Takes a study's points in sweep order, and writes them in one format.</summary>
 internal abstract class ResultWriter : IDisposable

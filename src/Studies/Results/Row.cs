@@ -16,11 +16,17 @@ internal sealed record Row(
     Outcome Outcome
 )
 {
-    /// <summary>The columns that follow the swept names in a results file.</summary>
+    /// <summary>The column that a study with classes has between its swept names and the other columns.</summary>
+    public const string ClassColumn = "class";
+
+    /// <summary>The columns that end a line of every results file.</summary>
     public static readonly string[] Columns = ["measure", "time", "customer", "at", "value", "error", "method", "note"];
 
     /// <summary>The value that the study's search found, at which this row was computed.</summary>
     public double? Found { get; init; }
+
+    /// <summary>The class of customers that is measured; null for all of them.</summary>
+    public string? Class { get; init; }
 
     public static Row Of(Result result) =>
         new(
@@ -33,5 +39,8 @@ internal sealed record Row(
             result.Method is { } method ? Names.Of(method) : "",
             result.Note,
             result.Outcome
-        );
+        )
+        {
+            Class = result.Measure.Class,
+        };
 }

@@ -8,8 +8,9 @@ namespace QueueCluster.Studies.Results;
 
 /// <summary>
 /// A point's rows as they are stored: a JSON array with an array for each row, which holds the result columns and then
-/// the outcome, and the value found if there was a search. A search's first row then lists its probes, each as the
-/// value tried, the measure and its error. Stores depend on this; anything new goes at the end of a row.
+/// the outcome. Three cells may follow, as far as the last that is not null: the value that a search found; in its
+/// first row the probes, each as the value tried, the measure and its error; and the class. Stores and their view
+/// <c>result_rows</c> depend on this; anything new goes at the end of a row.
 /// </summary>
 internal static class RowFormat
 {
@@ -62,13 +63,12 @@ internal static class RowFormat
             );
             for (var extra = 0; json.Read() && json.TokenType != JsonTokenType.EndArray; extra++)
             {
-                rows[^1] =
-                    extra == 0 && json.TokenType == JsonTokenType.Number
-                        ? rows[^1] with
-                        {
-                            Found = json.GetDouble(),
-                        }
-                        : rows[^1];
+                rows[^1] = (extra, json.TokenType) switch
+                {
+                    (0, JsonTokenType.Number) => rows[^1] with { Found = json.GetDouble() },
+                    (2, JsonTokenType.String) => rows[^1] with { Class = json.GetString() },
+                    _ => rows[^1],
+                };
                 json.Skip();
             }
         }
@@ -119,7 +119,7 @@ internal static class RowFormat
         json.WriteStringValue(row.Method);
         json.WriteStringValue(row.Note);
         json.WriteStringValue(Names.Of(row.Outcome));
-        if (row.Found is not null || probes is not null)
+        if (row.Found is not null || probes is not null || row.Class is not null)
         {
             WriteNumber(json, row.Found);
         }
@@ -135,6 +135,15 @@ internal static class RowFormat
             }
 
             json.WriteEndArray();
+        }
+        else if (row.Class is not null)
+        {
+            json.WriteNullValue();
+        }
+
+        if (row.Class is not null)
+        {
+            json.WriteStringValue(row.Class);
         }
 
         json.WriteEndArray();

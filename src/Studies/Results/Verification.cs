@@ -38,8 +38,8 @@ internal sealed class Verification(long comparisons, int replications)
         );
     }
 
-    private static (string, double?, double?, double?) Identity(Row row) =>
-        (row.Measure, row.Time, row.Customer, row.At);
+    private static (string?, string, double?, double?, double?) Identity(Row row) =>
+        (row.Class, row.Measure, row.Time, row.Customer, row.At);
 
     private Verdict Judge(Row solved, Row? simulated)
     {

@@ -6,6 +6,9 @@ namespace QueueCluster.Studies.Traces;
 /// <summary>A fit with the figures by which to judge it, and warnings where it should not be trusted.</summary>
 internal sealed class FitReview
 {
+    /// <summary>The end of the warning that the model and the replay disagree.</summary>
+    public const string ReplayAdvice = ". Check the study's answers with `method: replay`";
+
     /// <summary>Two waits disagree if they are further apart than this factor.</summary>
     private const double Apart = 2;
 
@@ -99,7 +102,7 @@ internal sealed class FitReview
         )
         {
             yield return $"the model and the replay disagree: {figure} is {model:G3} service times in the model "
-                + $"and {replay:G3} in the replay. Check the study's answers with `method: replay`";
+                + $"and {replay:G3} in the replay{ReplayAdvice}";
         }
     }
 

@@ -28,7 +28,11 @@ internal sealed record Scalar(int Line, string Text) : Node(Line)
 
     public override Scalar WithoutLines() => new(NoLine, Text);
 
-    public override string InOneLine() => Text.Contains(',') ? $"\"{Text}\"" : Text;
+    public override string InOneLine() => NeedsQuotes ? $"\"{Text.Replace(@"\", @"\\").Replace("\"", "\\\"")}\"" : Text;
+
+    private bool NeedsQuotes =>
+        Text.AsSpan().ContainsAny(",[]{}:#")
+        || Text is [' ' or '"' or '\'' or '&' or '*' or '!' or '|' or '>' or '%' or '@' or '`' or '?', ..] or [.., ' '];
 }
 
 internal sealed record Sequence(int Line, IReadOnlyList<Node> Items) : Node(Line)
