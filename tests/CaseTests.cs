@@ -39,6 +39,7 @@ public class CaseTests
             {
                 var ((swept, row), wanted) = (pair.First, lines[0].Zip(pair.Second).ToDictionary());
                 Assert.Equal(wanted["measure"], row.Measure);
+                Assert.Equal(wanted.GetValueOrDefault("class", ""), row.Class ?? "");
                 Assert.Equal(swept, pair.Second.Take(swept.Length).Select(Parse));
                 Assert.Equal(wanted.GetValueOrDefault("at", "") == "" ? null : Parse(wanted["at"]), row.At);
                 Assert.Equal(wanted["value"] == "unstable" ? Outcome.Unstable : Outcome.Accurate, row.Outcome);

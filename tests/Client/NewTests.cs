@@ -39,10 +39,18 @@ public class NewTests
     public void The_schema_takes_units_and_matched_laws_and_needs_no_measures(string text) => Assert.True(Fits(text));
 
     [Theory]
+    [InlineData("measures: [{measure: loss, class: voice}, {mean: wait, class: [voice, web]}]")]
+    [InlineData("queue: {classes: [{name: a, share: 1}], batch: {type: binomial, p: 0.5}, discipline: preemptive}")]
+    [InlineData("queue: {arrivals: {type: marked-map, d0: [[-1]], marks: [[[1]]]}}")]
+    public void The_schema_takes_classes_and_batches(string text) => Assert.True(Fits(text));
+
+    [Theory]
     [InlineData("queue: {capacty: 3}")]
     [InlineData("queue: {service: {type: gamma, rate: 1}}")]
     [InlineData("queue: {service: {type: semi-markov, times: [{type: gama}]}}")]
     [InlineData("measures: [{mean: loss}]")]
+    [InlineData("measures: [{measure: wait, class: voice}]")]
+    [InlineData("queue: {classes: [{name: voice, priority: 1}]}")]
     public void The_schema_marks_a_wrong_key_or_word(string text) => Assert.False(Fits(text));
 
     private static bool Fits(string text) =>

@@ -24,8 +24,7 @@ public sealed class StoreTests : IDisposable
     {
         if (isReleased)
         {
-            Directory.CreateDirectory(scratch["store"]);
-            File.Copy(Repository.PathOf("tests", "releases", "0.1.0", "store.db"), Database);
+            CopyReleased();
         }
 
         var (large, small) = (await RunAsync(Large), await RunAsync(Small));
@@ -64,11 +63,13 @@ public sealed class StoreTests : IDisposable
         await AssertWholeAsync(small);
     }
 
-    [SkippableFact]
-    public async Task A_store_that_may_not_be_written_is_listed_and_read()
+    [SkippableTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_store_that_may_not_be_written_is_listed_and_read(bool isReleased)
     {
         Skip.IfNot(OperatingSystem.IsLinux());
-        var id = await RunAsync(Small);
+        var id = isReleased ? CopyReleased() : await RunAsync(Small);
         await ChangeModeAsync("a-w");
         try
         {
@@ -80,7 +81,7 @@ public sealed class StoreTests : IDisposable
                 var (arguments, expected) in new (string[], string)[]
                 {
                     (["list"], "done"),
-                    (["status", id], "3 points"),
+                    (["status", id], isReleased ? "done: " : "3 points"),
                     (["results", id], "elimination"),
                     (["delete", id], ""),
                 }
@@ -106,6 +107,14 @@ public sealed class StoreTests : IDisposable
         );
         run.Kill();
         Assert.Contains("interrupted", await Command.SucceedAsync(["list", .. Store]));
+    }
+
+    /// <summary>Puts a store of format 1 in place, and returns the id of one of its studies.</summary>
+    private string CopyReleased()
+    {
+        Directory.CreateDirectory(scratch["store"]);
+        File.Copy(Repository.PathOf("tests", "releases", "0.1.0", "store.db"), Database);
+        return "b4c0e26e133d1eca";
     }
 
     private async Task ChangeModeAsync(string mode)

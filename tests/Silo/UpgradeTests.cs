@@ -21,8 +21,28 @@ public class UpgradeTests
             );
         }
 
+        // A user's own view must not stand in the way of the migration.
+        await cluster.QueryAsync<long>(
+            $"create view {cluster.Schema}.own as select value from {cluster.Schema}.result_rows"
+        );
         await cluster.StartSiloAsync([]);
         await cluster.SucceedAsync("watch", ReleaseTests.KilledId);
         await ReleaseTests.AssertResumedAsync(await cluster.SucceedAsync("results", ReleaseTests.KilledId));
+
+        var study = ClassStudies.Queue(second: ClassStudies.Awkward) + "measures: [load]";
+        var table = await cluster.SucceedAsync("run", cluster.Scratch.Write("classes.yaml", study));
+        var id = new QueueCluster.Studies.StudySource(study).Id();
+        Assert.Matches(@"voice +load +0.2 ", table);
+        Assert.Equal(0.2, (double)(await cluster.StatusAsync(id))["classes"]["voice"]["load"]["max"], 1e-12);
+        Assert.Equal(
+            $"voice|{ClassStudies.Awkward}|",
+            await cluster.QueryAsync<string>(
+                $"select string_agg(class, '|' order by position) from result_rows where study = '{id}'"
+            )
+        );
+        Assert.Equal(
+            2,
+            await cluster.QueryAsync<long>("select count(*) from result_rows where class is distinct from ''")
+        );
     }
 }

@@ -64,8 +64,11 @@ internal sealed class Series(string label, string clock)
     public bool IsLogarithmic(IReadOnlyCollection<Plotted> some)
     {
         var known = some.Where(value => value.IsKnown).Select(value => value.Value).ToArray();
+
+        // On a linear axis, an urgent class would lie flat under the others.
+        var wide = HasClasses && some.DistinctBy(value => value.Class).Count() > 1 ? 100 : 1000;
         return known.Length > 0
             && !some.Any(value => value.Value < 0 && !(-value.Value <= value.Error))
-            && (IsRare ? known.Max() >= 10 * known.Min() : Scale.IsWide(known, 1000));
+            && (IsRare ? known.Max() >= 10 * known.Min() : Scale.IsWide(known, wide));
     }
 }

@@ -64,11 +64,7 @@ internal static class MeasureReader
         Func<string, string> spell
     )
     {
-        if (
-            ClassAdvice.PlainLine(place.Node, classes.Names) is { } line
-            && spell(line) != place.Node.InOneLine()
-            && IsRead(line)
-        )
+        if (ClassAdvice.PlainLine(place.Node, classes.Names) is { } line && IsRead(line))
         {
             return place.Error($"a plain measure and its class are written as `{spell(line)}`");
         }
@@ -119,6 +115,13 @@ internal static class MeasureReader
         if (place[PlainKey] is { } plain)
         {
             return ReadPlain(place.Allow(PlainKey, ClassChoice.Key), plain, compiler, choice.Read(place, compiler));
+        }
+
+        if (choice.Names.Length > 0 && Plain.Keys.FirstOrDefault(key => place[key] is not null) is { } word)
+        {
+            throw place.Error(
+                $"write `{word}` alone, or `{{measure: {word}, class: NAME}}`; the classes are {Wording.Listed(choice.Names)}"
+            );
         }
 
         place.Allow([.. Statistics.Keys, .. Keys]);

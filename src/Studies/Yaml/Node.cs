@@ -31,7 +31,7 @@ internal sealed record Scalar(int Line, string Text) : Node(Line)
     public override string InOneLine() => NeedsQuotes ? $"\"{Text.Replace(@"\", @"\\").Replace("\"", "\\\"")}\"" : Text;
 
     private bool NeedsQuotes =>
-        Text.AsSpan().ContainsAny(",[]{}:#")
+        Text.Any(",[]{}:#".Contains)
         || Text is [' ' or '"' or '\'' or '&' or '*' or '!' or '|' or '>' or '%' or '@' or '`' or '?', ..] or [.., ' '];
 }
 
