@@ -72,7 +72,8 @@ public sealed class ClassColumnTests : IDisposable
     {
         var study = scratch.Write("study.yaml", Queue() + "measures: [{mean: sojourn}]\nsimulation: {customers: 5000}");
         Assert.Matches(
-            @"voice +mean\(sojourn\) +1.25 .*agrees *\n +web +mean\(sojourn\) +2.5 .*agrees *\n +all customers .* 2 .*agrees",
+            @"voice +mean\(sojourn\) +1.25 .*agrees *\n +web +mean\(sojourn\) +2.5 .*agrees *\n"
+                + " +all customers .* 2 .*agrees",
             await Command.SucceedAsync(["verify", study, .. Store])
         );
     }

@@ -139,16 +139,16 @@ public class ClassStudyTests
     {
         const string Text = """
             sweep: {b: [5, 9]}
-            let: {s: 0.5}
+            let: {p: 0.5}
             queue:
               arrivals: {type: poisson, rate: 400/s}
               capacity: b
               classes:
-                - {name: a, share: s, service: {type: deterministic, value: 1ms}}
-                - {name: b, share: 1 - s, service: {type: deterministic, value: 2ms}}
+                - {name: a, share: p, service: {type: deterministic, value: 1ms}}
+                - {name: b, share: 1 - p, service: {type: deterministic, value: 2ms}}
             measures: [load]
             """;
-        var study = new Study(new(Text) { Settings = new() { ["s"] = "0.25" } });
+        var study = new Study(new(Text) { Settings = new() { ["p"] = "0.25" } });
         var shelf = study.NewShelf();
         foreach (var point in (int[])[0, 1])
         {

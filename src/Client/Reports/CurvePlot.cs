@@ -129,7 +129,7 @@ internal sealed class CurvePlot
         return plot;
     }
 
-    /// <summary>Where the curves are classes, each has one colour in all figures, and all customers have black.</summary>
+    /// <summary>Curves of classes have the same colours in all figures; that of all customers is black.</summary>
     private OxyColor[] ColoursOf(int[] classes)
     {
         var black = Array.IndexOf(Colours, OxyColors.Black);

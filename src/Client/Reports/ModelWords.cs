@@ -125,7 +125,8 @@ internal static class ModelWords
 
         if (queue.Patience is { } patience)
         {
-            yield return $"Those who wait give up after times that {TrafficWords.Times(Process.Independent(patience))}.";
+            var times = TrafficWords.Times(Process.Independent(patience));
+            yield return $"Those who wait give up after times that {times}.";
         }
 
         if (queue.Population is { } all)

@@ -61,7 +61,8 @@ internal static class TrafficWords
             )
             + (
                 isChained
-                    ? $", and the correlation of neighbours {Autocorrelation.Of(process, new(variance, 0), 1).Value:0.###}"
+                    ? ", and the correlation of neighbours "
+                        + $"{Autocorrelation.Of(process, new(variance, 0), 1).Value:0.###}"
                     : ""
             );
     }
@@ -78,7 +79,8 @@ internal static class TrafficWords
     private static string Arrivals(QueueModel queue, Process stream, string whose) =>
         queue.Population is not null ? $"The times from leaving to coming back {Times(stream)}."
         : stream.Mechanism is BatchMarks
-            ? $"The gaps between {whose}batches {Times(stream)}. The mean size of a batch is {Cells.Digits(stream.MeanBatch)}."
+            ? $"The gaps between {whose}batches {Times(stream)}. "
+                + $"The mean size of a batch is {Cells.Digits(stream.MeanBatch)}."
         : $"The gaps between {whose}{(queue.Batch is null ? "arrivals" : "batches")} {Times(stream)}.";
 
     private static string Batch(QueueModel queue)

@@ -61,11 +61,7 @@ internal static partial class ClassAdvice
 
         return $"no exact method gives {measure.Label} of all classes together, but each class has one; add "
             + (isSingle ? $"a class, as in `class: {Listed(names[..1])}`" : $"`class: {Listed(names)}`")
-            + (
-                measure.Statistic == Statistic.Pdf
-                    ? ""
-                    : ", or write `method: best` to have that of all customers estimated by simulation"
-            );
+            + ", or write `method: best` to have that of all customers estimated by simulation";
     }
 
     private static string Listed(string[] names)

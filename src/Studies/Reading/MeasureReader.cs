@@ -120,7 +120,8 @@ internal static class MeasureReader
         if (choice.Names.Length > 0 && Plain.Keys.FirstOrDefault(key => place[key] is not null) is { } word)
         {
             throw place.Error(
-                $"write `{word}` alone, or `{{measure: {word}, class: NAME}}`; the classes are {Wording.Listed(choice.Names)}"
+                $"write `{word}` alone, or `{{measure: {word}, class: NAME}}`; "
+                    + $"the classes are {Wording.Listed(choice.Names)}"
             );
         }
 

@@ -1,7 +1,9 @@
 using QueueCluster.Queueing;
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Processes;
 using QueueCluster.Studies.Expressions;
+using QueueCluster.Studies.Yaml;
 
 namespace QueueCluster.Studies.Reading;
 
@@ -77,12 +79,12 @@ internal static class ModelReader
             place.Allow(QueueKeys);
             var traffic = ReadTraffic(place, compiler);
             capacity = compiler.OptionalInteger(place["capacity"]);
-            var discipline = place["discipline"] is { } order ? compiler.Word(order, Disciplines) : Discipline.Fifo;
+            var discipline = place["discipline"] is { } order ? ReadDiscipline(order, compiler) : Discipline.Fifo;
             var maxWait = place["max-wait"] is { } limit ? compiler.Number(limit) : null;
             var clock = ReadClock(place, compiler);
             var start = place["start"] is { } given ? ReadStart(given, compiler) : _ => Empty;
             var servers = ServersReader.Read(place, compiler);
-            var batch = place["batch"] is { } sizes ? DistributionReader.Read(sizes, compiler) : null;
+            var batch = place["batch"] is { } sizes ? ReadBatch(sizes, compiler) : null;
             around = (scope, made) =>
             {
                 var (gaps, times, classes) = made;
@@ -129,6 +131,17 @@ internal static class ModelReader
         var classes = ClassReader.Read(queue, compiler);
         return scope => new(shared?.Invoke(scope), null, classes(scope));
     }
+
+    /// <summary>By its spelling alone, "non-preemptive" would be offered its opposite.</summary>
+    private static Discipline ReadDiscipline(Place place, Compiler compiler) =>
+        place.Node is Scalar { Text: var word } && Wording.IsNear(word, "non-preemptive") && word is ['n' or 'N', ..]
+            ? throw place.Error($"{Wording.Quote(word)} is called `priority` here")
+            : compiler.Word(place, Disciplines);
+
+    private static AtPoint<Distribution> ReadBatch(Place place, Compiler compiler) =>
+        place.IsMap
+            ? DistributionReader.Read(place, compiler)
+            : throw place.Expected("a law of whole numbers, such as {type: deterministic, value: 3}");
 
     private static AtPoint<Clock> ReadClock(Place queue, Compiler compiler)
     {

@@ -39,7 +39,9 @@ public sealed class ClassReportTests
             figures.Select(one => $"{one.Plot.Title}: {one.Plot.Subtitle}")
         );
         Assert.Equal(["voice", "web", "all customers"], Legend(figures[1]));
-        Assert.Equal([32, 42, 52], Line(figures[1], "web").Select(point => point.Y));
+
+        // Heights are in the axis's unit, which is 10 here.
+        Assert.Equal([3.2, 4.2, 5.2], Line(figures[1], "web").Select(point => point.Y));
         Assert.Equal(OxyColors.Black, Colour(figures[0], "all customers"));
 
         var later = Made($"sweep: {{x: [1, 2, 3]}}\n{Two}measures: [{{mean: wait, class: web}}]", ByClass).Figures;
@@ -85,12 +87,13 @@ public sealed class ClassReportTests
 
     [Theory]
     [InlineData(
-        "arrivals: {type: poisson, rate: 0.25}, batch: {type: geometric, mean: 1}, capacity: 9, service: LAW",
+        "arrivals: {type: poisson, rate: 0.25}, batch: {type: binomial, trials: 2, p: 0.5}, capacity: 9, service: LAW",
         "as far as it fits.|gaps between batches are independent and exponential; their mean is 4.|"
-            + "a batch is 1, and 50% of the batches are empty."
+            + "a batch is 1, and 25% of the batches are empty."
     )]
     [InlineData(
-        "arrivals: {type: poisson, rate: 0.25}, batch: {type: deterministic, value: 3}, schedule: [{from: 0}], service: LAW",
+        "arrivals: {type: poisson, rate: 0.25}, batch: {type: deterministic, value: 3}, "
+            + "schedule: [{from: 0}], service: LAW",
         "every batch is 3.|offered load runs from 0.75 to 0.75 erlangs"
     )]
     [InlineData(
@@ -99,8 +102,10 @@ public sealed class ClassReportTests
     )]
     [InlineData(
         "discipline: priority, arrivals: {type: marked-map, d0: [[-2, 1], [1, -2]], "
-            + "marks: [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]}, classes: [{name: a, service: LAW}, {name: b, service: LAW}]",
-        "a service under way is finished|marked Markovian arrival process of 2 phases|Class 2, b, has 50% of the customers"
+            + "marks: [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]}, "
+            + "classes: [{name: a, service: LAW}, {name: b, service: LAW}]",
+        "a service under way is finished|marked Markovian arrival process of 2 phases|"
+            + "Class 2, b, has 50% of the customers"
     )]
     [InlineData(
         "discipline: preemptive, classes: [{name: a, arrivals: {type: erlang, stages: 4, mean: 8}, service: LAW}, "
