@@ -1,4 +1,3 @@
-using System.Globalization;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
@@ -38,8 +37,7 @@ internal sealed class StudyCheck
     /// <summary>The first valid point that was checked.</summary>
     public Point? First { get; private set; }
 
-    public SortedSet<string> Notations { get; } =
-        new(StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.NumericOrdering));
+    public SortedSet<string> Notations { get; } = new(Comparer<string>.Create(CompareWithNumbers));
 
     /// <summary>The methods that rows will name. Where solving decides between two, they are joined by "or".</summary>
     public IEnumerable<string> Methods =>
@@ -117,6 +115,15 @@ internal sealed class StudyCheck
                 "measures",
                 $"the sweep gives about {check.Rows:N0} rows, past the limit of {Limits.Rows:N0}"
             );
+    }
+
+    /// <summary>Puts 64 before 256. The runtime's numeric ordering needs culture data, which is not shipped.</summary>
+    private static int CompareWithNumbers(string first, string second)
+    {
+        var same = first.AsSpan().CommonPrefixLength(second);
+        return Digits(first) - Digits(second) is not 0 and var longer ? longer : string.CompareOrdinal(first, second);
+
+        int Digits(string text) => text.Skip(same).TakeWhile(char.IsAsciiDigit).Count();
     }
 
     /// <summary>A step that visits every inner point once, in a scattered order.</summary>

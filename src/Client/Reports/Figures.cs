@@ -117,17 +117,20 @@ internal sealed class Figures(Series series, Dimension[] dimensions, Func<Plotte
         );
 
     /// <summary>
-    /// Panels that each set the classes side by side; or else the fewest that hold every curve; or, if those are too
-    /// many, one with a choice of the curves.
+    /// Panels that each set the classes side by side, or else one for each class. Otherwise the fewest panels that hold
+    /// every curve or, if those are too many, one with a choice of them.
     /// </summary>
     private IEnumerable<Figure> Panels(Dimension? along, Dimension[] others)
     {
-        if (Array.Find(others, dimension => dimension.IsClass) is { Count: <= MostCurves } classes)
+        if (Array.FindAll(others, dimension => dimension.IsClass) is [{ Count: <= MostCurves }] classes)
         {
-            var rest = Array.FindAll(InOrder(others), dimension => !dimension.IsClass);
-            if (Groups.Of(series.Values, rest) is { Count: <= MostPanels } panels)
+            Dimension[] rest = [.. InOrder(others).Except(classes)];
+            foreach (var (across, within) in new[] { (rest, classes), (classes, rest) })
             {
-                return panels.SelectMany(panel => Curves(panel, along, [classes], Naming(rest, panel)));
+                if (Groups.Of(series.Values, across) is { Count: <= MostPanels } panels)
+                {
+                    return panels.SelectMany(panel => Curves(panel, along, within, Naming(across, panel)));
+                }
             }
         }
 

@@ -49,6 +49,14 @@ public sealed class ClassReportTests
     }
 
     [Fact]
+    public void Where_such_panels_would_be_too_many_each_class_has_its_own()
+    {
+        var report = Made($"sweep: {{y: {{from: 1, to: 7}}, x: {{from: 1, to: 8}}}}\n{Two}measures: [load]", ByClass);
+        Assert.Equal(["voice", "web", "all customers"], report.Figures.Select(figure => figure.Plot.Subtitle));
+        Assert.All(report.Figures, figure => Assert.Equal(7, Legend(figure).Length));
+    }
+
+    [Fact]
     public void Many_classes_are_never_an_axis()
     {
         var classes = Enumerable
