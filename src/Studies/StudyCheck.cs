@@ -1,4 +1,3 @@
-using System.Globalization;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
@@ -38,8 +37,7 @@ internal sealed class StudyCheck
     /// <summary>The first valid point that was checked.</summary>
     public Point? First { get; private set; }
 
-    public SortedSet<string> Notations { get; } =
-        new(StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.NumericOrdering));
+    public SortedSet<string> Notations { get; } = new(Comparer<string>.Create(CompareWithNumbers));
 
     /// <summary>The methods that rows will name. Where solving decides between two, they are joined by "or".</summary>
     public IEnumerable<string> Methods =>
@@ -79,6 +77,9 @@ internal sealed class StudyCheck
 
     public List<double> Loads { get; } = [];
 
+    /// <summary>Each class's parts of those loads.</summary>
+    public List<double>[] ClassLoads => field ??= Array.ConvertAll(study.Classes, _ => new List<double>());
+
     /// <summary>The fewest replications that a point is simulated with.</summary>
     public int Replications { get; private set; } = int.MaxValue;
 
@@ -116,6 +117,15 @@ internal sealed class StudyCheck
             );
     }
 
+    /// <summary>Puts 64 before 256. The runtime's numeric ordering needs culture data, which is not shipped.</summary>
+    private static int CompareWithNumbers(string first, string second)
+    {
+        var same = first.AsSpan().CommonPrefixLength(second);
+        return Digits(first) - Digits(second) is not 0 and var longer ? longer : string.CompareOrdinal(first, second);
+
+        int Digits(string text) => text.Skip(same).TakeWhile(char.IsAsciiDigit).Count();
+    }
+
     /// <summary>A step that visits every inner point once, in a scattered order.</summary>
     private static long Stride(int points)
     {
@@ -143,7 +153,14 @@ internal sealed class StudyCheck
             First ??= point;
             Replications = Math.Min(Replications, point.Options.Simulation.Replications);
             Notations.Add(model.Notation);
-            Loads.AddRange(model is QueueModel { HasLoad: true } queue ? [queue.Load] : []);
+            if (model is QueueModel { HasLoad: true } queue)
+            {
+                Loads.Add(queue.Load);
+                foreach (var (index, loads) in ClassLoads.Index())
+                {
+                    loads.Add(queue.LoadOf(index));
+                }
+            }
         }
         catch (StudyException fault)
         {
