@@ -86,8 +86,8 @@ internal static class AuditCommand
             var (measure, method) = (finding.Result.Measure, Names.Of(finding.Result.Method ?? Method.Auto));
             var verdict = finding.Objection ?? $"{finding.Result.Estimate?.Value:G3}, {finding.Result.Note}";
             Console.Error.WriteLine(
-                $"{(finding.Objection is null ? "missed" : "OUTSIDE")}: {hearing.Name}: {measure.Label} {measure.Class} "
-                    + $"{measure.At:G6} {measure.Time:G6} by {method}: {verdict}"
+                $"{(finding.Objection is null ? "missed" : "OUTSIDE")}: {hearing.Name}: {measure.Label} "
+                    + $"{measure.Class} {measure.At:G6} {measure.Time:G6} by {method}: {verdict}"
             );
         }
     }

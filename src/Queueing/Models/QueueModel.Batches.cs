@@ -23,6 +23,7 @@ public sealed partial class QueueModel
     /// <param name="batch">A law on the whole numbers, which may give 0.</param>
     public QueueModel WithBatch(Distribution batch)
     {
+        var largest = batch.Parts.Max(part => part.Offset);
         var problem =
             Clock.IsSlotted ? "needs `clock: continuous`; in slots, use arrivals of `type: batches`"
             : Streams.Any(stream => stream.Mechanism is BatchMarks) ? "does not go with a `bmap`, which has its own"
@@ -30,11 +31,11 @@ public sealed partial class QueueModel
             : batch.Atoms.FirstOrDefault(atom => Math.Abs(atom.Time - Math.Round(atom.Time)) > Require.Slack)
                 is { Probability: > 0, Time: var size }
                 ? $"can be {Require.Show(size)}; it must be a whole number"
-            : batch.Most > MostBatch ? $"can be {Require.Show(batch.Most)}; the limit is {MostBatch:N0}"
-            : Math.Round(batch.Most) == 0 ? "is always 0, so nobody arrives"
+            : largest > MostBatch ? $"can be {Require.Show(largest)}; the limit is {MostBatch:N0}"
+            : Math.Round(largest) == 0 ? "is always 0, so nobody arrives"
             : null;
         var sizes = problem is null
-            ? new double[(int)Math.Round(batch.Most) + 1]
+            ? new double[(int)Math.Round(largest) + 1]
             : throw new ModelException(nameof(batch), problem);
         foreach (var (customers, probability) in batch.Atoms)
         {

@@ -28,9 +28,21 @@ internal static class Refusals
         }
     }
 
-    /// <summary>Refuses a measure of a class that the model does not have.</summary>
+    /// <summary>Refuses a measure of a class that the model does not have, or of none where it needs one.</summary>
     public static void CheckClass(Model model, Measure measure, int row)
     {
+        if (
+            measure is { Statistic: Statistic.Autocorrelation, Quantity: Quantity.Service, Class: null }
+            && model is QueueModel { Classes.Count: > 0 }
+        )
+        {
+            throw new ModelException(
+                "measures",
+                "the service times of all classes together have no one order, and so no autocorrelation; give a `class`",
+                row
+            );
+        }
+
         if (measure.Class is not { } name)
         {
             return;
@@ -107,6 +119,7 @@ internal static class Refusals
                 offer.Covers(measure) && offer.Under.Contains(Method.Auto) && !offer.Needs.HasFlag(Feature.Replayed)
             )
             .Select(offer => (offer.Family, Changes: FeatureWords.Changes(offer, features)))
+            .Where(offer => offer.Changes.Length > 0)
             .OrderBy(offer => offer.Changes.Length)
             .DistinctBy(offer => offer.Family)
             .Take(2)

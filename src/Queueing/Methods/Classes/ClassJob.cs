@@ -4,7 +4,6 @@ using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Solving;
-using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.Classes;
 

@@ -1,7 +1,6 @@
 using System.Numerics;
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
-using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Processes;

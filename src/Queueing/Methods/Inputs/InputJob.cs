@@ -101,13 +101,6 @@ internal sealed class InputJob(Problem problem) : Job(problem)
             return new(law.Read(measure), floor);
         }
 
-        if (measure is { Quantity: Quantity.Service, Class: null } && queue.Classes.Count > 0)
-        {
-            throw new SolveException(
-                "the service times of all classes together have no one order, and so no autocorrelation; give a `class`"
-            );
-        }
-
         // A correlation is read against 1, so one that is 0 need not be so to six digits.
         var variance = law.Variance();
         return variance.Value > variance.Error && double.IsFinite(variance.Value)
