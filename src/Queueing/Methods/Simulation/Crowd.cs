@@ -3,15 +3,13 @@ using QueueCluster.Queueing.Models;
 
 namespace QueueCluster.Queueing.Methods.Simulation;
 
-/// <summary>
-/// Any number of servers with one line, in order or at random, with patience and speeds. All busy servers gain work at
-/// one speed, so each service ends when that running total passes its own mark. Without speeds the total is the time.
-/// </summary>
-internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Server(record)
+/// <summary>Any number of servers with one line, in order or at random, with patience and speeds.</summary>
+internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Server(queue, draws, record)
 {
+    private readonly Draws draws = draws;
     private readonly WaitingLine line = new(queue.Discipline == Discipline.RandomOrder ? draws.Order : null);
-    private readonly bool isSped = queue.Speeds is not [1];
-    private Heap<(double Arrival, int Tag)> marks = new();
+    private Progress progress = new(queue);
+    private Heap<(double Arrival, Ticket Ticket)> marks = new();
 
     /// <summary>With a <c>max-wait</c>: when each server that has work will have done all of it.</summary>
     private Heap<bool>? free = queue.MaxWait is null ? null : new();
@@ -19,15 +17,13 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
     private int servers = queue.Servers ?? int.MaxValue;
     private double opening;
     private double nextEnd = double.PositiveInfinity;
-    private double gained;
-    private double asOf;
 
     public override double WaitAt(double now) =>
         (free?.Count == servers ? free.First : opening) - now is var wait && wait > 1e-12 * now ? wait : 0;
 
-    public override void Admit(double now, int tag = 0, double? work = null)
+    public override void Admit(double now, Ticket ticket = default, double? work = null)
     {
-        work ??= draws.ServiceOnArrival();
+        work ??= draws.ServiceOnArrival(ticket.Class);
         var patience = draws.Patience?.Next() ?? double.PositiveInfinity;
         if (free is not null && WaitAt(now) is var wait && wait <= patience)
         {
@@ -36,7 +32,7 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
                 free.Remove();
             }
 
-            free.Add(now + wait + (work ??= draws.Service.Next()), true);
+            free.Add(now + wait + (work ??= draws.Services[ticket.Class].Next()), true);
             while (free.First <= now)
             {
                 free.Remove();
@@ -44,16 +40,17 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
         }
 
         Advance(now);
+        Classes?.Join(ticket.Class);
         if (marks.Count < servers && line.Count == 0 && now >= opening)
         {
-            Start(now, now, work, tag);
+            Start(now, now, work, ticket);
         }
         else
         {
-            line.Add(new(now, work, now + patience, tag));
+            line.Add(new(now, work, now + patience, ticket));
         }
 
-        Count(now);
+        Count();
     }
 
     /// <summary>One whose turn comes just as its patience ends is served.</summary>
@@ -63,11 +60,18 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
         Advance(now);
         if (!isServed)
         {
-            NoteUnserved(line.GiveUp().Tag);
+            var ticket = line.GiveUp().Ticket;
+            NoteUnserved(ticket);
+            Classes?.Leave(ticket.Class, isServed: false);
         }
-        else if (marks.Remove() is var done && isSped)
+        else
         {
-            NoteSojourn(now - done.Arrival, done.Tag);
+            var (arrival, ticket) = marks.Remove();
+            Classes?.Leave(ticket.Class, isServed: true);
+            if (progress.IsSped)
+            {
+                NoteSojourn(now - arrival, ticket);
+            }
         }
 
         Fill(now, isServed);
@@ -79,17 +83,18 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
         marks.Clear();
         line.Clear();
         free?.Clear();
-        (gained, asOf, opening) = (0, 0, 0);
-        Count(0);
+        progress.Clear();
+        opening = 0;
+        Count();
     }
 
     public override void CopyFrom(Server other)
     {
         var from = (Crowd)other;
         (marks, free) = (from.marks.Copy(), from.free?.Copy());
-        (servers, opening, gained, asOf) = (from.servers, from.opening, from.gained, from.asOf);
+        (servers, opening, progress) = (from.servers, from.opening, from.progress);
         line.CopyFrom(from.line);
-        Count(asOf);
+        Count();
     }
 
     public override void Staff(double now, int count)
@@ -102,8 +107,7 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
     public override void Delay(double until) => opening = until;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Advance(double now) =>
-        (gained, asOf) = (isSped ? gained + ((now - asOf) * queue.SpeedAt(Busy)) : now, now);
+    private void Advance(double now) => progress.Advance(now, Busy);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Fill(double now, bool hasFreed)
@@ -112,29 +116,30 @@ internal sealed class Crowd(QueueModel queue, Draws draws, Record? record) : Ser
         while (hasFreed && marks.Count < servers && line.Count > 0)
         {
             var waiter = line.Next();
-            Start(now, waiter.Arrival, waiter.Work, waiter.Tag);
+            Start(now, waiter.Arrival, waiter.Work, waiter.Ticket);
         }
 
-        Count(now);
+        Count();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Start(double now, double arrival, double? work, int tag)
+    private void Start(double now, double arrival, double? work, Ticket ticket)
     {
-        var stay = Math.Min(work ?? draws.Service.Next(), 1e300);
-        marks.Add(gained + stay, (arrival, tag));
-        NoteWait(now - arrival, tag);
-        if (!isSped)
+        var stay = Math.Min(work ?? draws.Services[ticket.Class].Next(), 1e300);
+        marks.Add(progress.Gained + stay, (arrival, ticket));
+        Classes?.Start(ticket.Class);
+        NoteWait(now - arrival, ticket);
+        if (!progress.IsSped)
         {
-            NoteSojourn(now - arrival + stay, tag);
+            NoteSojourn(now - arrival + stay, ticket);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Count(double now)
+    private void Count()
     {
         (Present, Busy) = (marks.Count + line.Count, marks.Count);
-        nextEnd = isSped ? now + (Math.Max(0, marks.First - gained) / queue.SpeedAt(Busy)) : marks.First;
+        nextEnd = progress.TimeOf(marks.First, Busy);
         NextDeparture = nextEnd < line.NextDeadline ? nextEnd : line.NextDeadline;
     }
 }

@@ -1,8 +1,11 @@
+using QueueCluster.Queueing.Models;
+
 namespace QueueCluster.Queueing.Methods.Simulation;
 
-/// <summary>One first-come server and patient customers, whose departure is known when they arrive.</summary>
-internal sealed class FirstCome(Source service, Record? record) : Server(record)
+/// <summary>One first-come server and patient customers of one class, whose departure is known when they arrive.</summary>
+internal sealed class FirstCome(QueueModel queue, Draws draws, Record? record) : Server(queue, draws, record)
 {
+    private readonly Source service = draws.Services[0];
     private Queue<double> departures = [];
 
     /// <summary>When all work now present is done.</summary>
@@ -11,13 +14,13 @@ internal sealed class FirstCome(Source service, Record? record) : Server(record)
     /// <summary>A wait that is only rounding is none.</summary>
     public override double WaitAt(double now) => free - now > 1e-12 * now ? free - now : 0;
 
-    public override void Admit(double now, int tag = 0, double? work = null)
+    public override void Admit(double now, Ticket ticket = default, double? work = null)
     {
         var (wait, stay) = (WaitAt(now), work ?? service.Next());
         free = now + wait + stay;
         departures.Enqueue(free);
-        NoteWait(wait, tag);
-        NoteSojourn(wait + stay, tag);
+        NoteWait(wait, ticket);
+        NoteSojourn(wait + stay, ticket);
         Count();
     }
 

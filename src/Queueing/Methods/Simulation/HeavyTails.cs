@@ -7,7 +7,8 @@ namespace QueueCluster.Queueing.Methods.Simulation;
 
 /// <summary>
 /// When an interval is too narrow for the laws' tails. The variance of an estimate rests on some moment of the service
-/// and of the gaps. That may be infinite, or lie mostly in times so rare that no run is likely to draw one.
+/// and of the gaps. That may be infinite, or lie mostly in times so rare that no run is likely to draw one. With classes,
+/// each law that the measure meets is judged by the number of its own draws.
 /// </summary>
 internal static class HeavyTails
 {
@@ -31,26 +32,72 @@ internal static class HeavyTails
         }
 
         var order = OrderFor(queue, measure);
+        var traffic = Traffic.Of(queue);
         var laws = (
-            measure.Quantity switch
-            {
-                Quantity.Interarrival => LawsOf(queue.Arrivals, order),
-                Quantity.Service => LawsOf(queue.Service, order),
-                _ => LawsOf(queue.Service, order).Concat(LawsOf(queue.Arrivals, 2)),
-            }
+            traffic is null
+                ? Laws(measure, order, (queue.Service, customers), (queue.Arrivals, customers))
+                : traffic
+                    .Met(measure)
+                    .SelectMany(k => LawsOfClass(queue, traffic, k, measure, order, customers))
+                    .Distinct()
         ).ToArray();
         return laws.Any(entry => !entry.Law.HasMoment(entry.Order))
                 ? "a heavy tail gives this estimate an infinite variance, so its interval is too narrow"
-            : laws.Any(entry => IsUnseen(entry.Law, entry.Order, customers))
+            : laws.Any(entry => IsUnseen(entry.Law, entry.Order, entry.Draws))
                 ? "a law is so wide that times too rare to be drawn make this interval too narrow; raise "
                     + "`simulation.customers`"
             : null;
     }
 
-    private static IEnumerable<(Distribution Law, int Order)> LawsOf(Process process, int order) =>
-        process.Mechanism is SemiMarkovTimes
-            ? process.Branches.Where(branch => branch.Law.IsHeavy).Select(branch => (branch.Law, order))
+    private static IEnumerable<Drawn> Laws(
+        Measure measure,
+        int order,
+        (Process, double) service,
+        (Process, double) gaps
+    ) =>
+        measure.Quantity switch
+        {
+            Quantity.Interarrival => LawsOf(gaps, order),
+            Quantity.Service => LawsOf(service, order),
+            _ => LawsOf(service, order).Concat(LawsOf(gaps, 2)),
+        };
+
+    private static IEnumerable<Drawn> LawsOf((Process Process, double Draws) times, int order) =>
+        times.Process.Mechanism is SemiMarkovTimes
+            ? times
+                .Process.Branches.Where(branch => branch.Law.IsHeavy)
+                .Select(branch => new Drawn(branch.Law, order, times.Draws))
             : [];
+
+    /// <summary>
+    /// A large batch is like a long service that all servers share, unless most of it is turned away. The arrivals of a
+    /// class with an endless backlog do not matter.
+    /// </summary>
+    private static IEnumerable<Drawn> LawsOfClass(
+        QueueModel queue,
+        Traffic traffic,
+        int ofClass,
+        Measure measure,
+        int order,
+        double arrivals
+    )
+    {
+        var service = (queue.Services[ofClass], arrivals * traffic.Drawn(ofClass, measure));
+        if (measure.IsSteady && ofClass == traffic.Backlog)
+        {
+            return LawsOf(service, order);
+        }
+
+        var (gaps, sizes, batches) = traffic.StreamOf(ofClass);
+        var laws = Laws(measure, order, service, (gaps, arrivals * batches));
+        var sizeOrder =
+            queue is { Room: null, MaxWait: null } && !measure.IsInput
+                ? 2 * (measure.IsSteady ? measure.Order + 1 : measure.Order)
+                : 2;
+        return measure.Quantity is Quantity.Interarrival or Quantity.Service || sizes.Parts.Count == 1
+            ? laws
+            : laws.Append(new(sizes, sizeOrder, arrivals * batches));
+    }
 
     /// <summary>
     /// In a line without a bound, one long service also holds up a number of customers in proportion to its length.
@@ -76,7 +123,7 @@ internal static class HeavyTails
             return own;
         }
 
-        var spare = Math.Max(1, servers - Math.Floor(queue.Load * servers));
+        var spare = Math.Max(1, servers - Math.Floor(queue.LoadMetBy(queue.ClassIndex(measure.Class)) * servers));
         return Math.Max(own, 1 + (int)Math.Ceiling(((2 * measure.Order) + 1) / spare));
     }
 
@@ -87,4 +134,7 @@ internal static class HeavyTails
 
         return !(law.UpperMoment(order, longest) <= MostUnseen * law.Moment(order));
     }
+
+    /// <summary>A law, the moment of it that an interval rests on, and how often all runs draw from it.</summary>
+    private readonly record struct Drawn(Distribution Law, int Order, double Draws);
 }

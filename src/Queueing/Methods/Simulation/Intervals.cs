@@ -53,11 +53,17 @@ internal static class Intervals
     }
 
     /// <summary>The correlation between neighbouring batch means, over all runs.</summary>
-    public static double BatchCorrelation(double[][] batches)
+    /// <param name="batches">The batch means of each run.</param>
+    /// <param name="withinRuns">Whether runs may differ for good, so that only drift within each one counts.</param>
+    public static double BatchCorrelation(double[][] batches, bool withinRuns = false)
     {
         var mean = batches.Average(run => run.Average());
         var variance = batches.Average(run => run.Average(x => (x - mean) * (x - mean)));
-        var covariance = batches.Average(run => run.Zip(run.Skip(1), (x, y) => (x - mean) * (y - mean)).Average());
+        var covariance = batches.Average(run =>
+        {
+            var centre = withinRuns ? run.Average() : mean;
+            return run.Zip(run.Skip(1), (x, y) => (x - centre) * (y - centre)).Average();
+        });
         return variance > 1e-12 * mean * mean ? covariance / variance : 0;
     }
 

@@ -14,6 +14,7 @@ internal sealed class Pooling(Problem problem, Method method)
     public const string TooRare = "too rare";
 
     private readonly Record layout = new(problem.Model, problem.Measures);
+    private readonly Traffic? traffic = Traffic.Of(problem.Model);
 
     private double Factor =>
         field > 0 ? field : field = Intervals.Factor(problem.Options.Simulation.Replications, 1 - Intervals.Confidence);
@@ -49,6 +50,7 @@ internal sealed class Pooling(Problem problem, Method method)
         estimate = estimate.Widened(
             measure.IsShare && seen < runs.Length * 0.75 ? 4.6 / (runs.Length * Record.Batches) : 0
         );
+        estimate = estimate.Widened(Math.Abs(estimate.Value) * CutPeriods(measure, length));
         return new(
             estimate,
             problem.Options.AskedAccuracy is null ? double.PositiveInfinity : 0,
@@ -58,6 +60,28 @@ internal sealed class Pooling(Problem problem, Method method)
             Doubt = doubt,
         };
     }
+
+    /// <summary>
+    /// For a long-run measure of a class's customers: how many an average run has observed. Otherwise infinite.
+    /// </summary>
+    public double ObservedOfClass(Measure measure, RunSums[] all) =>
+        measure is { Class: not null, IsTransient: false }
+        && measure.Quantity
+            is Quantity.Wait
+                or Quantity.Sojourn
+                or Quantity.Seen
+                or Quantity.Interarrival
+                or Quantity.Service
+            ? all.Average(run => layout.Read(run, measure)[0])
+            : double.PositiveInfinity;
+
+    /// <summary>
+    /// The relative bias from the periods of fixed streams that a run's two ends cut, which no spread need show.
+    /// </summary>
+    private double CutPeriods(Measure measure, long length) =>
+        !measure.IsTransient && traffic is { KeepsPhases: true }
+            ? 2 / (length * traffic.Met(measure).Min(k => traffic.StreamOf(k).Batches))
+            : 0;
 
     /// <summary>The estimate, and the number of runs that saw the rarer of its two outcomes.</summary>
     private (Estimate, int Seen) Estimate(Measure measure, double[][] runs)

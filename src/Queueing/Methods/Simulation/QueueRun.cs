@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using QueueCluster.Queueing.Jobs;
-using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 
 namespace QueueCluster.Queueing.Methods.Simulation;
@@ -13,16 +12,17 @@ internal sealed class QueueRun
 {
     private readonly Problem problem;
     private readonly QueueModel queue;
-    private readonly Record? record;
-    private readonly (Sample? Customers, Sample? Queued, Sample? Seen, Sample? BusyPeriods) samples;
     private readonly int capacity;
     private readonly double maxWait;
     private readonly Timetable? timetable;
     private readonly Draws draws;
     private readonly Inflow inflow;
+
+    /// <summary>The inflow, if those who leave come back to it.</summary>
+    private readonly SingleInflow? population;
+
+    private readonly Tally all;
     private double now;
-    private double busy;
-    private (double Time, double Busy, double Area, double Arrived, double Lost, double Served, double Gone) totals;
 
     // The next row of the schedule, and when the servers next change.
     private int row;
@@ -31,34 +31,33 @@ internal sealed class QueueRun
     /// <summary>With a record, the run adds its stationary observations to it.</summary>
     public QueueRun(Problem problem, Xoshiro random, Record? record)
     {
-        (this.problem, queue, this.record, capacity) = (
-            problem,
-            problem.Queue,
-            record,
-            problem.Queue.Capacity ?? int.MaxValue
-        );
-        samples = (
-            record?[Quantity.Customers],
-            record?[Quantity.Queued],
-            record?[Quantity.Seen],
-            record?[Quantity.BusyPeriod]
-        );
+        var traffic = Traffic.Of(problem.Queue);
+        var isSaturated = record is not null && traffic is not null && !problem.Queue.IsStable;
+        (this.problem, queue) = (problem, isSaturated ? traffic!.AtFullSpeed : problem.Queue);
+        capacity = queue.Capacity ?? int.MaxValue;
         maxWait = (queue.MaxWait ?? double.PositiveInfinity) * (1 + 1e-9) / Slot;
         (draws, timetable) = (
             new(queue, random, isSteady: record is not null),
             queue.Schedule is null ? null : new(queue.Shifts)
         );
-        (Server, inflow) = (Server.Of(queue, draws, record), new(queue, draws, timetable));
+        Server = Server.Of(queue, draws, record);
+        inflow = traffic is null
+            ? new SingleInflow(queue, draws, timetable)
+            : new MixedInflow(queue, draws, timetable, isSaturated ? traffic.IsStable : null);
+        (all, population) = (Server.All, queue.Population is null ? null : (SingleInflow)inflow);
         Restart(0);
     }
 
     public Server Server { get; }
 
     /// <summary>The time since the start.</summary>
-    public double Elapsed => totals.Time;
+    public double Elapsed => all.Time;
 
-    /// <summary>The arrivals since the start.</summary>
-    public long Arrived => (long)totals.Arrived;
+    /// <summary>The arrivals since the start: customers, and batches of none.</summary>
+    public long Arrived { get; private set; }
+
+    /// <summary>The class of the next arrival.</summary>
+    public int NextClass => inflow.Class;
 
     /// <summary>Whether the schedule has ended without servers, and none is still busy.</summary>
     public bool IsShut => row == timetable?.Rows.Length && timetable.Rows[^1].Servers == 0 && Server.Busy == 0;
@@ -68,10 +67,9 @@ internal sealed class QueueRun
 
     public void Restart(int customers)
     {
-        draws.Gaps.Restart();
-        draws.Service.Restart();
-        Server.Clear();
-        (now, busy, totals, row) = (0, 0, default, 0);
+        draws.Restart();
+        Server.Restart();
+        (now, Arrived, row) = (0, 0, 0);
         inflow.Restart(customers);
         Change();
         for (var i = 0; i < customers; i++)
@@ -86,19 +84,32 @@ internal sealed class QueueRun
     /// </summary>
     public void Settle()
     {
-        var count = new Occupancy(queue).Busy;
-        inflow.Scatter(count);
-        Array.ForEach(draws.Residuals(draws.Service, count), work => Server.Admit(0, work: work));
+        var traffic = Traffic.Of(problem.Queue);
+        var counts = traffic?.Busy() ?? [new Occupancy(queue).Busy];
+        inflow.Scatter(counts.Sum());
+        foreach (var (k, count) in counts.Index())
+        {
+            Array.ForEach(draws.Residuals(draws.Services[k], count), work => Server.Admit(0, new(Class: k), work));
+        }
+
+        if (traffic?.Backlog is { } backlog)
+        {
+            ((Priorities)Server).Saturate(backlog);
+        }
     }
 
     /// <summary>Has customer 0 arrive at time 0, and keeps the servers from starting before a time.</summary>
-    public void Begin(double wait, int tag)
+    public void Begin(double wait, int tag, int? ofClass)
     {
-        Server.Delay(wait);
-        change = Server is FirstCome || wait == 0 ? change : wait;
-        inflow.Withdraw();
+        if (wait > 0)
+        {
+            Server.Delay(wait);
+            change = Server is FirstCome ? change : wait;
+        }
+
+        var ticket = new Ticket(tag, inflow.Lead(ofClass));
         Server.Tagged = new(tag);
-        Server.Admit(0, tag);
+        Server.Admit(0, ticket);
     }
 
     /// <summary>Plays so many measured customers, of whom the first arrives at time 0.</summary>
@@ -110,16 +121,16 @@ internal sealed class QueueRun
             draws.Gaps.Restart();
         }
 
-        inflow.Limit(arrivals);
+        ((SingleInflow)inflow).Limit(arrivals);
     }
 
     /// <summary>Takes the state of another run of the same queue, but not its random numbers to come.</summary>
     public void CopyFrom(QueueRun other)
     {
-        (now, row, change, totals) = (other.now, other.row, other.change, other.totals);
-        draws.Gaps.CopyFrom(other.draws.Gaps);
-        draws.Service.CopyFrom(other.draws.Service);
+        (now, row, change, all.Time, Arrived) = (other.now, other.row, other.change, other.Elapsed, other.Arrived);
+        draws.CopyFrom(other.draws);
         Server.CopyFrom(other.Server);
+        Server.Classes?.CopyFrom(other.Server.Classes!);
         Server.Tagged = other.Server.Tagged;
         inflow.CopyFrom(other.inflow);
     }
@@ -131,7 +142,7 @@ internal sealed class QueueRun
         if (
             Server.Present == 0
             && timetable is null
-            && queue.Population is null
+            && population is null
             && Server.WaitAt(now) == 0
             && double.IsInfinity(change)
         )
@@ -142,11 +153,11 @@ internal sealed class QueueRun
             now = 0;
         }
 
-        var isAdmitted = Enter(tag);
+        var isAdmitted = Enter(new(tag, inflow.Class));
         inflow.Take();
         if (!isAdmitted)
         {
-            inflow.Return(now);
+            population?.Return(now);
         }
 
         return isAdmitted;
@@ -155,17 +166,14 @@ internal sealed class QueueRun
     /// <summary>
     /// Has the tagged customer arrive at a time that the run has just passed, and returns the weight of that.
     /// </summary>
-    public double Force(double time)
+    public double Force(double time, int? ofClass)
     {
-        (now, totals.Time) = (now + (time - Elapsed), time);
-        var weight = inflow.Force(now);
-        if (weight > 0 && !Enter(tag: 1))
-        {
-            inflow.Return(now);
-        }
-
-        return weight;
+        (now, all.Time) = (now + (time - Elapsed), time);
+        return inflow.Force(now, ofClass, Enter);
     }
+
+    /// <summary>Notes the waits that have ended by now.</summary>
+    public void Confirm() => Server.Confirm(now);
 
     /// <summary>
     /// Goes on to a time since the start, or until so many have arrived. Returns whether it got there.
@@ -196,13 +204,14 @@ internal sealed class QueueRun
     /// <summary>Runs a batch of arrivals, adds its flows to the record, and returns its mean number present.</summary>
     public double RunBatch(long arrivals)
     {
-        totals = default;
-        for (var i = 0L; i < arrivals; i++)
+        all.ClearFlows();
+        for (Arrived = 0; Arrived < arrivals || inflow.IsInBatch;)
         {
             Arrive();
         }
 
-        return RecordFlows();
+        Server.Classes?.RecordFlows(Slot);
+        return all.RecordFlows(queue.Servers, Slot);
     }
 
     /// <summary>Follows the customers of <see cref="Limit"/> until all have left.</summary>
@@ -210,35 +219,40 @@ internal sealed class QueueRun
     {
         while (Step()) { }
 
-        if (busy > 0)
-        {
-            samples.BusyPeriods?.Add(busy);
-        }
-
-        RecordFlows();
+        all.Close();
+        all.RecordFlows(queue.Servers, Slot);
     }
 
-    private bool Enter(int tag)
+    private bool Enter(Ticket ticket)
     {
-        Server.Tagged = tag > 0 ? new(tag) : Server.Tagged;
-        var isAdmitted =
-            Server.Present < capacity && !(maxWait < double.PositiveInfinity && Server.WaitAt(now) > maxWait);
-        samples.Seen?.Add(Server.Present);
-        if (isAdmitted)
-        {
-            Server.Admit(now, tag);
-        }
-        else
-        {
-            Server.NoteUnserved(tag);
-            draws.Skip();
-            totals.Lost++;
-        }
-
-        if (((long)++totals.Arrived & 0xFFFF) == 0)
+        if ((++Arrived & 0xFFFF) == 0)
         {
             problem.Cancellation.ThrowIfCancellationRequested();
             problem.Reserve(96.0 * Server.Present, "the load, or the time");
+        }
+
+        if (ticket.Class == Inflow.Nobody)
+        {
+            return false;
+        }
+
+        if (ticket.Tag > 0)
+        {
+            Server.Tagged = new(ticket.Tag);
+        }
+
+        var isAdmitted =
+            Server.Present < capacity && !(maxWait < double.PositiveInfinity && Server.WaitAt(now) > maxWait);
+        all.NoteArrival(Server.Present, isAdmitted);
+        Server.Classes?[ticket.Class].NoteArrival(Server.Classes.Present(ticket.Class), isAdmitted);
+        if (isAdmitted)
+        {
+            Server.Admit(now, ticket);
+        }
+        else
+        {
+            Server.NoteUnserved(ticket);
+            draws.Skip(ticket.Class);
         }
 
         return isAdmitted;
@@ -249,7 +263,7 @@ internal sealed class QueueRun
     /// </summary>
     private bool Pass(double until)
     {
-        while (true)
+        while (!inflow.IsInBatch)
         {
             var (end, departure) = (inflow.Next < until ? inflow.Next : until, Server.NextDeparture);
             var first = change <= departure * (1 + 1e-12) ? change : departure;
@@ -266,24 +280,17 @@ internal sealed class QueueRun
                 continue;
             }
 
-            (Server.Depart(now) ? ref totals.Served : ref totals.Gone)++;
-            inflow.Return(now);
+            all.NoteDeparture(Server.Depart(now));
+            population?.Return(now);
         }
+
+        return true;
     }
 
     private void Change()
     {
         Server.Staff(now, timetable?.Rows[row++].Servers ?? queue.Servers ?? int.MaxValue);
         change = row < timetable?.Rows.Length ? timetable.Rows[row].From : double.PositiveInfinity;
-    }
-
-    private double RecordFlows()
-    {
-        record!.AddRatio(Quantity.Utilization, totals.Busy / (queue.Servers ?? double.PositiveInfinity), totals.Time);
-        record.AddRatio(Quantity.Throughput, totals.Served, totals.Time * Slot);
-        record.AddRatio(Quantity.Loss, totals.Lost, totals.Arrived);
-        record.AddRatio(Quantity.Abandonment, totals.Gone, totals.Arrived);
-        return totals.Time > 0 ? totals.Area / totals.Time : 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -296,16 +303,7 @@ internal sealed class QueueRun
         }
 
         now = until;
-        totals.Time += time;
-        totals.Area += time * present;
-        totals.Busy += time * Server.Busy;
-        samples.Customers?.Add(present, time);
-        samples.Queued?.Add(present - Server.Busy, time);
-        if (present == 0 && busy > 0)
-        {
-            samples.BusyPeriods?.Add(busy);
-        }
-
-        busy = present > 0 ? busy + time : 0;
+        all.Hold(time, present, present - Server.Busy, Server.Busy);
+        Server.Classes?.Hold(time, Server);
     }
 }

@@ -10,11 +10,19 @@ internal readonly record struct Observed(
     Quantity Quantity,
     double? Time = null,
     int? Customer = null,
-    bool IsLevel = false
+    bool IsLevel = false,
+    string? Class = null
 )
 {
+    /// <summary>The queue is full for all classes at once.</summary>
     public static Observed Of(Measure measure) =>
-        new(measure.Quantity, measure.Time, measure.Customer, measure.Statistic == Statistic.Within);
+        new(
+            measure.Quantity,
+            measure.Time,
+            measure.Customer,
+            measure.Statistic == Statistic.Within,
+            measure.Quantity == Quantity.TimeToFull ? null : measure.Class
+        );
 }
 
 /// <summary>All that one replication sums up: an array of sums for each thing observed.</summary>
@@ -25,11 +33,12 @@ internal sealed class Record
 
     private readonly Dictionary<object, (int Place, double[] Sums)> stretches = [];
     private readonly Dictionary<Observed, Sample> samples = [];
+    private readonly double[] batchMeans;
 
     public Record(Model model, Measure[] measures)
     {
         var slot = model is QueueModel { Clock.IsSlotted: true } queue ? queue.Clock.Slot : 1;
-
+        batchMeans = new double[Batches * (1 + ((model as QueueModel)?.Classes.Count ?? 0))];
         foreach (
             var group in measures
                 .Where(measure => measure.Statistic != Statistic.Autocorrelation)
@@ -54,7 +63,8 @@ internal sealed class Record
         }
     }
 
-    public double[] BatchMeans { get; } = new double[Batches];
+    /// <summary>The batch under way.</summary>
+    public int Batch { get; set; }
 
     /// <summary>Whether a time to full was broken off.</summary>
     public bool IsUnfinished { get; set; }
@@ -66,17 +76,22 @@ internal sealed class Record
 
     public IEnumerable<Measure> Correlations => stretches.Keys.OfType<Measure>();
 
-    public Sample? this[Quantity quantity] => samples.GetValueOrDefault(new(quantity));
+    public Sample? this[Quantity quantity, string? ofClass = null] =>
+        samples.GetValueOrDefault(new(quantity, Class: ofClass));
 
     public Sample this[Observed observed] => samples[observed];
 
-    public Sample? LevelOf(Quantity time) => samples.GetValueOrDefault(new(time, IsLevel: true));
+    public Sample? LevelOf(Quantity time, string? ofClass) =>
+        samples.GetValueOrDefault(new(time, IsLevel: true, Class: ofClass));
 
     public double[] SumsOf(Measure correlation) => stretches[correlation].Sums;
 
-    public void AddRatio(Quantity quantity, double above, double below)
+    /// <summary>Notes the mean of the batch under way, for all customers or for a class.</summary>
+    public void SetBatchMean(double mean, int? ofClass = null) => batchMeans[RunSums.PlaceOf(ofClass) + Batch] = mean;
+
+    public void AddRatio(Quantity quantity, double above, double below, string? ofClass = null)
     {
-        if (stretches.TryGetValue(new Observed(quantity), out var ratio))
+        if (stretches.TryGetValue(new Observed(quantity, Class: ofClass), out var ratio))
         {
             ratio.Sums[0] += below;
             ratio.Sums[1] += above;
@@ -104,7 +119,7 @@ internal sealed class Record
     }
 
     public RunSums Save() =>
-        new([.. stretches.Values.Select(stretch => stretch.Sums.ToArray())], [.. BatchMeans], IsUnfinished);
+        new([.. stretches.Values.Select(stretch => stretch.Sums.ToArray())], [.. batchMeans], IsUnfinished);
 
     /// <summary>The sums of a measure in a run with the same measures.</summary>
     public double[] Read(RunSums run, Measure measure) =>

@@ -29,6 +29,7 @@ internal sealed class Replication(Problem problem, int index, long length)
             );
             var batch =
                 problem.Model is ChainModel chain ? new ChainRun(chain, random, record).RunBatch
+                : Traffic.IsMixed(Queue) ? Events()
                 : !onlyDelays || Queue is not { Discipline: Discipline.Fifo, Capacity: null, MaxWait: null } ? Events()
                 : Queue.ServerFeatures == Feature.None ? Lindley()
                 : (Queue.ServerFeatures & ~Feature.OneFixedTime) == Feature.Servers ? KieferWolfowitz()
@@ -38,22 +39,23 @@ internal sealed class Replication(Problem problem, int index, long length)
             for (var i = 0; i < Record.Batches; i++)
             {
                 problem.Cancellation.ThrowIfCancellationRequested();
-                record.BatchMeans[i] = batch(length / Record.Batches);
+                record.Batch = i;
+                record.SetBatchMean(batch(length / Record.Batches));
             }
         }
 
         if (problem.Model is QueueModel)
         {
-            ObserveInputs();
+            new InputRun(problem, random, record).Run(length);
             var sightings = new Sightings(problem, random, record, 1000 * length);
             if (sightings.HasTimes)
             {
                 Repeat(Queue.Start.Customers, sightings.AtTimes);
             }
 
-            if (sightings.HasCustomers)
+            foreach (var name in sightings.CountedClasses)
             {
-                Repeat(0, sightings.AtCustomers);
+                Repeat(0, run => sightings.AtCustomers(run, name));
             }
 
             ObserveTimeToFull(record[Quantity.TimeToFull]);
@@ -94,8 +96,9 @@ internal sealed class Replication(Problem problem, int index, long length)
     private Func<long, double> KieferWolfowitz()
     {
         var (draws, free) = (new Draws(Queue, random, isSteady: true), new double[Queue.Servers!.Value]);
+        var service = draws.Services[0];
         var (waits, sojourns, clock) = (record[Quantity.Wait], record[Quantity.Sojourn], 0.0);
-        draws.Residuals(draws.Service, new Occupancy(Queue).Busy).CopyTo(free, 0);
+        draws.Residuals(service, new Occupancy(Queue).Busy).CopyTo(free, 0);
         var servers = new Heap<bool>();
         Array.ForEach(free, time => servers.Add(time, true));
         return customers =>
@@ -105,7 +108,7 @@ internal sealed class Replication(Problem problem, int index, long length)
             {
                 now += draws.Gaps.Next();
                 var wait = servers.First - now > 1e-13 * now ? servers.First - now : 0;
-                var stay = wait + draws.Service.Next();
+                var stay = wait + service.Next();
                 servers.Replace(now + stay, true);
                 waits?.Add(wait);
                 sojourns?.Add(stay);
@@ -120,55 +123,12 @@ internal sealed class Replication(Problem problem, int index, long length)
     private Func<long, double> Events()
     {
         var run = new QueueRun(problem, random, record);
-        if (Queue.ServerFeatures != Feature.None)
+        if (Queue.ServerFeatures != Feature.None || Traffic.IsMixed(Queue))
         {
             run.Settle();
         }
 
         return run.RunBatch;
-    }
-
-    private void ObserveInputs()
-    {
-        var hasLoad = record.Observed.Contains(new(Quantity.Load));
-        var sums = new[] { (Quantity.Interarrival, Queue.Arrivals), (Quantity.Service, Queue.Service) }
-            .Select(input =>
-            {
-                var lags = record.Correlations.Where(measure => measure.Quantity == input.Item1).ToArray();
-                return hasLoad || lags.Length > 0 || record[input.Item1] is not null
-                    ? Observe(Steady(input.Item2), record[input.Item1], lags)
-                    : 0;
-            })
-            .ToArray();
-        record.AddRatio(Quantity.Load, sums[1] * (Queue.Population ?? 1) / Queue.Power, sums[0]);
-    }
-
-    private double Observe(Source source, Sample? sample, Measure[] lags)
-    {
-        var longest = (long)lags.Select(measure => measure.At!.Value).DefaultIfEmpty().Max();
-        problem.Reserve(8.0 * longest, "the lag");
-        var (recent, total) = (new double[longest + 1], 0.0);
-        var products = Array.ConvertAll(lags, lag => ((long)lag.At!.Value, record.SumsOf(lag)));
-        for (var i = 0L; i < length + longest; i++)
-        {
-            var time = recent[i % recent.Length] = source.Next();
-            if (i < longest)
-            {
-                continue;
-            }
-
-            total += time;
-            sample?.Add(time);
-            foreach (var (lag, sums) in products)
-            {
-                sums[0]++;
-                sums[1] += time;
-                sums[2] += time * time;
-                sums[3] += time * recent[(i - lag) % recent.Length];
-            }
-        }
-
-        return total;
     }
 
     /// <summary>

@@ -1,4 +1,4 @@
-using QueueCluster.Queueing.Measures;
+using System.Runtime.CompilerServices;
 using QueueCluster.Queueing.Models;
 
 namespace QueueCluster.Queueing.Methods.Simulation;
@@ -8,15 +8,19 @@ namespace QueueCluster.Queueing.Methods.Simulation;
 /// </summary>
 internal readonly record struct Fate(int Tag, double? Wait = null, double? Sojourn = null, bool IsUnserved = false);
 
+/// <summary>What a customer carries: its tag, if it is followed, and its class, which is 0 without classes.</summary>
+internal readonly record struct Ticket(int Tag = 0, int Class = 0);
+
 /// <summary>
 /// The customers present under one discipline. It records their waits and sojourns as they become known.
 /// </summary>
-internal abstract class Server(Record? record)
+internal abstract class Server(QueueModel queue, Draws draws, Record? record)
 {
-    private readonly Sample? waits = record?[Quantity.Wait];
-    private readonly Sample? sojourns = record?[Quantity.Sojourn];
-    private readonly Sample? waitLevels = record?.LevelOf(Quantity.Wait);
-    private readonly Sample? sojournLevels = record?.LevelOf(Quantity.Sojourn);
+    /// <summary>What is observed of all customers.</summary>
+    public Tally All { get; } = new(record, null);
+
+    /// <summary>The same by class; null without classes.</summary>
+    public Census? Classes { get; } = queue.Classes.Count > 0 ? new(queue, draws.Order, record) : null;
 
     public int Present { get; protected set; }
 
@@ -29,20 +33,43 @@ internal abstract class Server(Record? record)
     public Fate Tagged { get; set; } = new(-1);
 
     public static Server Of(QueueModel queue, Draws draws, Record? record) =>
-        queue.Discipline == Discipline.ProcessorSharing ? new Sharing(queue, draws.Service, record)
-        : queue is { Discipline: Discipline.Fifo, ServerFeatures: Feature.None } ? new FirstCome(draws.Service, record)
-        : new Crowd(queue, draws, record);
+        queue switch
+        {
+            { Discipline: Discipline.ProcessorSharing } => new Sharing(queue, draws, record),
+            { Discipline: Discipline.Priority or Discipline.Preemptive } => new Priorities(queue, draws, record),
+            { Discipline: Discipline.Fifo, ServerFeatures: Feature.None, Classes.Count: 0 } => new FirstCome(
+                queue,
+                draws,
+                record
+            ),
+            _ => new Crowd(queue, draws, record),
+        };
+
+    /// <summary>The number present, or of those the ones not in service; of one class, or for null of all.</summary>
+    public int CountOf(int? ofClass, bool onlyQueued) =>
+        ofClass is not { } own ? Present - (onlyQueued ? Busy : 0)
+        : onlyQueued ? Classes!.Queued(own, this)
+        : Classes!.Present(own);
 
     /// <param name="now">The time.</param>
-    /// <param name="tag">Its tag, if it is followed.</param>
+    /// <param name="ticket">Who it is.</param>
     /// <param name="work">Its service time, if that is not to be drawn.</param>
-    public abstract void Admit(double now, int tag = 0, double? work = null);
+    public abstract void Admit(double now, Ticket ticket = default, double? work = null);
 
     /// <summary>Lets the next customer leave, and returns whether it was served.</summary>
     public abstract bool Depart(double now);
 
     /// <summary>Empties the servers, for a clock that starts at 0 again.</summary>
     public abstract void Clear();
+
+    /// <summary>Empties the servers for a new run.</summary>
+    public virtual void Restart()
+    {
+        Clear();
+        Classes?.Clear();
+        All.Close();
+        All.ClearFlows();
+    }
 
     /// <summary>Takes the state of another of the same queue.</summary>
     public abstract void CopyFrom(Server other);
@@ -57,29 +84,34 @@ internal abstract class Server(Record? record)
     /// <summary>Under first come, first served with a <c>max-wait</c>: the wait of one who arrives now.</summary>
     public virtual double WaitAt(double now) => 0;
 
-    /// <summary>Notes a customer who is turned away or gives up. It is within no time.</summary>
-    public void NoteUnserved(int tag)
+    /// <summary>Notes the waits that have ended before now, where the discipline puts that off.</summary>
+    public virtual void Confirm(double now) { }
+
+    /// <summary>Notes a customer who is turned away or gives up.</summary>
+    public void NoteUnserved(Ticket ticket)
     {
-        waitLevels?.Add(double.PositiveInfinity);
-        sojournLevels?.Add(double.PositiveInfinity);
-        Tagged = tag == Tagged.Tag ? Tagged with { IsUnserved = true } : Tagged;
+        All.NoteUnserved();
+        Classes?[ticket.Class].NoteUnserved();
+        Tagged = ticket.Tag == Tagged.Tag ? Tagged with { IsUnserved = true } : Tagged;
     }
 
-    protected void NoteWait(double wait, int tag)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void NoteWait(double wait, Ticket ticket)
     {
-        waits?.Add(wait);
-        waitLevels?.Add(wait);
-        if (tag == Tagged.Tag)
+        All.NoteWait(wait);
+        Classes?[ticket.Class].NoteWait(wait);
+        if (ticket.Tag == Tagged.Tag)
         {
             Tagged = Tagged with { Wait = wait };
         }
     }
 
-    protected void NoteSojourn(double sojourn, int tag)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void NoteSojourn(double sojourn, Ticket ticket)
     {
-        sojourns?.Add(sojourn);
-        sojournLevels?.Add(sojourn);
-        if (tag == Tagged.Tag)
+        All.NoteSojourn(sojourn);
+        Classes?[ticket.Class].NoteSojourn(sojourn);
+        if (ticket.Tag == Tagged.Tag)
         {
             Tagged = Tagged with { Sojourn = sojourn };
         }

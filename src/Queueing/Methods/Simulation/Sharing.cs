@@ -3,9 +3,11 @@ using QueueCluster.Queueing.Models;
 namespace QueueCluster.Queueing.Methods.Simulation;
 
 /// <summary>All present gain service at one rate, so each leaves when that running total passes its own mark.</summary>
-internal sealed class Sharing(QueueModel queue, Source service, Record? record) : Server(record)
+internal sealed class Sharing(QueueModel queue, Draws draws, Record? record) : Server(queue, draws, record)
 {
-    private PriorityQueue<(double Arrival, int Tag), double> marks = new();
+    private readonly QueueModel queue = queue;
+    private readonly Source[] services = draws.Services;
+    private PriorityQueue<(double Arrival, Ticket Ticket), double> marks = new();
     private int servers = queue.Servers ?? int.MaxValue;
     private double gained;
     private double asOf;
@@ -13,18 +15,21 @@ internal sealed class Sharing(QueueModel queue, Source service, Record? record) 
     /// <summary>The time in which each customer gains a unit of service.</summary>
     private double Slowness => Present / (Busy * queue.SpeedAt(Busy));
 
-    public override void Admit(double now, int tag = 0, double? work = null)
+    public override void Admit(double now, Ticket ticket = default, double? work = null)
     {
         Advance(now);
-        marks.Enqueue((now, tag), gained + (work ?? service.Next()));
+        marks.Enqueue((now, ticket), gained + (work ?? services[ticket.Class].Next()));
+        Classes?.Join(ticket.Class);
+        Classes?.Start(ticket.Class);
         Count();
     }
 
     public override bool Depart(double now)
     {
         Advance(now);
-        var (arrival, tag) = marks.Dequeue();
-        NoteSojourn(now - arrival, tag);
+        var (arrival, ticket) = marks.Dequeue();
+        NoteSojourn(now - arrival, ticket);
+        Classes?.Leave(ticket.Class, isServed: true);
         Count();
         return true;
     }

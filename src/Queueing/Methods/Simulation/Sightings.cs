@@ -21,13 +21,31 @@ internal sealed class Sightings(Problem problem, Xoshiro random, Record record, 
             .OrderBy(group => group.Key),
     ];
 
-    private readonly ILookup<int, Observed> customers = record
+    private readonly ILookup<(string? Class, int Customer), Observed> customers = record
         .Observed.Where(observed => observed.Customer is not null)
-        .ToLookup(observed => observed.Customer!.Value);
+        .ToLookup(observed => (observed.Class, observed.Customer!.Value));
+
+    private readonly Traffic? traffic = Traffic.Of(problem.Queue);
 
     public bool HasTimes => times.Length > 0;
 
-    public bool HasCustomers => customers.Count > 0;
+    /// <summary>The classes of which some n-th customer is asked for, with null for all customers.</summary>
+    public IEnumerable<string?> CountedClasses => customers.Select(group => group.Key.Class).Distinct();
+
+    /// <summary>For the service level of one who may never be served: the longest time that is asked about.</summary>
+    private Dictionary<Observed, double> Horizons =>
+        field ??= problem
+            .Measures.Where(measure => measure is { Statistic: Statistic.Within, Time: not null })
+            .Where(measure => traffic?.MayStarve(measure) == true)
+            .GroupBy(Observed.Of)
+            .ToDictionary(group => group.Key, group => group.Max(measure => measure.At!.Value));
+
+    /// <summary>The waits and sojourns at each time, by class.</summary>
+    private Dictionary<double, ILookup<string?, Observed>> DelaysAt =>
+        field ??= times.ToDictionary(
+            group => group.Key,
+            group => group.Where(observed => observed.Quantity.IsTime()).ToLookup(observed => observed.Class)
+        );
 
     private QueueRun Copy => field ??= new(problem, random, null);
 
@@ -43,13 +61,13 @@ internal sealed class Sightings(Problem problem, Xoshiro random, Record record, 
             _ = run.Reach(group.Key / run.Slot * (1 + 1e-9), mostArrivals) ? 0 : throw TooLong("time");
             foreach (var observed in group.Where(observed => !observed.Quantity.IsTime()))
             {
-                record[observed].Add(run.Server.Present - (observed.Quantity == Quantity.Queued ? run.Server.Busy : 0));
+                record[observed].Add(run.Server.CountOf(IndexOf(observed.Class), observed.Quantity == Quantity.Queued));
             }
 
-            if (group.Any(observed => observed.Quantity.IsTime()))
+            foreach (var asked in DelaysAt[group.Key])
             {
                 Copy.CopyFrom(run);
-                Note(Copy, group.Where(observed => observed.Quantity.IsTime()), Copy.Force(group.Key / run.Slot));
+                Note(Copy, asked, Copy.Force(group.Key / run.Slot, IndexOf(asked.Key)));
                 copied += Copy.Arrived - run.Arrived + (run.Server.Present / 4);
             }
         }
@@ -57,30 +75,46 @@ internal sealed class Sightings(Problem problem, Xoshiro random, Record record, 
         return run.Arrived + copied;
     }
 
-    /// <summary>The same for the customers, who are counted as they are admitted.</summary>
-    public long AtCustomers(QueueRun run)
+    /// <summary>The same for the customers of a class, or of all, who are counted as they are admitted.</summary>
+    public long AtCustomers(QueueRun run, string? name)
     {
-        var last =
-            customers.Max(group => group.Key) is var most && most < mostArrivals ? most : throw TooLong("customer");
+        var most = customers.Where(group => group.Key.Class == name).Max(group => group.Key.Customer);
+        var (last, ofClass, copied) = (most < mostArrivals ? most : throw TooLong("customer"), IndexOf(name), 0L);
         var (queue, wait) = (problem.Queue, problem.Queue.Start.Wait / run.Slot);
         run.Begin(
             queue.Clock.IsSlotted ? Math.Floor(wait + Math.Clamp(random.NextDouble(), 1e-8, 1 - 1e-8)) : wait,
-            tag: 1
+            tag: 1,
+            ofClass
         );
         for (var customer = 0; customer <= last; customer++)
         {
-            while (customer > 0 && !run.Arrive(tag: customer + 1)) { }
+            while (customer > 0 && !Admits(run, customer + 1, ofClass)) { }
 
-            var isOpen = customers.Contains(customer) && run.Server.Tagged.Sojourn is null;
+            var isOpen = customers.Contains((name, customer)) && run.Server.Tagged.Sojourn is null;
             if (isOpen)
             {
                 Copy.CopyFrom(run);
             }
 
-            Note(isOpen ? Copy : run, customers[customer], 1);
+            Note(isOpen ? Copy : run, customers[(name, customer)], 1);
+            copied += isOpen ? Copy.Arrived - run.Arrived : 0;
         }
 
-        return last;
+        return traffic is null ? last : run.Arrived + copied;
+    }
+
+    private int? IndexOf(string? name) => problem.Queue.ClassIndex(name);
+
+    /// <summary>Goes on to the next arrival of a class, or of any, and returns whether it is admitted.</summary>
+    private bool Admits(QueueRun run, int tag, int? ofClass)
+    {
+        while (run.NextClass == Inflow.Nobody || run.NextClass != (ofClass ?? run.NextClass))
+        {
+            run.Arrive();
+            _ = run.Arrived < mostArrivals ? 0 : throw TooLong("customer");
+        }
+
+        return run.Arrive(tag);
     }
 
     private static LimitException TooLong(string key) =>
@@ -93,11 +127,17 @@ internal sealed class Sightings(Problem problem, Xoshiro random, Record record, 
     {
         foreach (var observed in weight > 0 ? asked : [])
         {
-            while (Known() is null && !run.Server.Tagged.IsUnserved && !run.IsShut && run.Step())
+            var until = Horizons.TryGetValue(observed, out var horizon)
+                ? (observed.Time!.Value + horizon) / run.Slot * (1 + 1e-8)
+                : double.PositiveInfinity;
+            while (
+                Known() is null && !run.Server.Tagged.IsUnserved && !run.IsShut && run.Elapsed <= until && run.Step()
+            )
             {
                 _ = run.Arrived < mostArrivals ? 0 : throw TooLong("time");
             }
 
+            run.Confirm();
             if (Known() is not null || observed.IsLevel)
             {
                 record[observed].Add(Known() ?? double.PositiveInfinity, weight);

@@ -1,7 +1,6 @@
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
-using QueueCluster.Queueing.Processes;
 using QueueCluster.Queueing.Simulation;
 using QueueCluster.Queueing.Solving;
 
@@ -19,19 +18,16 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
         "the speeds give the queue a calm state and a congested one, "
         + "and a run may never leave the one that it starts in";
 
-    /// <summary>
-    /// Batches this little correlated are some three times the queue's memory, so the warm-up of four batches leaves no
-    /// bias to speak of. Chance alone gives about 0.045.
-    /// </summary>
-    private const double MostCorrelation = 0.2;
+    private const string TooFew =
+        "the runs see too few customers of a class that is rare or seldom served; raise `simulation.customers`";
 
-    /// <summary>The times that a run should enter each state of the input.</summary>
-    private const int LeastVisits = 100;
+    /// <summary>The customers of a class that a run should observe, so that each of its batches has some.</summary>
+    private const int LeastObserved = 25;
 
-    /// <summary>
-    /// The times that a run should replace all who are in service, or away. Its warm-up then does so a dozen times.
-    /// </summary>
-    private const int LeastTurnovers = 50;
+    /// <summary>The runs in which periodic streams should meet.</summary>
+    private const int LeastMeetings = 8;
+
+    private const Feature Any = Feature.AnyQueue | Feature.AnyClasses | Feature.BatchArrivals;
 
     public static Technique Technique { get; } =
         new(
@@ -40,7 +36,7 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
             Costs.Overhead.LastResort,
             problem => new SimulationJob(problem),
             Simulated(
-                Feature.AnyQueue,
+                Any,
                 Topic.Inputs
                     | Topic.Flows
                     | Topic.Abandonment
@@ -49,18 +45,19 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
                     | Topic.AnySojourn
                     | Topic.BusyPeriod
             ),
-            Simulated(Feature.AnyQueue & ~Feature.Sharing, Topic.AnyWait),
-            Simulated(Feature.AnyQueue & ~(Feature.Sharing | Feature.RandomOrder), Topic.NthCustomer),
-            Simulated(Feature.AnyQueue, Topic.TimeToFull, Feature.Capacity),
+            Simulated(Any & ~Feature.Sharing, Topic.AnyWait),
+            Simulated(Any & ~(Feature.Sharing | Feature.RandomOrder), Topic.NthCustomer),
+            Simulated(Any, Topic.TimeToFull, Feature.Capacity),
             Simulated(Feature.None, Topic.Present | Topic.Utilization | Topic.BusyPeriod, Feature.Chain)
         );
 
-    private Occupancy? Crowding =>
-        field ??=
-            Problem.Model is QueueModel { ServerFeatures: not Feature.None } queue
-            && Problem.Measures.Any(measure => measure.IsSteady)
-                ? new(queue)
-                : null;
+    /// <summary>The problem without the measures that no run could give.</summary>
+    private Problem Simulable =>
+        field ??= Problem with { Measures = Array.FindAll(Problem.Measures, measure => Obstacle(measure) is null) };
+
+    private RunLength Lengths => field ??= new(Simulable);
+
+    private Traffic? Traffic => field ??= Traffic.Of(Problem.Model);
 
     private SimulationOptions Options => Problem.Options.Simulation;
 
@@ -79,7 +76,7 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
                         : 1
                     : 1;
             var wanted = Math.Max(
-                Math.Max(NeededLength, 100 * memory),
+                Math.Max(Lengths.Needed, 100 * memory),
                 40 * memory / Options.Replications / Math.Pow(Problem.Options.AskedAccuracy ?? 1, 2)
             );
             var (length, total) = ((double)Options.Customers, (double)Options.Customers);
@@ -93,19 +90,41 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
         }
     }
 
-    /// <summary>The least length of a run that its input and its servers call for.</summary>
-    private double NeededLength =>
-        Problem.Model is QueueModel queue
-            ? Math.Max(Math.Max(LeastLength(queue.Arrivals), LeastLength(queue.Service)), LeastTurnover(queue))
-            : 0;
-
     public override Method MethodOf(Measure measure) => Method.Simulation;
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
-        var pooling = new Pooling(Problem, Method.Simulation);
+        var found = new Queue<Answer>(Simulable.Measures.Length > 0 ? await SimulateAsync(site) : []);
+        return Array.ConvertAll(
+            Problem.Measures,
+            measure => Obstacle(measure) is { } note ? new(null, Note: note) : found.Dequeue()
+        );
+    }
+
+    protected override RunSums Compute(Run piece) => new Replication(Simulable, piece.Stream, piece.Length).Run();
+
+    /// <summary>A density cannot be estimated without a bias that no interval would show.</summary>
+    private static Offer Simulated(Feature takes, Topic gives, Feature needs = Feature.None) =>
+        new("any model", takes, gives | Topic.OfClass, Method.Simulation) { Needs = needs, GivesDensities = false };
+
+    private static string TooFewRuns(double wanted) =>
+        "periodic streams keep their distance for a whole run, and meet in too few; "
+        + FormattableString.Invariant($"that takes {wanted:0} `simulation.replications`");
+
+    /// <summary>Why no run could give a measure; null if one can.</summary>
+    private string? Obstacle(Measure measure) =>
+        measure is { Statistic: Statistic.Autocorrelation, Quantity: Quantity.Service, Class: null }
+        && Problem.Model is QueueModel { Classes.Count: > 0 }
+            ? "the service times of all classes together have no one order, and so no autocorrelation; give a `class`"
+        : measure.Statistic != Statistic.Within && Traffic?.MayStarve(measure) == true
+            ? "more urgent classes overload the servers, so a customer may never be served; ask for `within` at a `time`"
+        : null;
+
+    private async Task<Answer[]> SimulateAsync(IWorkSite site)
+    {
+        var (pooling, measures) = (new Pooling(Simulable, Method.Simulation), Simulable.Measures);
         var (length, longest) = ((long)Options.Customers, (long)Options.Customers * MostLengthening);
-        var needed = NeededLength;
+        var needed = Lengths.Needed;
         pooling.Reserve();
         for (; length < needed && length < longest; length *= 4) { }
 
@@ -116,57 +135,31 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
                 Enumerable.Range(0, Options.Replications).Select(stream => new Run(stream, length)),
                 Costs.Customer * length * Options.Replications
             );
-            var isShort =
-                length < needed
-                || Intervals.BatchCorrelation([.. runs.Select(run => run.BatchMeans)]) > MostCorrelation;
-            var answers = Array.ConvertAll(Problem.Measures, measure => pooling.Answer(measure, runs, isShort, length));
-            if (Crowding is { HasTrap: true })
+            var areShort = Lengths.AreShort(runs, length);
+            var (answers, couldImprove) = (new Answer[measures.Length], areShort.Contains(true));
+            foreach (var (row, measure) in measures.Index())
             {
-                return
-                [
-                    .. answers.Select(
-                        (answer, row) => Problem.Measures[row].IsSteady ? answer with { Doubt = Trapped } : answer
-                    ),
-                ];
+                var answer = pooling.Answer(measure, runs, areShort[row], length);
+                var observed = pooling.ObservedOfClass(measure, runs);
+                answers[row] = answer =
+                    Lengths.Crowding is { HasTrap: true } && measure.IsSteady ? answer with { Doubt = Trapped }
+                    : observed < LeastObserved || length < Lengths.ForClasses(measure) ? answer with { Doubt = TooFew }
+                    : Math.Ceiling(LeastMeetings / Traffic?.ChanceToMeet(measure) ?? 0) is var wanted
+                    && wanted > runs.Length
+                        ? answer with
+                        {
+                            Doubt = TooFewRuns(wanted),
+                        }
+                    : answer;
+                couldImprove |=
+                    (observed < LeastObserved && observed * longest / length >= LeastObserved)
+                    || (answer is { Doubt: "", Estimate: not null } && !answer.Meets(Problem.Accuracy));
             }
 
-            var couldImprove =
-                isShort
-                || answers.Any(answer =>
-                    answer is { Doubt: "", Estimate: not null } && !answer.Meets(Problem.Accuracy)
-                );
-            if (!couldImprove || length >= longest)
+            if (!couldImprove || length >= longest || Lengths.Crowding is { HasTrap: true })
             {
                 return answers;
             }
         }
     }
-
-    protected override RunSums Compute(Run piece) => new Replication(Problem, piece.Stream, piece.Length).Run();
-
-    /// <summary>A density cannot be estimated without a bias that no interval would show.</summary>
-    private static Offer Simulated(Feature takes, Topic gives, Feature needs = Feature.None) =>
-        new("any model", takes, gives, Method.Simulation) { Needs = needs, GivesDensities = false };
-
-    /// <summary>A service under way has a mean of (1 + cv²) / 2 services left.</summary>
-    private double LeastTurnover(QueueModel queue) =>
-        Crowding is null
-            ? 0
-            : LeastTurnovers
-                * Math.Max(
-                    queue.Population ?? 0,
-                    Crowding.Busy
-                        * (
-                            queue.Service.Marginal() is var law
-                            && law.Variance / law.Mean / law.Mean is < 31 and var square
-                                ? Math.Max(1, (1 + square) / 2)
-                                : 16
-                        )
-                );
-
-    private static double LeastLength(Process process) =>
-        process.Stationary is not { } law
-            ? 0
-            : law.Select((share, i) => share * (1 - process.Transitions[(i * process.States) + i]))
-                .Max(entries => entries > 0 ? LeastVisits / entries : 0);
 }

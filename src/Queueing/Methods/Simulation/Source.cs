@@ -21,6 +21,7 @@ internal abstract class Source(Xoshiro random, double[] firstState)
         {
             ReplayedTimes replay => new RecordedSource(replay.Trace.Times, replay.Scale, random),
             SlottedBatches batches => new BatchSource(batches.Blocks, random, firstState),
+            MarkedTimes marked => new MarkedSource(marked, random, firstState),
             MarkovianTimes markovian => new ChainSource(markovian.Chain, random, firstState),
             { PoissonRate: { } rate } => new ExponentialSource(1 / rate, random),
             _ => new SemiMarkovSource(process, random, firstState),
@@ -32,6 +33,9 @@ internal abstract class Source(Xoshiro random, double[] firstState)
 
     /// <summary>Whether each time belongs to one customer, who takes it along if turned away or passed over.</summary>
     public virtual bool IsPersonal => false;
+
+    /// <summary>Of a marked MAP or a BMAP: the mark of the event that ends the last time drawn.</summary>
+    public virtual int Mark => 0;
 
     public abstract double Next();
 
@@ -53,6 +57,8 @@ internal abstract class Source(Xoshiro random, double[] firstState)
                 : Math.Floor(slots + Random.NextDouble());
 
         public override bool IsPersonal => exact.IsPersonal;
+
+        public override int Mark => exact.Mark;
 
         public override void Restart() => exact.Restart();
 

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
+
 namespace QueueCluster.Queueing.Methods.Simulation;
 
 /// <summary>One who waits. Its service time is null until it starts, if that depends on the services before.</summary>
-internal sealed record Waiter(double Arrival, double? Work, double Deadline, int Tag)
+internal sealed record Waiter(double Arrival, double? Work, double Deadline, Ticket Ticket)
 {
     public bool HasLeft { get; set; }
 }
@@ -14,6 +16,7 @@ internal sealed class WaitingLine(Xoshiro? random)
 {
     private readonly Queue<Waiter> ordered = [];
     private readonly List<Waiter> unordered = [];
+    private readonly Stack<Waiter> returned = [];
     private readonly PriorityQueue<Waiter, double> deadlines = new();
 
     public int Count { get; private set; }
@@ -23,7 +26,6 @@ internal sealed class WaitingLine(Xoshiro? random)
 
     public void Add(Waiter waiter)
     {
-        Count++;
         if (random is null)
         {
             ordered.Enqueue(waiter);
@@ -33,11 +35,14 @@ internal sealed class WaitingLine(Xoshiro? random)
             unordered.Add(waiter);
         }
 
-        if (double.IsFinite(waiter.Deadline))
-        {
-            deadlines.Enqueue(waiter, waiter.Deadline);
-            NextDeadline = Math.Min(NextDeadline, waiter.Deadline);
-        }
+        Join(waiter);
+    }
+
+    /// <summary>Puts the last who was taken out to be served back at the head of a line in order.</summary>
+    public void PutBack(Waiter waiter)
+    {
+        returned.Push(waiter with { HasLeft = false });
+        Join(returned.Peek());
     }
 
     /// <summary>Takes out the next to be served.</summary>
@@ -45,20 +50,39 @@ internal sealed class WaitingLine(Xoshiro? random)
     {
         while (true)
         {
-            if ((random is null ? ordered.Dequeue() : AnyOne(random)) is { HasLeft: false } waiter)
+            var waiter =
+                returned.Count > 0 ? returned.Pop()
+                : random is null ? ordered.Dequeue()
+                : AnyOne(random);
+            if (!waiter.HasLeft)
             {
                 return Leave(waiter);
             }
         }
     }
 
-    /// <summary>Takes out the next to give up.</summary>
-    public Waiter GiveUp() => Leave(deadlines.Peek());
+    /// <summary>Takes out the next to give up. A line that is never served must not keep those who left.</summary>
+    public Waiter GiveUp()
+    {
+        var waiter = Leave(deadlines.Peek());
+        while (ordered.TryPeek(out var first) && first.HasLeft)
+        {
+            ordered.Dequeue();
+        }
+
+        while (returned.TryPeek(out var first) && first.HasLeft)
+        {
+            returned.Pop();
+        }
+
+        return waiter;
+    }
 
     public void Clear()
     {
         ordered.Clear();
         unordered.Clear();
+        returned.Clear();
         deadlines.Clear();
         (Count, NextDeadline) = (0, double.PositiveInfinity);
     }
@@ -66,9 +90,22 @@ internal sealed class WaitingLine(Xoshiro? random)
     public void CopyFrom(WaitingLine other)
     {
         Clear();
-        foreach (var waiter in other.ordered.Concat(other.unordered).Where(waiter => !waiter.HasLeft))
+        foreach (
+            var waiter in other.returned.Concat(other.ordered).Concat(other.unordered).Where(waiter => !waiter.HasLeft)
+        )
         {
             Add(waiter with { });
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Join(Waiter waiter)
+    {
+        Count++;
+        if (double.IsFinite(waiter.Deadline))
+        {
+            deadlines.Enqueue(waiter, waiter.Deadline);
+            NextDeadline = Math.Min(NextDeadline, waiter.Deadline);
         }
     }
 
