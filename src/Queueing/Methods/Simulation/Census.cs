@@ -18,8 +18,8 @@ internal sealed class Census(QueueModel queue, Xoshiro random, Record? record)
     public int Present(int ofClass) => present[ofClass];
 
     /// <summary>
-    /// Those of a class who are not in service. Sharing is the limit of fast turns, so at any instant the servers have a
-    /// random choice of those present, and the number is hypergeometric.
+    /// Those of a class who are not in service. Sharing is the limit of fast turns, so at any instant the servers have
+    /// a random choice of those present, and the number is hypergeometric.
     /// </summary>
     public int Queued(int ofClass, Server all)
     {

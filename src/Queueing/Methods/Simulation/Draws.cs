@@ -62,7 +62,9 @@ internal sealed class Draws
     /// <summary>For all other choices.</summary>
     public Xoshiro Order { get; }
 
-    /// <summary>The stationary law of the states. A process without one is drawn only where no measure rests on it.</summary>
+    /// <summary>
+    /// The stationary law of the states. A process without one is drawn only where no measure rests on it.
+    /// </summary>
     public static double[] Steady(Process process) => process.Stationary ?? process.StartingIn(1);
 
     /// <summary>A customer's service time, unless that depends on the services that start before it.</summary>

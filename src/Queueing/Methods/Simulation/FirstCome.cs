@@ -2,7 +2,9 @@ using QueueCluster.Queueing.Models;
 
 namespace QueueCluster.Queueing.Methods.Simulation;
 
-/// <summary>One first-come server and patient customers of one class, whose departure is known when they arrive.</summary>
+/// <summary>
+/// One first-come server and patient customers of one class, whose departure is known when they arrive.
+/// </summary>
 internal sealed class FirstCome(QueueModel queue, Draws draws, Record? record) : Server(queue, draws, record)
 {
     private readonly Source service = draws.Services[0];

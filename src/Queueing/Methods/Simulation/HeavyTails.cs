@@ -7,8 +7,8 @@ namespace QueueCluster.Queueing.Methods.Simulation;
 
 /// <summary>
 /// When an interval is too narrow for the laws' tails. The variance of an estimate rests on some moment of the service
-/// and of the gaps. That may be infinite, or lie mostly in times so rare that no run is likely to draw one. With classes,
-/// each law that the measure meets is judged by the number of its own draws.
+/// and of the gaps. That may be infinite, or lie mostly in times so rare that no run is likely to draw one. With
+/// classes, each law that the measure meets is judged by the number of its own draws.
 /// </summary>
 internal static class HeavyTails
 {

@@ -12,7 +12,9 @@ internal abstract class Inflow
     /// <summary>The class of the next arrival, or <see cref="Nobody"/>; 0 without classes.</summary>
     public int Class { get; protected set; }
 
-    /// <summary>Whether the next arrival belongs to the same batch as the last, so that nothing comes between.</summary>
+    /// <summary>
+    /// Whether the next arrival belongs to the same batch as the last, so that nothing comes between.
+    /// </summary>
     public bool IsInBatch { get; protected set; }
 
     /// <summary>Starts at time 0 with so many present.</summary>

@@ -2,7 +2,9 @@ using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.Simulation;
 
-/// <summary>The gaps of a marked MAP or a BMAP, each with its mark, and with the phases that it passed through.</summary>
+/// <summary>
+/// The gaps of a marked MAP or a BMAP, each with its mark, and with the phases that it passed through.
+/// </summary>
 internal sealed class MarkedSource(MarkedTimes process, Xoshiro random, double[] firstState)
     : Source(random, firstState)
 {

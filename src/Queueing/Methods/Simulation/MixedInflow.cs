@@ -13,7 +13,9 @@ namespace QueueCluster.Queueing.Methods.Simulation;
 /// <param name="isFollowed">For each class, whether the run takes its customers; null if it takes all.</param>
 internal sealed class MixedInflow(QueueModel queue, Draws draws, Timetable? timetable, bool[]? isFollowed) : Inflow
 {
-    /// <summary>A steady stream has run for up to so many gaps, which puts a periodic one anywhere in its period.</summary>
+    /// <summary>
+    /// A steady stream has run for up to so many gaps, which puts a periodic one anywhere in its period.
+    /// </summary>
     private const int EarlierGaps = 1000;
 
     /// <summary>Stands for the stream of a batch that is put in, and ends no gap.</summary>
@@ -65,7 +67,9 @@ internal sealed class MixedInflow(QueueModel queue, Draws draws, Timetable? time
         Look();
     }
 
-    /// <summary>Customer 0 is the first of a batch, whose size has its long-run law. The streams start behind it.</summary>
+    /// <summary>
+    /// Customer 0 is the first of a batch, whose size has its long-run law. The streams start behind it.
+    /// </summary>
     public override int Lead(int? wanted)
     {
         var first = wanted ?? shares?.Draw(draws.Marks) ?? 0;
@@ -150,7 +154,9 @@ internal sealed class MixedInflow(QueueModel queue, Draws draws, Timetable? time
         return choice.Total;
     }
 
-    /// <summary>The ways in which a stream's gap of some age may end. Without a hazard, it has its long-run rate.</summary>
+    /// <summary>
+    /// The ways in which a stream's gap of some age may end. Without a hazard, it has its long-run rate.
+    /// </summary>
     private IEnumerable<Ending> Endings(int from, double age)
     {
         var process = processes[from];
@@ -221,9 +227,13 @@ internal sealed class MixedInflow(QueueModel queue, Draws draws, Timetable? time
         Next = timetable is null || double.IsInfinity(reading) ? reading : timetable.TimeOf(reading);
     }
 
-    /// <summary>A gap under way, on the arrivals' clock: the state in which it was drawn, and the mark of its end.</summary>
+    /// <summary>
+    /// A gap under way, on the arrivals' clock: the state in which it was drawn, and the mark of its end.
+    /// </summary>
     private readonly record struct Gap(double Began, double Ends, int State, int Mark);
 
-    /// <summary>An arrival that could come now, and the state that would follow; null if it leaves the gap as it is.</summary>
+    /// <summary>
+    /// An arrival that could come now, and the state that would follow; null if it leaves the gap as it is.
+    /// </summary>
     private readonly record struct Ending(int Stream, int Mark, int? State, double Rate);
 }

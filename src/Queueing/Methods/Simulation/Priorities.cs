@@ -209,7 +209,9 @@ internal sealed class Priorities(QueueModel queue, Draws draws, Record? record) 
         }
     }
 
-    /// <summary>Frees a server for a class, from the last to come of the least urgent who can be made to yield.</summary>
+    /// <summary>
+    /// Frees a server for a class, from the last to come of the least urgent who can be made to yield.
+    /// </summary>
     private bool Displace(double now, int forClass)
     {
         for (var k = lanes.Length - 1; k > forClass; k--)

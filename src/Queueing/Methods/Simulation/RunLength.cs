@@ -18,7 +18,9 @@ internal sealed class RunLength(Problem problem)
     /// </summary>
     private const double MostCorrelation = 0.2;
 
-    /// <summary>The times that a run should enter each state of the input, and meet each class and a large batch.</summary>
+    /// <summary>
+    /// The times that a run should enter each state of the input, and meet each class and a large batch.
+    /// </summary>
     private const int LeastVisits = 100;
 
     /// <summary>

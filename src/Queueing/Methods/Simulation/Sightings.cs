@@ -25,18 +25,19 @@ internal sealed class Sightings(Problem problem, Xoshiro random, Record record, 
         .Observed.Where(observed => observed.Customer is not null)
         .ToLookup(observed => (observed.Class, observed.Customer!.Value));
 
-    private readonly Traffic? traffic = Traffic.Of(problem.Queue);
+    private readonly bool isMixed = Traffic.IsMixed(problem.Queue);
 
     public bool HasTimes => times.Length > 0;
 
     /// <summary>The classes of which some n-th customer is asked for, with null for all customers.</summary>
     public IEnumerable<string?> CountedClasses => customers.Select(group => group.Key.Class).Distinct();
 
-    /// <summary>For the service level of one who may never be served: the longest time that is asked about.</summary>
+    /// <summary>
+    /// The longest time that each service level asks about. A class may wait far longer, or for ever.
+    /// </summary>
     private Dictionary<Observed, double> Horizons =>
         field ??= problem
-            .Measures.Where(measure => measure is { Statistic: Statistic.Within, Time: not null })
-            .Where(measure => traffic?.MayStarve(measure) == true)
+            .Measures.Where(measure => isMixed && measure is { Statistic: Statistic.Within, Time: not null })
             .GroupBy(Observed.Of)
             .ToDictionary(group => group.Key, group => group.Max(measure => measure.At!.Value));
 
@@ -100,7 +101,7 @@ internal sealed class Sightings(Problem problem, Xoshiro random, Record record, 
             copied += isOpen ? Copy.Arrived - run.Arrived : 0;
         }
 
-        return traffic is null ? last : run.Arrived + copied;
+        return isMixed ? run.Arrived + copied : last;
     }
 
     private int? IndexOf(string? name) => problem.Queue.ClassIndex(name);

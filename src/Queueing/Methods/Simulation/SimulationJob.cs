@@ -85,8 +85,12 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
                 length *= 4;
             }
 
-            // A run that keeps a list of events takes some four times as long as Lindley's recursion.
-            return 2.5 * Costs.Customer * total * Options.Replications;
+            // A run that keeps a list of events takes some four times as long as Lindley's recursion, and
+            // classes take three times that.
+            return (Problem.Model is QueueModel { Classes.Count: > 0 } ? 7.5 : 2.5)
+                * Costs.Customer
+                * total
+                * Options.Replications;
         }
     }
 
@@ -107,9 +111,17 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
     private static Offer Simulated(Feature takes, Topic gives, Feature needs = Feature.None) =>
         new("any model", takes, gives | Topic.OfClass, Method.Simulation) { Needs = needs, GivesDensities = false };
 
-    private static string TooFewRuns(double wanted) =>
-        "periodic streams keep their distance for a whole run, and meet in too few; "
-        + FormattableString.Invariant($"that takes {wanted:0} `simulation.replications`");
+    /// <summary>What casts doubt on a value, before anything that its sums show; null if nothing does.</summary>
+    private string? DoubtOf(Measure measure, double observed, long length)
+    {
+        var runs = Traffic is null ? 0 : Math.Ceiling(LeastMeetings / Traffic.ChanceToMeet(measure));
+        return Lengths.Crowding is { HasTrap: true } && measure.IsSteady ? Trapped
+            : observed < LeastObserved || length < Lengths.ForClasses(measure) ? TooFew
+            : runs > Options.Replications
+                ? "periodic streams keep their distance for a whole run, and meet in too few; "
+                    + FormattableString.Invariant($"that takes {runs:0} `simulation.replications`")
+            : null;
+    }
 
     /// <summary>Why no run could give a measure; null if one can.</summary>
     private string? Obstacle(Measure measure) =>
@@ -117,7 +129,7 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
         && Problem.Model is QueueModel { Classes.Count: > 0 }
             ? "the service times of all classes together have no one order, and so no autocorrelation; give a `class`"
         : measure.Statistic != Statistic.Within && Traffic?.MayStarve(measure) == true
-            ? "more urgent classes overload the servers, so a customer may never be served; ask for `within` at a `time`"
+            ? "the classes above overload the servers, so a customer may never be served; ask for `within` at a `time`"
         : null;
 
     private async Task<Answer[]> SimulateAsync(IWorkSite site)
@@ -141,15 +153,11 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
             {
                 var answer = pooling.Answer(measure, runs, areShort[row], length);
                 var observed = pooling.ObservedOfClass(measure, runs);
-                answers[row] = answer =
-                    Lengths.Crowding is { HasTrap: true } && measure.IsSteady ? answer with { Doubt = Trapped }
-                    : observed < LeastObserved || length < Lengths.ForClasses(measure) ? answer with { Doubt = TooFew }
-                    : Math.Ceiling(LeastMeetings / Traffic?.ChanceToMeet(measure) ?? 0) is var wanted
-                    && wanted > runs.Length
-                        ? answer with
-                        {
-                            Doubt = TooFewRuns(wanted),
-                        }
+                answers[row] = answer = DoubtOf(measure, observed, length) is { } doubt
+                    ? answer with
+                    {
+                        Doubt = doubt,
+                    }
                     : answer;
                 couldImprove |=
                     (observed < LeastObserved && observed * longest / length >= LeastObserved)

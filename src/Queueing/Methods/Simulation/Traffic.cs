@@ -11,8 +11,8 @@ namespace QueueCluster.Queueing.Methods.Simulation;
 /// </summary>
 /// <remarks>
 /// If only some classes are stable, the others' backlog grows without end. A stationary run is then that of the limit,
-/// which a growing backlog would reach only slowly near a load of 1: it passes over their arrivals, all servers are busy,
-/// and any that no stable class holds serves the first unstable one.
+/// which a growing backlog would reach only slowly near a load of 1: it passes over their arrivals, all servers are
+/// busy, and any that no stable class holds serves the first unstable one.
 /// </remarks>
 internal sealed class Traffic
 {
@@ -67,7 +67,9 @@ internal sealed class Traffic
     /// <summary>The share of a class among all customers.</summary>
     public double ShareOf(int ofClass) => shares[ofClass];
 
-    /// <summary>The size of the batches that make up a class's waits: the mean with each weighted by its square.</summary>
+    /// <summary>
+    /// The size of the batches that make up a class's waits: the mean with each weighted by its square.
+    /// </summary>
     public double LargeBatch(int ofClass) => LargeBatches[queue.HasOwnStreams ? ofClass : 0];
 
     /// <summary>The services of a class that are drawn for a measure, for each arrival of a run.</summary>
@@ -76,7 +78,9 @@ internal sealed class Traffic
         * shares[ofClass]
         * (measure.IsSteady && ofClass == Backlog ? (1 - queue.LoadMetBy(ofClass - 1)) / queue.LoadOf(ofClass) : 1);
 
-    /// <summary>The stream of a class, the law of its batches' size, and its batches for each arrival of a run.</summary>
+    /// <summary>
+    /// The stream of a class, the law of its batches' size, and its batches for each arrival of a run.
+    /// </summary>
     public (Process Gaps, Distribution Sizes, double Batches) StreamOf(int ofClass)
     {
         var (stream, share) = queue.HasOwnStreams ? (ofClass, shares[ofClass]) : (0, 1);
@@ -108,8 +112,8 @@ internal sealed class Traffic
     }
 
     /// <summary>
-    /// The share of runs in which a periodic stream runs into the others that a measure meets, at the least: their load.
-    /// Infinite unless it meets two.
+    /// The share of runs in which a periodic stream runs into the others that a measure meets, at the least: their
+    /// load. Infinite unless it meets two.
     /// </summary>
     public double ChanceToMeet(Measure measure)
     {

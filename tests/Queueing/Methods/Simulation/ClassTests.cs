@@ -167,7 +167,9 @@ public class ClassTests
         );
     }
 
-    /// <summary>No service of one slot is under way when a slot ends, so the urgent class has a queue of its own.</summary>
+    /// <summary>
+    /// No service of one slot is under way when a slot ends, so the urgent class has a queue of its own.
+    /// </summary>
     [Theory]
     [InlineData(Discipline.Priority)]
     [InlineData(Discipline.Preemptive)]
@@ -245,6 +247,26 @@ public class ClassTests
                 name => Match(queue, name, queue, [.. measures.Select(measure => measure with { Class = name })])
             );
         }
+    }
+
+    /// <summary>Under preemption the urgent class has the servers to itself.</summary>
+    [Fact]
+    public void Best_simulates_a_class_on_several_servers()
+    {
+        var queue = QueueModel
+            .OfClasses([Poisson("a", 1, Distribution.Exponential(1)), Three[2]], discipline: Discipline.Preemptive)
+            .WithServers(2);
+        var results = Solver.Solve(
+            queue,
+            [Mean(Quantity.Wait, "a"), new(Quantity.Load) { Class = "a" }],
+            new()
+            {
+                Method = Method.Best,
+                Simulation = new() { Customers = 4000 },
+            }
+        );
+        Assert.Equal([Method.Simulation, Method.Formula], results.Select(result => result.Method));
+        Expect.Covers(1.0 / 3, results[0]);
     }
 
     internal static IEnumerable<(Measure, double)> Cobham(CustomerClass[] classes, Discipline discipline)

@@ -24,7 +24,9 @@ internal static class Trials
             }
         );
 
-    /// <summary>Each value is trusted, sharp enough to tell something, and within an interval that misses once in 3,000.</summary>
+    /// <summary>
+    /// Each value is trusted, sharp enough to tell something, and within an interval that misses once in 3,000.
+    /// </summary>
     public static void Agree(
         QueueModel queue,
         IEnumerable<(Measure Measure, double Value)> truths,
