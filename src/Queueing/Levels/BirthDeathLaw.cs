@@ -8,7 +8,7 @@ namespace QueueCluster.Queueing.Levels;
 /// 1981). Nothing is subtracted, so every probability keeps its relative accuracy at any load.
 /// </summary>
 /// <remarks>With m phases, a level that is unlike the others costs m³ and keeps m² numbers.</remarks>
-internal sealed class BirthDeathLaw
+internal sealed class BirthDeathLaw : ILevelLaw
 {
     /// <summary>
     /// A stretch is not doubled once one way through it is this much rarer than a step, lest that underflow.
@@ -26,17 +26,12 @@ internal sealed class BirthDeathLaw
 
     private BirthDeathLaw(BirthDeathChain chain, Budget budget) => (this.chain, this.budget) = (chain, budget);
 
-    /// <summary>
-    /// The probabilities by level and phase. With a <see cref="Beyond"/>, later rows are the last times its powers.
-    /// </summary>
     public List<double[]> Rows => scaled.Rows;
 
-    /// <summary>The law of the phase on level 0, however rare that level is.</summary>
     public double[] Bottom { get; private set; } = [];
 
     public MatrixPowers? Beyond { get; private set; }
 
-    /// <summary>The relative error that each level adds to the ratio of two.</summary>
     public double Rounding => Dense.Epsilon * (8 + (2 * Math.Sqrt(Rows[^1].Length)));
 
     public static async Task<BirthDeathLaw> SolveAsync(BirthDeathChain chain, Budget budget, LevelSource source)

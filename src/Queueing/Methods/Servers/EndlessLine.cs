@@ -12,7 +12,7 @@ namespace QueueCluster.Queueing.Methods.Servers;
 /// </summary>
 internal sealed class EndlessLine : PhaseTime, ITicks
 {
-    private readonly (Sparse Stay, Sparse Next, Sparse Start, Sparse Own) moves;
+    private readonly (Sparse Stay, Sparse Next, Sparse Start, Sparse? Own) moves;
     private readonly double[] first;
     private readonly double[] all;
     private readonly double[] rises;
@@ -24,45 +24,30 @@ internal sealed class EndlessLine : PhaseTime, ITicks
     private double[] ahead;
     private double[] own;
 
-    /// <param name="law">The stationary law.</param>
-    /// <param name="unhindered">A line with those who find a server free, as shares of all arrivals.</param>
-    /// <param name="arriving">
-    /// From each phase of a level to its team: the rate of arrivals, over their mean rate.
-    /// </param>
-    /// <param name="withService">Whether this is the sojourn.</param>
+    /// <param name="servers">The servers, while all are busy.</param>
+    /// <param name="found">What arrivals find.</param>
+    /// <param name="error">The relative error of that.</param>
     /// <param name="budget">The memory that may be used, and cancellation.</param>
-    public EndlessLine(PoolLaw law, TaggedLine unhindered, Sparse arriving, bool withService, Budget budget)
+    public EndlessLine(Servers servers, Found found, double error, Budget budget)
     {
-        var (teams, servers) = (law.Pool.Teams, law.Pool.Servers);
-        var (silent, done, phases) = (teams.Silent(servers), teams.Done(servers), teams.Phases);
-        var leaving = silent.RowSums().Zip(done.RowSums(), (a, b) => a + b).ToArray();
+        var leaving = servers.Silent.RowSums().Zip(servers.Ending, (a, b) => a + b).ToArray();
         var fastest = leaving.Max() * (33.0 / 32);
-        Rate = fastest * law.Pool.Speed(servers);
-        SlowestRate =
-            phases
-                .Exits.Concat(phases.Moves.Entries.Select(move => move.Value))
-                .Concat(law.Pool.Arrivals.Moves.Select(rate => rate / law.Pool.Speed(servers)))
-                .Where(rate => rate > 0)
-                .Min() * law.Pool.Speed(servers);
+        (Rate, SlowestRate, var own) = (fastest * servers.Speed, servers.SlowestRate, servers.Own);
         moves = (
-            Ticked(silent, leaving),
-            done.Times(teams.Start(servers - 1)).Scaled(1 / fastest),
-            done.Times(teams.StartAlone(servers - 1)).Scaled(1 / fastest),
-            Ticked(phases.Moves, [.. phases.Moves.RowSums().Zip(phases.Exits, (a, b) => a + b)])
+            Ticked(servers.Silent, leaving),
+            servers.Next.Scaled(1 / fastest),
+            servers.Start.Scaled(1 / fastest),
+            own is null ? null : Ticked(own.Moves, [.. own.Moves.RowSums().Zip(own.Exits, (a, b) => a + b)])
         );
-        serviceTime = servers / Rate;
-        (first, rises, ownExits) = (
-            law.Law.Rows[^1],
-            law.Law.Beyond!.Matrix,
-            withService ? Dense.Scaled(phases.Exits, 1 / fastest) : []
+        serviceTime = servers.Count / Rate;
+        (first, rises, ownExits) = (found.First, found.Rises.Matrix, Dense.Scaled(own?.Exits, 1 / fastest));
+        (all, ahead, this.own, atZero) = (
+            found.Rises.Summed(first),
+            found.Arriving.ToDense(),
+            found.InService,
+            found.Immediate
         );
-        (all, ahead, own, atZero) = (
-            law.Law.Beyond.Summed(first),
-            arriving.ToDense(),
-            unhindered.Law,
-            unhindered.Immediate
-        );
-        (Weight, error, time) = (new(1, 0), 2 * law.RelativeError, new(this, budget));
+        (Weight, this.error, time) = (new(1, 0), error, new(this, budget));
 
         Sparse Ticked(Sparse rates, double[] exits) =>
             rates
@@ -106,7 +91,7 @@ internal sealed class EndlessLine : PhaseTime, ITicks
         Dense.MultiplyAdd(first, ahead, foremost, Teams);
         var starting = moves.Start.After(foremost);
         var ended = ownExits.Length > 0 ? Dense.Dot(own, ownExits) : Dense.Sum(starting);
-        if (ownExits.Length > 0)
+        if (moves.Own is not null)
         {
             own = moves.Own.After(own);
             Dense.AddScaled(1, starting, own);
@@ -123,4 +108,56 @@ internal sealed class EndlessLine : PhaseTime, ITicks
         time.At(x) is var law
             ? law.Widened(error * (1 + Math.Min(750, -Math.Log(Math.Min(1, law.Tail.Value)))), 0)
             : default;
+
+    /// <summary>The moves of a team of busy servers, at speed 1.</summary>
+    /// <param name="Silent">Those in which no service ends.</param>
+    /// <param name="Next">Those in which one ends, and that of one who is ahead starts.</param>
+    /// <param name="Start">The same for the tagged customer's service, to its own phase.</param>
+    /// <param name="Ending">The rate at which services end.</param>
+    /// <param name="SlowestRate">The rate of the rarest move of the servers or the arrivals, at their true speed.</param>
+    public sealed record Servers(Sparse Silent, Sparse Next, Sparse Start, double[] Ending, double SlowestRate)
+    {
+        public int Count { get; init; } = 1;
+
+        public double Speed { get; init; } = 1;
+
+        /// <summary>The phases of the customer's own service; null if the time ends as that starts.</summary>
+        public ServicePhases? Own { get; init; }
+
+        public static Servers Of(Pool pool, bool withService)
+        {
+            var (teams, count, speed) = (pool.Teams, pool.Servers, pool.Speed(pool.Servers));
+            var (done, phases) = (teams.Done(count), teams.Phases);
+            var slowest = phases
+                .Exits.Concat(phases.Moves.Entries.Select(move => move.Value))
+                .Concat(pool.Arrivals.Moves.Select(rate => rate / speed))
+                .Where(rate => rate > 0)
+                .Min();
+            return new(
+                teams.Silent(count),
+                done.Times(teams.Start(count - 1)),
+                done.Times(teams.StartAlone(count - 1)),
+                done.RowSums(),
+                slowest * speed
+            )
+            {
+                Count = count,
+                Speed = speed,
+                Own = withService ? phases : null,
+            };
+        }
+    }
+
+    /// <summary>What arrivals find, in shares of them all.</summary>
+    /// <param name="First">v.</param>
+    /// <param name="Rises">The powers of R.</param>
+    /// <param name="Arriving">From each phase of v R^j to a team: the weight of those who find it.</param>
+    public sealed record Found(double[] First, MatrixPowers Rises, Sparse Arriving)
+    {
+        /// <summary>Those whose own service starts at once, by its phase.</summary>
+        public double[] InService { get; init; } = [];
+
+        /// <summary>Those whose time is over at once.</summary>
+        public double Immediate { get; init; }
+    }
 }

@@ -12,6 +12,7 @@ internal sealed class Layout<T>
     public const string Offer = "write `method: best`, which then simulates";
 
     private readonly Dictionary<T, (int First, int Count)> places = [];
+    private readonly Budget budget;
 
     /// <param name="nodes">
     /// The nodes, with their numbers of phases. Those that lead to each other should be near.
@@ -32,7 +33,7 @@ internal sealed class Layout<T>
                     : throw new LimitException($"the chain is past the limit of 2e9 moves; reduce {Advice}");
         }
 
-        States = (int)states;
+        (States, this.budget) = ((int)states, budget);
     }
 
     public int States { get; }
@@ -44,6 +45,9 @@ internal sealed class Layout<T>
 
     /// <summary>The same, or null for a node that is not laid out.</summary>
     public int? Find(T node) => places.TryGetValue(node, out var place) ? place.First : null;
+
+    /// <summary>Refuses a chain of so many moves if it would not fit. With batches, they are known only as they come.</summary>
+    public void Reserve(double moves) => budget.Reserve(Sparse.EntryBytes * moves, $"the batches, {Advice}");
 
     /// <summary>A node's part of a law.</summary>
     public Span<double> Part(double[] law, T node)

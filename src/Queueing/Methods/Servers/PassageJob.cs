@@ -52,7 +52,7 @@ internal sealed class PassageJob(Problem problem) : Job(problem)
     {
         var queue = Problem.Queue;
         var law = Problem.Measures.Any(measure => measure.IsSteady)
-            ? await PoolLaw.SolveAsync(Problem, Pool.Of(queue, isSteady: true))
+            ? await PoolSolution.SolveAsync(Problem, Pool.Of(queue, isSteady: true))
             : null;
         var busy = new Lazy<Absorption>(() => PoolPassages.BusyPeriod(law!, Problem));
         var filling = new Lazy<Absorption>(() => PoolPassages.TimeToFull(Pool.Of(queue, isSteady: false), Problem));

@@ -1,3 +1,4 @@
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Levels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Models;
@@ -32,8 +33,8 @@ internal enum Happening
 internal readonly record struct Move(Node To, Block Block, Happening What);
 
 /// <summary>
-/// The Markov chain of MAP/PH/c with exponential patience, speeds and a population, node by node. Every chain of this
-/// folder is put together from these moves.
+/// The Markov chain of MAP/PH/c with batches, exponential patience, speeds and a population, node by node. Every chain
+/// of this folder is put together from these moves.
 /// </summary>
 /// <param name="Teams">The servers' states.</param>
 /// <param name="Arrivals">The arrivals, or with a population one customer's returns.</param>
@@ -55,18 +56,34 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
 
     public int? Population { get; init; }
 
+    /// <summary>What each of the arrivals brings; null for one customer.</summary>
+    public BatchRates? Batches { get; init; }
+
+    /// <summary>The largest batch among the moves. Larger ones count as of this size.</summary>
+    public int Reach { get; init; } = 1;
+
     public static PhaseProcess ArrivalsOf(QueueModel queue) =>
         queue.Arrivals.PoissonRate is { } rate
             ? new([0], [rate], [1])
             : PhaseProcess.TryCreate(queue.Arrivals, int.MaxValue)!;
 
-    /// <summary>A queue in its steady state, without its transient states, or else from its start.</summary>
+    /// <summary>
+    /// A queue in its steady state, without its transient states, or else from its start. Under sharing, the steady
+    /// counts are insensitive to the law of service, so it is taken as exponential.
+    /// </summary>
     public static Pool Of(QueueModel queue, bool isSteady)
     {
         var arrivals = ArrivalsOf(queue);
-        var service = isSteady ? queue.Service.Recurrent() : queue.Service;
-        return new(new(new(service)), isSteady ? arrivals.Recurrent() : arrivals, queue.SpeedAt)
+        var batches = BatchRates.Of(queue, arrivals, isSteady);
+        var service =
+            !isSteady ? queue.Service
+            : queue is not { Discipline: Discipline.ProcessorSharing, Service.PoissonRate: null }
+                ? queue.Service.Recurrent()
+            : double.IsFinite(queue.Service.Mean) ? Process.Independent(Distribution.Exponential(queue.Service.Mean))
+            : throw new SolveException("the mean service time is infinite, so in the long run nobody leaves");
+        return new(new(new(service)), batches?.Epochs ?? (isSteady ? arrivals.Recurrent() : arrivals), queue.SpeedAt)
         {
+            Batches = batches,
             Servers = queue.Servers ?? int.MaxValue,
             Room = queue.Room ?? int.MaxValue,
             Impatience = queue.Patience?.ExponentialRate ?? 0,
@@ -101,6 +118,12 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
             )
         );
 
+    /// <summary>The moves that batches add to those, without the sizes that have at most some share.</summary>
+    public double JumpsPerPhase(double share) => Batches is null ? 0 : Math.Min(Room, Batches.Reach(share));
+
+    /// <summary>The same pool with moves for all sizes of batch, but for the largest that have some share.</summary>
+    public Pool Reaching(double share) => Batches is null ? this : this with { Reach = Batches.Reach(share) };
+
     /// <summary>How many times as fast as <see cref="Arrivals"/> customers come to a node.</summary>
     public double Pace(Node node) => Traffic * ((Population - node.Present) ?? 1);
 
@@ -112,7 +135,17 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
         if (pace > 0)
         {
             yield return new(node, new(at.Turning ??= Arriving(busy, Arrivals.Moves), pace), Happening.Nothing);
-            yield return node.Present >= Room ? new(node, new(Arrival(busy), pace), Happening.Loss)
+            var most = Math.Min(Reach, Room - node.Present);
+            for (var size = 1; size < most; size++)
+            {
+                if (Batches!.Exactly(size) is { Factor: > 0 } batches)
+                {
+                    yield return Jump(node, size, batches);
+                }
+            }
+
+            yield return most < 1 ? new(node, new(Arrival(busy), pace), Happening.Loss)
+            : most > 1 ? Jump(node, most, Batches!.AtLeast(most))
             : busy >= Servers ? new(new(queued + 1, busy), new(Arrival(busy), pace), Happening.Admission)
             : new(new(0, busy + 1), new(Admitted(busy), pace), Happening.Admission);
         }
@@ -170,6 +203,27 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
     private Sparse Admitted(int busy) =>
         At(busy).Admitted ??= Teams.Start(busy).Kronecker(Sparse.Of(Arrivals.Events, Arrivals.Phases));
 
+    /// <summary>The admission of so many customers at once, of whom the first take the free servers.</summary>
+    private Move Jump(Node from, int size, (double[] Rates, double Factor) batches)
+    {
+        var (busy, starting) = (from.Busy, Math.Clamp(Servers - from.Busy, 0, size));
+        var starts = At(busy).Starts ??= [Sparse.Identity((int)Teams.Count(busy))];
+        for (var others = busy + starts.Count - 1; starts.Count <= starting; others++)
+        {
+            starts.Add(starts[^1].Times(At(others).TeamStart ??= Teams.Start(others)));
+        }
+
+        var (made, key) = (At(busy).Batches ??= [], (starting, batches.Rates));
+        var rates =
+            made.GetValueOrDefault(key)
+            ?? (made[key] = starts[starting].Kronecker(Sparse.Of(batches.Rates, Arrivals.Phases)));
+        return new(
+            new(from.Queued + size - starting, busy + starting),
+            new(rates, Pace(from) * batches.Factor),
+            Happening.Admission
+        );
+    }
+
     private Blocks At(int busy) => blocks.TryGetValue(busy, out var made) ? made : blocks[busy] = new();
 
     /// <summary>The blocks for one number of busy servers, each made when it is first needed.</summary>
@@ -192,5 +246,12 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
         public Sparse? Start { get; set; }
 
         public Sparse? Same { get; set; }
+
+        public Sparse? TeamStart { get; set; }
+
+        /// <summary>From team to team, as 0, 1, 2, … services start.</summary>
+        public List<Sparse>? Starts { get; set; }
+
+        public Dictionary<(int Starting, double[] Rates), Sparse>? Batches { get; set; }
     }
 }

@@ -25,7 +25,7 @@ internal static class PoolCourse
     /// <summary>The chain on some nodes, which ends when it leaves them.</summary>
     public static SparseChain ChainOn(Pool pool, Layout<Node> layout)
     {
-        var builder = new SparseChain.Builder(layout.States);
+        var (builder, moves) = (new SparseChain.Builder(layout.States), 0.0);
         foreach (var node in layout.Nodes)
         {
             var from = layout[node];
@@ -34,11 +34,17 @@ internal static class PoolCourse
                 if (layout.Find(to) is { } first)
                 {
                     builder.Add(from, first, rates, factor);
+                    moves += rates.Count;
                 }
                 else
                 {
                     builder.End(from, rates, factor);
                 }
+            }
+
+            if (pool.Batches is not null)
+            {
+                layout.Reserve(moves);
             }
         }
 

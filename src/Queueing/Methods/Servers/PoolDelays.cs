@@ -14,21 +14,24 @@ internal static class PoolDelays
     public static PhaseTime Of(PoolLaw law, bool withService, Problem problem)
     {
         var (pool, budget) = (law.Pool, problem.Budget);
-        var rate = law.Rate(Happening.Admission, Happening.Loss).Value;
+        var rate = law.Offered;
         var needsOthers = withService && problem.Queue.Speeds.Count > 1 && pool.Servers > 1;
         if (law.Law.Beyond is not null && !needsOthers)
         {
             var unhindered = new TaggedLine(pool, [], withService, budget);
             foreach (var (node, row) in law.Listed(1).Take(pool.Servers))
             {
-                unhindered.Admit(node, pool.ArrivalByTeam(node.Busy).After(row, 1 / rate));
+                unhindered.Admit(node, Teams(node, row));
             }
 
             return new EndlessLine(
-                law,
-                unhindered,
-                pool.ArrivalByTeam(pool.Servers).Scaled(1 / rate),
-                withService,
+                EndlessLine.Servers.Of(pool, withService),
+                new(law.Law.Rows[^1], law.Law.Beyond, law.Arriving(new(0, pool.Servers)).Rates.Scaled(1 / rate))
+                {
+                    InService = unhindered.Law,
+                    Immediate = unhindered.Immediate,
+                },
+                2 * law.RelativeError,
                 budget
             );
         }
@@ -58,13 +61,17 @@ internal static class PoolDelays
             withService,
             budget
         );
-        found.ForEach(level =>
-            line.Admit(level.Node, pool.ArrivalByTeam(level.Node.Busy).After(level.Row, pool.Pace(level.Node) / rate))
-        );
+        found.ForEach(level => line.Admit(level.Node, Teams(level.Node, level.Row)));
         return new Absorption(line.Chain(), line.Law, line.Immediate, 2 * law.RelativeError, steps, budget)
         {
             Missing = missing,
         };
+
+        double[] Teams(Node node, double[] row)
+        {
+            var (rates, factor) = law.Arriving(node);
+            return rates.After(row, factor / rate);
+        }
     }
 
     /// <summary>

@@ -9,8 +9,8 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Methods.Servers;
 
 /// <summary>
-/// The stationary measures of MAP/PH/c with exponential patience, speeds and a population, and its time to full. A long
-/// reduction of the levels goes to the site run by run, so it is stored as it goes.
+/// The stationary measures of MAP/PH/c with batches, exponential patience, speeds and a population, and its time to
+/// full. Without batches, a long reduction of the levels goes to the site run by run, so it is stored as it goes.
 /// </summary>
 internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLevels>(problem)
 {
@@ -19,6 +19,8 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
 
     private const Feature Phased =
         Feature.PhaseArrivals | Feature.PhaseService | Feature.CorrelatedService | Feature.Capacity;
+
+    private const Feature Open = PoolOffers.Markovian & ~Feature.Population;
 
     private static readonly Method[] Under = [Method.Auto, Method.Elimination, Method.Uniformization];
 
@@ -44,8 +46,39 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
                     Under,
                     Feature.Capacity
                 ),
+                .. new[] { Feature.Speed, Feature.Population }.Select(key => new Offer(
+                    "M/G/c",
+                    (PoolOffers.Markovian & ~(Feature.PhaseArrivals | Feature.CorrelatedService | Feature.Patience))
+                        | Feature.IndependentService
+                        | Feature.OneFixedTime
+                        | Feature.NoLine,
+                    Topic.Flows | Topic.Counts | Topic.MeanSojourn,
+                    Under
+                )
+                {
+                    Needs = Feature.Sharing | key,
+                }),
             ]
         );
+
+    /// <summary>With speeds, a sojourn also depends on the rest of its batch, which no chain here follows.</summary>
+    public static Technique Batched { get; } =
+        Technique with
+        {
+            Name = "Level-dependent chain of M/G/1 type",
+            Purpose = "BMAP/PH/c with exponential patience or speeds: all stationary measures, and the time to full",
+            Offers =
+            [
+                .. OfBatches(
+                    Open,
+                    Topic.Flows | Topic.Abandonment | Topic.Counts | Topic.BusyPeriod,
+                    Topic.Wait | Topic.WaitWithin
+                ),
+                .. OfBatches(Open & ~Feature.Speed, Topic.None, Topic.Sojourn | Topic.SojournWithin),
+                .. OfBatches(Open & ~Feature.Patience, Topic.None, Topic.MeanSojourn),
+                .. OfBatches(Open, Topic.TimeToFull, Topic.None, Feature.Capacity),
+            ],
+        };
 
     /// <summary>
     /// With one server this takes over where the chain at departures is slow, as with fast phases or a long buffer. Its
@@ -69,14 +102,14 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
             ],
         };
 
-    public override double Cost => TickingCost + Levels.Reserve(Problem.Budget);
+    public override double Cost => TickingCost + JumpingCost + Levels.Size.Reserve(Problem.Budget);
 
     /// <summary>With several servers, a wait's law takes the ticks of all of them up to its latest time.</summary>
     public override double Work
     {
         get
         {
-            var (queue, widest) = (Problem.Queue, Levels.Size().Widest);
+            var (queue, widest) = (Problem.Queue, Levels.Size.Widest);
             var laws = Problem
                 .Measures.Where(measure => measure.IsSteady && measure.Quantity.IsTime() && !measure.IsMoment)
                 .ToArray();
@@ -112,12 +145,38 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
         }
     }
 
-    public override double Bytes => 2 * Levels.Size().Bytes;
+    public override double Bytes => 2 * Levels.Size.Bytes;
 
-    private PoolLevels Levels =>
+    private (ChainSize Size, double? Top) Levels =>
         IsSteady
-            ? new(Steady, PoolLevels.FirstTop(Problem.Queue, Steady))
-            : new(Pool.Of(Problem.Queue, isSteady: false), Problem.Queue.Room!.Value);
+            ? PoolSolution.Foresee(Problem.Queue, Steady)
+            : (
+                new PoolLevels(Pool.Of(Problem.Queue, isSteady: false), Problem.Queue.Room!.Value).Size(),
+                Problem.Queue.Room
+            );
+
+    /// <summary>
+    /// The chain of a first passage lists each size of batch on each level. A law takes some thousand ticks of it.
+    /// </summary>
+    private double JumpingCost
+    {
+        get
+        {
+            var passages = Array.FindAll(
+                Problem.Measures,
+                measure => measure.Quantity is Quantity.BusyPeriod or Quantity.TimeToFull
+            );
+            if (passages.Length == 0 || !Problem.Queue.Features.HasFlag(Feature.BatchArrivals))
+            {
+                return 0;
+            }
+
+            var pool = Pool.Of(Problem.Queue, IsSteady);
+            var top = IsSteady ? BatchLevels.FirstTop(Problem.Queue, pool) : pool.Room;
+            var moves = top * pool.Phases(Node.Of((int)top, pool.Servers)) * pool.JumpsPerPhase(PoolLaw.Cut);
+            return moves * Ticker.MoveCost * (Array.TrueForAll(passages, measure => measure.IsMoment) ? 100 : 1000);
+        }
+    }
 
     private bool IsSteady => Problem.Measures.Any(measure => measure.IsSteady);
 
@@ -156,7 +215,7 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
         var law = IsSteady
-            ? await PoolLaw.SolveAsync(Problem, Steady, (run, cost) => ReduceAsync(site, run, cost))
+            ? await PoolSolution.SolveAsync(Problem, Steady, (run, cost) => ReduceAsync(site, run, cost))
             : null!;
         var counts = new Dictionary<Quantity, LatticeVariable>();
         var times = new Dictionary<Quantity, PhaseTime>();
@@ -178,7 +237,7 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
                 counts[quantity] =
                     quantity == Quantity.Seen
                         ? law.Count(node => law.Weights(node, Happening.Admission, Happening.Loss))
-                        : law.Count(less: quantity == Quantity.Queued ? Steady.Servers : 0)
+                        : law.Present(quantity == Quantity.Queued ? Steady.Servers : 0)
             );
 
         PhaseTime Time(Quantity quantity) =>
@@ -195,6 +254,13 @@ internal sealed class PoolJob(Problem problem) : PiecedJob<LevelRun, ReducedLeve
 
     protected override ReducedLevels Compute(LevelRun piece) =>
         piece.Reduce(new PoolLevels(Steady, piece.Top < 0 ? int.MaxValue : piece.Top), Problem.Cancellation);
+
+    private static IEnumerable<Offer> OfBatches(
+        Feature takes,
+        Topic counts,
+        Topic times,
+        Feature needs = Feature.None
+    ) => PoolOffers.InAnyOrder("BMAP/PH/c", takes, counts, times, Under, needs | Feature.BatchArrivals);
 
     private static Estimate Flow(PoolLaw law, Quantity quantity) =>
         quantity switch

@@ -1,4 +1,3 @@
-using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Levels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
@@ -7,22 +6,26 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Methods.Servers;
 
 /// <summary>
-/// The stationary law of a <see cref="Pool"/>, as a level-dependent QBD whose level is the number present.
+/// The stationary law of a <see cref="Pool"/>, whose level is the number present. With batches, a row goes on after the
+/// pool's own phases with entries that stand for no time, and tell of the customers who find the level.
 /// </summary>
-internal sealed class PoolLaw
+/// <param name="pool">The pool in its steady state.</param>
+/// <param name="law">The rows.</param>
+/// <param name="budget">Cancellation.</param>
+/// <param name="batched">With batches: from a node's row to its teams, the rate of customers who find it.</param>
+internal sealed class PoolLaw(Pool pool, ILevelLaw law, Budget budget, Func<Node, Sparse>? batched = null)
 {
     /// <summary>
     /// A line that patience thins is cut where it is this much less likely than any level asked about.
     /// </summary>
     public const double Cut = 1e-24;
 
-    private readonly Budget budget;
+    public Pool Pool => pool;
 
-    private PoolLaw(Pool pool, BirthDeathLaw law, Budget budget) => (Pool, Law, this.budget) = (pool, law, budget);
+    public ILevelLaw Law => law;
 
-    public Pool Pool { get; }
-
-    public BirthDeathLaw Law { get; }
+    /// <summary>The rate of all customers, on the scale of the rows.</summary>
+    public double Offered => Total(node => Weights(node, Happening.Admission, Happening.Loss)).Value;
 
     /// <summary>The mean distance between two levels drawn from the law, or more.</summary>
     public double Spread
@@ -47,62 +50,28 @@ internal sealed class PoolLaw
     public Estimate Rate(params Happening[] kinds) => Mean(node => Weights(node, kinds));
 
     /// <summary>The mean of a value of each phase that is alike on all levels of a geometric tail.</summary>
-    public Estimate Mean(Func<Node, double[]> values) => Count(values, normalises: false).UnitMoment(0);
+    public Estimate Mean(Func<Node, double[]> values) =>
+        batched is null ? Total(values) : Total(values).Over(Total(Times));
 
-    /// <param name="problem">The measures, which decide where a line without a capacity is cut.</param>
-    /// <param name="pool">The pool in its steady state.</param>
-    /// <param name="source">Where levels are reduced; by default in place.</param>
-    public static async Task<PoolLaw> SolveAsync(Problem problem, Pool pool, LevelSource? source = null)
-    {
-        var servers = problem.Queue.Servers ?? 0;
-        var farthest =
-            problem
-                .Measures.Where(measure => measure.IsCount && measure.IsProbability)
-                .Select(measure => measure.At!.Value + (measure.Quantity == Quantity.Queued ? servers : 0))
-                .Append(
-                    problem.Measures.Any(measure => measure.Quantity == Quantity.Loss) ? problem.Queue.Capacity ?? 0 : 0
-                )
-                .Append(servers)
-                .Max() + 1;
-        for (
-            var top = PoolLevels.FirstTop(problem.Queue, pool);
-            ;
-            top = Math.Min(pool.Room, Math.Floor(1.5 * top) + 16)
-        )
-        {
-            var levels = new PoolLevels(pool, top);
-            levels.Reserve(problem.Budget);
-            var law = new PoolLaw(
-                pool,
-                await BirthDeathLaw.SolveAsync(
-                    levels,
-                    problem.Budget,
-                    source ?? ((run, _) => Task.FromResult(run.Reduce(levels, problem.Cancellation)))
-                ),
-                problem.Budget
-            );
+    /// <summary>From a node's row to its teams: the rate of customers who find it.</summary>
+    public Block Arriving(Node node) =>
+        batched is null ? new(Pool.ArrivalByTeam(node.Busy), Pool.Pace(node)) : new(batched(node));
 
-            // A high moment weighs the far levels more.
-            var mass = law.Law.Rows.ConvertAll(row => Dense.Sum(row));
-            var weight = Math.Pow(mass.Count, problem.Measures.Max(measure => measure.Order));
-            if (
-                top == pool.Room
-                || mass[^1] < 1e-310
-                || mass[^1] * weight < Cut * mass.Skip((int)Math.Min(farthest, mass.Count)).Sum()
-            )
-            {
-                return law;
-            }
-        }
-    }
+    /// <summary>The law over time of the number present less some, but not below 0.</summary>
+    public LatticeVariable Present(int less) => Count(batched is null ? null : Times, less);
 
     public Node NodeAt(int level) => Node.Of(level, Pool.Servers);
 
     /// <summary>The rate of some happenings in each phase of a node.</summary>
     public double[] Weights(Node node, params Happening[] kinds)
     {
-        var rates = new double[(int)Pool.Phases(node)];
-        foreach (var (_, block, _) in Pool.From(node).Where(move => kinds.Contains(move.What)))
+        var arrival = node.Present < Pool.Room ? Happening.Admission : Happening.Loss;
+        var isBatched = batched is not null && kinds.Contains(arrival);
+        var rates = isBatched ? batched!(node).RowSums() : new double[(int)Pool.Phases(node)];
+        foreach (
+            var (_, block, _) in Pool.From(node)
+                .Where(move => kinds.Contains(move.What) && !(isBatched && move.What == arrival))
+        )
         {
             Dense.AddScaled(block.Factor, block.Rates.RowSums(), rates);
         }
@@ -114,11 +83,12 @@ internal sealed class PoolLaw
     public LatticeVariable Count(Func<Node, double[]>? weights = null, int less = 0, bool normalises = true)
     {
         var mass = Law
-            .Rows.Select((row, level) => weights is null ? Dense.Sum(row) : Dense.Dot(row, weights(NodeAt(level))))
+            .Rows.Select((row, level) => weights is null ? Dense.Sum(row) : Dense.Dot(weights(NodeAt(level)), row))
             .ToArray();
         var column = Law.Beyond is null
             ? []
             : weights?.Invoke(NodeAt(mass.Length)) ?? [.. Law.Rows[^1].Select(_ => 1.0)];
+        Array.Resize(ref column, Law.Beyond is null ? 0 : Law.Rows[^1].Length);
         var total =
             !normalises || weights is null
                 ? 1
@@ -164,4 +134,8 @@ internal sealed class PoolLaw
             yield return (NodeAt(level), row = Dense.Multiply(row, Law.Beyond!.Matrix));
         }
     }
+
+    private Estimate Total(Func<Node, double[]> values) => Count(values, normalises: false).UnitMoment(0);
+
+    private double[] Times(Node node) => [.. Enumerable.Repeat(1.0, (int)Pool.Phases(node))];
 }

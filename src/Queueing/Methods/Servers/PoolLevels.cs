@@ -40,37 +40,23 @@ internal sealed class PoolLevels(Pool pool, double top) : BirthDeathChain
             .Where(move => move.To.Present == to)
             .Select(move => move.Block);
 
-    /// <summary>
-    /// Refuses a chain that would not fit, before any of it is made. Otherwise returns its multiplications.
-    /// </summary>
-    public double Reserve(Budget budget)
-    {
-        var (cost, bytes, widest) = Size();
-        return bytes <= budget.Bytes
-            ? cost
-            : throw new LimitException(
-                $"the chain has {widest:G4} states on a level and needs about {bytes / (1 << 20):G4} MB, "
-                    + $"past the limit of {budget.Bytes >> 20:N0} MB of memory for one point; {Layout<Node>.Offer}"
-            );
-    }
-
-    /// <summary>The multiplications, the bytes, and the most states on a level.</summary>
-    public (double Cost, double Bytes, double Widest) Size()
+    /// <summary>What the reduction takes, if each level has its phases so many times over.</summary>
+    public ChainSize Size(int copies = 1)
     {
         var (listed, bytes, cost) = (Math.Min(Top ?? int.MaxValue, (AlikeFrom + 24) ?? int.MaxValue), 0.0, 0.0);
         var growing = Math.Min(listed, Math.Min(pool.Servers, QueueModel.MostCapacity));
         for (var level = 0; level <= growing; level++)
         {
             var (phases, count) = (
-                pool.Phases(Node.Of(level, pool.Servers)),
+                copies * pool.Phases(Node.Of(level, pool.Servers)),
                 level < growing ? 1 : listed - growing + 1.0
             );
             bytes += count * ((8 * phases * phases) + (level < growing ? 1500 : 150));
             cost += count * ((2 * phases * phases * phases) + 2e4);
         }
 
-        var widest = pool.Phases(Node.Of(growing, pool.Servers));
+        var widest = copies * pool.Phases(Node.Of(growing, pool.Servers));
         bytes += 8 * widest * ((8 * widest) + (Top ?? 0));
-        return (cost + (listed == Top ? 0 : 80 * widest * widest * widest), bytes, widest);
+        return new(cost + (listed == Top ? 0 : 80 * widest * widest * widest), bytes, widest);
     }
 }

@@ -60,12 +60,27 @@ internal static class PoolOffers
             (Feature.RandomOrder, Impatient, times & Topic.MeanDelays),
             (Feature.Sharing, Impatient | Feature.AnyService | Feature.Schedule, counts | (times & Topic.MeanSojourn)),
         ];
-        return from order in orders
-               from key in Keys
-               where takes.HasFlag(key) && ((key | needs) & order.Barred) == Feature.None && order.Gives != Topic.None
-               select new Offer(family, (takes | Feature.NoLine) & ~order.Barred, order.Gives, under)
-               {
-                   Needs = key | needs | order.Order,
-               };
+        var offers =
+            from order in orders
+            from key in Keys
+            where takes.HasFlag(key) && ((key | needs) & order.Barred) == Feature.None && order.Gives != Topic.None
+            select new Offer(family, (takes | Feature.NoLine) & ~order.Barred, order.Gives, under)
+            {
+                Needs = key | needs | order.Order,
+            };
+        return offers.SelectMany(WithPoissonReturns);
+    }
+
+    /// <summary>
+    /// An offer without the populations whose think times have phases. The chain has one phase for all the arrivals,
+    /// and each of those customers would need its own.
+    /// </summary>
+    public static IEnumerable<Offer> WithPoissonReturns(Offer offer)
+    {
+        var both = Feature.Population | Feature.PhaseArrivals;
+        var withPopulation = offer with { Takes = offer.Takes & ~Feature.PhaseArrivals };
+        return !offer.Takes.HasFlag(both) ? [offer]
+            : offer.Needs.HasFlag(Feature.Population) ? [withPopulation]
+            : [offer with { Takes = offer.Takes & ~Feature.Population }, withPopulation];
     }
 }

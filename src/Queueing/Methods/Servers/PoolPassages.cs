@@ -13,16 +13,21 @@ internal static class PoolPassages
     public static Absorption BusyPeriod(PoolLaw law, Problem problem)
     {
         // A busy period that reaches a level lasts at least in proportion, so its high moments look further.
-        var top =
-            law.Listed(Math.Pow(PoolLaw.Cut, 1 + (problem.Measures.Max(measure => measure.Order) / 8.0))).Count() - 1;
-        var pool = law.Pool with { Room = top };
+        var cut = Math.Pow(PoolLaw.Cut, 1 + (problem.Measures.Max(measure => measure.Order) / 8.0));
+        var top = law.Listed(cut).Count() - 1;
+
+        // In overload a large batch, however rare, may begin a far longer period than all others.
+        var pool = law.Pool.Reaching(problem.Queue.Load < 1 ? cut : 0) with
+        {
+            Room = top,
+        };
         var (layout, chain) = Between(pool, 1, top, problem.Budget);
 
         // The law of the phase given an empty system, which in overload is rarer than any double.
         var start = new double[layout.States];
         foreach (var (to, (rates, factor), _) in pool.From(default).Where(move => move.What == Happening.Admission))
         {
-            rates.After(law.Law.Bottom, factor).CopyTo(layout.Part(start, to));
+            rates.After(law.Law.Bottom.AsSpan(0, rates.Rows), factor).CopyTo(layout.Part(start, to));
         }
 
         return new(chain, start, 0, law.RelativeError, top, problem.Budget);
@@ -37,7 +42,7 @@ internal static class PoolPassages
             throw new SolveException("the population is below the capacity, so the queue is never full");
         }
 
-        var (layout, chain) = Between(pool, 0, capacity - 1, problem.Budget);
+        var (layout, chain) = Between(pool.Reaching(0), 0, capacity - 1, problem.Budget);
         var (start, (node, law)) = (new double[layout.States], PoolCourse.StartOf(pool, problem.Queue));
         if (layout.Find(node) is not null)
         {

@@ -13,10 +13,13 @@ internal static class PoolTechniques
     [
         PassageJob.Technique,
         ErlangJob.Technique,
+        InsensitiveJob.Technique,
         FixedPoolJob.Technique,
         AnyGapsJob.Technique,
+        PhasedJob.Technique,
         PoolJob.Technique,
         PoolJob.OneServer,
+        PoolJob.Batched,
         CourseJob.Technique,
     ];
 }

@@ -22,7 +22,7 @@ internal static class ErlangCounts
             queue.Servers ?? int.MaxValue,
             queue.Arrivals.PoissonRate!.Value * queue.Service.Mean
         );
-        var leaving = (queue.Patience?.ExponentialRate ?? 0) * queue.Service.Mean;
+        var leaving = (queue.Patience?.ExponentialRate * queue.Service.Mean) ?? 0;
         var isGeometric = queue is { Capacity: null, Patience: null, Servers: not null };
         var top = isGeometric ? servers : queue.Capacity ?? int.MaxValue;
         var mode = Math.Min(

@@ -14,7 +14,7 @@ namespace QueueCluster.Queueing.Methods.Servers.OverTime;
 /// </summary>
 internal sealed class CourseJob(Problem problem) : SidedJob<Course>(problem)
 {
-    private const Feature Takes = PoolOffers.Markovian | Feature.Schedule | Feature.NoLine;
+    private const Feature Takes = PoolOffers.Markovian | Feature.Schedule | Feature.NoLine | Feature.BatchArrivals;
 
     /// <summary>Half an hour.</summary>
     private const double MostCost = 6 * Costs.Alarming;
@@ -24,13 +24,13 @@ internal sealed class CourseJob(Problem problem) : SidedJob<Course>(problem)
     public static Technique Technique { get; } =
         new(
             "Uniformization, row by row",
-            "MAP/PH/c, also under a schedule: counts, waits and sojourns at a time",
+            "MAP/PH/c, also with batches or under a schedule: counts, waits and sojourns at a time",
             Costs.Overhead.Elimination,
             problem => new CourseJob(problem),
             [
                 .. PoolOffers.InAnyOrder("MAP/PH/c", Takes, Topic.CountsOverTime, Topic.None, Under),
-                new("MAP/PH/c", Takes, Topic.WaitAtTime, Under),
-                new("MAP/PH/c", Takes & ~Feature.Speed, Topic.SojournAtTime, Under),
+                .. PoolOffers.WithPoissonReturns(new("MAP/PH/c", Takes, Topic.WaitAtTime, Under)),
+                .. PoolOffers.WithPoissonReturns(new("MAP/PH/c", Takes & ~Feature.Speed, Topic.SojournAtTime, Under)),
             ]
         );
 
@@ -56,6 +56,7 @@ internal sealed class CourseJob(Problem problem) : SidedJob<Course>(problem)
                 .Where(pair => pair.Second.From < latest)
                 .Select(pair => Math.Max(0.0, Math.Min(busy, pair.First.Pool.Servers) - pair.Second.Pool.Servers));
             return new Layout<int>(nodes, pool.MovesPerPhase(busy), Problem.Budget).States
+                * (1 + pool.JumpsPerPhase(Floor))
                 * (1e5 + falls.Sum(fall => 100 * fall * fall * (fall + (20 * Math.Sqrt(busy)))));
         }
     }
@@ -81,10 +82,15 @@ internal sealed class CourseJob(Problem problem) : SidedJob<Course>(problem)
                     Math.Min(Math.Min(pool.Servers, pool.Room), 1 + present + (arriving * queue.Service.Mean));
                 var surplus = arriving - (pool.Servers / queue.Service.Mean);
                 var patient = Math.Min(length, 1 / pool.Impatience);
-                var line = Math.Min(
-                    Math.Min(pool.Room, (Math.Max(0, surplus) * patient) + (10 * Math.Sqrt(2 * arriving * patient))),
-                    surplus < 0 ? 50 * arriving / -surplus : double.PositiveInfinity
-                );
+                var line =
+                    (pool.Batches?.Company ?? 1)
+                    * Math.Min(
+                        Math.Min(
+                            pool.Room,
+                            (Math.Max(0, surplus) * patient) + (10 * Math.Sqrt(2 * arriving * patient))
+                        ),
+                        surplus < 0 ? 50 * arriving / -surplus : double.PositiveInfinity
+                    );
                 var fastest = pool
                     .Teams.Phases.Moves.RowSums()
                     .Zip(pool.Teams.Phases.Exits, (silent, ending) => silent + ending)
@@ -93,11 +99,11 @@ internal sealed class CourseJob(Problem problem) : SidedJob<Course>(problem)
                 var settled =
                     (100 * queue.Service.Mean)
                     + (surplus < 0 ? 200 * arriving / (surplus * surplus) : (50 / pool.Impatience) + (100 * patient));
-                var states = (32 + Math.Min(busy, 10 * Math.Sqrt(busy)) + line) * pool.Phases(new(0, busy));
-                var ticked =
-                    Math.Min(length, settled) * rate * states * Ticker.MoveCost * (pool.MovesPerPhase(busy) + 2);
+                var (jumps, moves) = (pool.JumpsPerPhase(Floor), pool.MovesPerPhase(busy));
+                var states = (32 + jumps + Math.Min(busy, 10 * Math.Sqrt(busy)) + line) * pool.Phases(new(0, busy));
+                var ticked = Math.Min(length, settled) * rate * states * Ticker.MoveCost * (moves + (jumps / 4) + 2);
                 work += states > Squaring.MostStates ? ticked : Math.Min(ticked, 100 * Math.Pow(states, 3));
-                (present, bytes) = (0, Math.Max(bytes, 80 * states * pool.MovesPerPhase(busy)));
+                (present, bytes) = (0, Math.Max(bytes, 80 * states * (moves + jumps)));
             }
 
             return (Math.Min(MostCost, Math.Max(Cost, work)), bytes);

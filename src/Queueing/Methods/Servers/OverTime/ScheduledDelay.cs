@@ -26,17 +26,22 @@ internal sealed class ScheduledDelay : ContinuousVariable
     public ScheduledDelay(Snapshot found, (double From, Pool Pool)[] rows, bool withService, Budget budget)
     {
         var pool = rows[0].Pool with { Traffic = 1 };
-        var arriving = Array.ConvertAll(
-            found.Parts,
-            part => (part.Node, Teams: pool.ArrivalByTeam(part.Node.Busy).After(part.Law, pool.Pace(part.Node)))
-        );
+        (Node Node, double[] Teams)[] arriving =
+        [
+            .. found.Parts.SelectMany(part => Arriving(pool, part.Node, part.Law)),
+        ];
         var rate = arriving.Sum(part => Dense.Sum(part.Teams));
         var admitted = Array.FindAll(arriving, part => part.Node.Present < pool.Room);
         var line = LineFor(pool, admitted.Select(part => part.Node with { Queued = part.Node.Queued + 1 }));
         Array.ForEach(admitted, part => line.Admit(part.Node, Dense.Scaled(part.Teams, rate > 0 ? 1 / rate : 0)));
         (missing, rounding) = (
             rate > 0
-                ? (found.Missing * pool.Arrivals.Exits.Max() * (pool.Population ?? 1) / rate) + (100 * Floor)
+                ? (
+                    found.Missing
+                    * (pool.Batches?.HighestRate ?? pool.Arrivals.Exits.Max())
+                    * (pool.Population ?? 1)
+                    / rate
+                ) + (100 * Floor)
                 : double.NaN,
             2 * found.Rounding
         );
@@ -121,6 +126,26 @@ internal sealed class ScheduledDelay : ContinuousVariable
                 Value = step.From,
             }
             : found;
+
+    /// <summary>
+    /// The rates at which customers come to a node, by team. Each of a batch finds those before it in the line.
+    /// </summary>
+    private static IEnumerable<(Node, double[])> Arriving(Pool pool, Node node, double[] law)
+    {
+        if (pool.Batches is not { } batches)
+        {
+            yield return (node, pool.ArrivalByTeam(node.Busy).After(law, pool.Pace(node)));
+            yield break;
+        }
+
+        var phases = pool.Arrivals.Phases;
+        for (int before = 0, reach = batches.Reach(Floor); before < reach; before++)
+        {
+            var (rates, factor) = batches.AtLeast(before + 1);
+            var teams = Dense.Apply(law, Dense.Scaled(Dense.RowSums(rates, phases), factor));
+            yield return (node with { Queued = node.Queued + before }, teams);
+        }
+    }
 
     private Estimate Known(double chance) => new(chance, (rounding * chance) + missing);
 

@@ -23,10 +23,13 @@ internal sealed class Stepper(Pool pool, double floor, Problem problem)
     /// <summary>One step toward a time, in a row that began at another.</summary>
     public Snapshot Step(Snapshot now, double until, double began)
     {
+        // Batches that are cut short misplace no more than the floor until then.
+        var batches = pool.Traffic * pool.Arrivals.Exits.Max() * (until - now.Time);
+        var moving = pool.Reaching(floor / Math.Max(1, batches));
         for (var margin = now.Margin; ; margin *= 2)
         {
             var layout = LayoutAbout(now, margin);
-            var (chain, start) = (PoolCourse.ChainOn(pool, layout), new double[layout.States]);
+            var (chain, start) = (PoolCourse.ChainOn(moving, layout), new double[layout.States]);
             Array.ForEach(now.Parts, part => part.Law.CopyTo(layout.Part(start, part.Node)));
             var (rate, tick) = (Ticker.RateOf(chain), Ticker.TickCost(chain));
             var wanted = Math.Min(until - now.Time, Math.Max(FirstTicks / rate, 3 * (now.Time - began)));
@@ -50,7 +53,7 @@ internal sealed class Stepper(Pool pool, double floor, Problem problem)
             {
                 Time = isSteady ? until : time,
                 Parts = kept,
-                Missing = now.Missing + lost + dropped + (isSteady ? drift : 0),
+                Missing = now.Missing + lost + dropped + (isSteady ? drift : 0) + (pool.Batches is null ? 0 : floor),
                 Rounding = now.Rounding + rounding,
                 Margin = Math.Max(16, margin * 7 / 8),
             };
