@@ -148,7 +148,9 @@ internal sealed class BatchLevels(Pool pool, Budget budget)
         descents.Add(descent);
     }
 
-    /// <summary>The rows from the top down. On the top, every batch is over in the phase in which it gets there.</summary>
+    /// <summary>
+    /// The rows from the top down. On the top, every batch is over in the phase in which it gets there.
+    /// </summary>
     private ScaledRows Descend()
     {
         var (m, moves, rows) = (single.Phases(descents.Count), within.ToArray(), new ScaledRows());

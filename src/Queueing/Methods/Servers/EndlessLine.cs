@@ -114,7 +114,9 @@ internal sealed class EndlessLine : PhaseTime, ITicks
     /// <param name="Next">Those in which one ends, and that of one who is ahead starts.</param>
     /// <param name="Start">The same for the tagged customer's service, to its own phase.</param>
     /// <param name="Ending">The rate at which services end.</param>
-    /// <param name="SlowestRate">The rate of the rarest move of the servers or the arrivals, at their true speed.</param>
+    /// <param name="SlowestRate">
+    /// The rate of the rarest move of the servers or the arrivals, at their true speed.
+    /// </param>
     public sealed record Servers(Sparse Silent, Sparse Next, Sparse Start, double[] Ending, double SlowestRate)
     {
         public int Count { get; init; } = 1;

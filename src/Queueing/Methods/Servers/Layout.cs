@@ -46,7 +46,9 @@ internal sealed class Layout<T>
     /// <summary>The same, or null for a node that is not laid out.</summary>
     public int? Find(T node) => places.TryGetValue(node, out var place) ? place.First : null;
 
-    /// <summary>Refuses a chain of so many moves if it would not fit. With batches, they are known only as they come.</summary>
+    /// <summary>
+    /// Refuses a chain of so many moves if it would not fit. With batches, they are known only as they come.
+    /// </summary>
     public void Reserve(double moves) => budget.Reserve(Sparse.EntryBytes * moves, $"the batches, {Advice}");
 
     /// <summary>A node's part of a law.</summary>

@@ -9,7 +9,8 @@ namespace QueueCluster.Queueing.Methods.Servers;
 /// the true law, whose tail is so matrix-geometric at any load.
 /// </summary>
 /// <remarks>
-/// A level has the pool's m phases, and then m for each of the K stages, so this is for few stages: it costs (K + 1)³ m³.
+/// A level has the pool's m phases, and then m for each of the K stages, so this is for few stages: it costs (K + 1)³
+/// m³.
 /// </remarks>
 /// <param name="pool">The pool, which has neither a capacity nor patience.</param>
 /// <param name="rate">The rate at which a stage ends.</param>

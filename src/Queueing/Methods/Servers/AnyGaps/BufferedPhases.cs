@@ -9,8 +9,8 @@ namespace QueueCluster.Queueing.Methods.Servers.AnyGaps;
 /// SM/PH/1/b. The levels are removed from the top without subtraction, which gives π_(n+1) = π_n R_n.
 /// </summary>
 /// <remarks>
-/// Only level n − 1 leads to the highest level n that is left. So removing that adds R_(n−1) times its moves to those of
-/// n − 1, in one product. With m phases, a level costs m³ for each number of levels that a gap can fall.
+/// Only level n − 1 leads to the highest level n that is left. So removing that adds R_(n−1) times its moves to those
+/// of n − 1, in one product. With m phases, a level costs m³ for each number of levels that a gap can fall.
 /// </remarks>
 internal sealed class BufferedPhases : PhasedLaw
 {
@@ -95,7 +95,8 @@ internal sealed class BufferedPhases : PhasedLaw
     private List<double[]> Rows(ServicesInGap gaps, int top)
     {
         // The moves of the highest level lie side by side, by the levels that they fall, as if there were no bottom.
-        // Those that empty the queue are also kept apart. One more block at the end lets all be read shifted by a level.
+        // Those that empty the queue are also kept apart. One more block at the end lets all be read shifted by a
+        // level.
         var (m, count) = (gaps.Phases, gaps.Count);
         var (width, rises) = ((count + 1) * m, new double[top][]);
         var (falls, own) = (new double[(m * width) + m], new double[(m * width) + m]);

@@ -19,7 +19,9 @@ internal sealed class EndlessPhases : PhasedLaw
     private readonly MatrixPowers rises;
     private readonly double[] bottom;
 
-    /// <summary>From the phase after an arrival at level k: the share of time on k + 1 that it and the higher levels bring.</summary>
+    /// <summary>
+    /// From the phase after an arrival at level k: the share of time on k + 1 that it and the higher levels bring.
+    /// </summary>
     private readonly double[] staying;
     private readonly double empty;
     private readonly double rounding;
@@ -44,6 +46,9 @@ internal sealed class EndlessPhases : PhasedLaw
         bottom = StationaryOf(returns);
         Dense.Scale(bottom, 1 / Dense.Sum(rises.Summed(bottom)));
         (staying, empty) = (Dense.Scaled(time, 1 / arrivals.Mean), EmptyShare(Dense.Dot(bottom, idle)));
+
+        // The shares of time sum to 1 only if R is right, so what they lack is counted in its error.
+        rounding += Math.Abs(empty + Dense.Dot(rises.Summed(bottom), staying) - 1);
 
         // However much of the law lies on level 0, an error of R tells on its tail by the length of that tail.
         var later = rises.Times(bottom, 1);

@@ -20,7 +20,9 @@ internal sealed class PhasedJob(Problem problem) : Job(problem)
     private const Feature Needs = Feature.GeneralGaps | Feature.PhaseService;
     private const Topic Counts = Topic.Flows | Topic.Counts;
 
-    /// <summary>More phases than this are mostly those of a nearly fixed time, which the lattice takes with ease.</summary>
+    /// <summary>
+    /// More phases than this are mostly those of a nearly fixed time, which the lattice takes with ease.
+    /// </summary>
     private const int FewPhases = 16;
 
     private static readonly Method[] Under =
@@ -41,7 +43,9 @@ internal sealed class PhasedJob(Problem problem) : Job(problem)
             new Offer("SM/PH/1", Takes | Feature.RandomOrder, Counts | Topic.MeanDelays, Under) { Needs = Needs }
         );
 
-    /// <summary>The ticks of the gaps, and a product for each level or sweep, over the services that a gap can hold.</summary>
+    /// <summary>
+    /// The ticks of the gaps, and a product for each level or sweep, over the services that a gap can hold.
+    /// </summary>
     public override double Cost
     {
         get

@@ -7,8 +7,8 @@ namespace QueueCluster.Queueing.Methods.Servers.AnyGaps;
 /// <summary>
 /// What a server that never idles does during a gap, when its services are the times of a MAP (C0, C1). That is
 /// uniformized at a rate θ, so the ticks of a gap are its <see cref="EventCounts"/>. With N(t, k) the chances of k
-/// services in t ticks, the gap ends after k services with Σ P(t ticks) N(t, k), and spends Σ P(more than t) N(t, k) / θ
-/// there. Every term is positive.
+/// services in t ticks, the gap ends after k services with Σ P(t ticks) N(t, k), and spends Σ P(more than t) N(t, k) /
+/// θ there. Every term is positive.
 /// </summary>
 /// <remarks>
 /// A phase here is the state of the arrivals and, within that, the phase of the service. A server that runs out of work
@@ -16,7 +16,9 @@ namespace QueueCluster.Queueing.Methods.Servers.AnyGaps;
 /// </remarks>
 internal sealed class ServicesInGap
 {
-    /// <summary>A count of services is left behind once what it can still add is this small beside what it has.</summary>
+    /// <summary>
+    /// A count of services is left behind once what it can still add is this small beside what it has.
+    /// </summary>
     private const double Followed = 1e-26;
 
     /// <summary>The ticks of a gap that are listed at first.</summary>
@@ -79,7 +81,9 @@ internal sealed class ServicesInGap
     /// <summary>A_k: the chances that a gap has just so many services, with each change of phase.</summary>
     public double[] Exactly(int services) => Joined(b => Block(ends[b], services));
 
-    /// <summary>The chances that it has at least so many, from 1, with the phase in which the last of those ends.</summary>
+    /// <summary>
+    /// The chances that it has at least so many, from 1, with the phase in which the last of those ends.
+    /// </summary>
     public double[] Emptying(int services) =>
         Joined(b => Dense.Scaled(Dense.Multiply(Block(spent[b], services - 1), service.Events), 1 / rate));
 
@@ -98,7 +102,9 @@ internal sealed class ServicesInGap
         return Array.ConvertAll(arrivals.Branches, branch => EventCounts.During(branch.Law, rate, (int)most, floor));
     }
 
-    /// <summary>Sums over the ticks. Returns the counts that were reached, and the ticks as far as they were needed.</summary>
+    /// <summary>
+    /// Sums over the ticks. Returns the counts that were reached, and the ticks as far as they were needed.
+    /// </summary>
     private (int, EventCounts[]) Follow(EventCounts[] ticks, int most, double floor, Budget budget)
     {
         var (steps, listed) = (Steps(), FirstTicks);
