@@ -1,7 +1,7 @@
 namespace QueueCluster.Tests;
 
 /// <summary>
-/// Keeps the table in docs/coverage.md true, by solving a model of each row for a measure of each column.
+/// Keeps the tables in docs/coverage.md true, by solving a model of each row for a measure of each column.
 /// </summary>
 public class CoverageTests
 {
@@ -45,49 +45,61 @@ public class CoverageTests
     );
     private static readonly Process OneSlot = Process.Independent(Distribution.Deterministic(1));
 
-    private static readonly (string Name, Model Model)[] Models =
+    private static readonly Distribution Sizes = Distribution.Discrete([1, 2], [0.8, 0.2]);
+    private static readonly Distribution Patience = Distribution.Exponential(1);
+
+    private static readonly (string Name, Model Model)[] OneServer =
     [
-        ("M/SM/1/b", new QueueModel(Poisson, General, 4)),
-        ("MAP/SM/1/b", new QueueModel(Bursty, General, 4)),
-        ("SM/SM/1/b", new QueueModel(Slow, General, 4)),
         ("M/G/1", new QueueModel(Poisson, Renewal)),
         ("MAP/SM/1", new QueueModel(Bursty, General)),
-        ("SM/M/1", new QueueModel(Slow, Exponential)),
+        ("MAP/SM/1/b", new QueueModel(Bursty, General, 4)),
+        ("BMAP/SM/1", new QueueModel(Bursty, General).WithBatch(Sizes)),
+        ("BMAP/SM/1/b", new QueueModel(Bursty, General, 4).WithBatch(Sizes)),
+        ("SM/PH/1", new QueueModel(Slow, Phased)),
+        ("SM/PH/1/b", new QueueModel(Slow, Phased, 4)),
         ("SM/SM/1", new QueueModel(Slow, General)),
+        ("SM/SM/1/b", new QueueModel(Slow, General, 4)),
+    ];
+
+    private static readonly (string Name, Model Model)[] OtherOrders =
+    [
         ("SM/M/1, `ps`", new QueueModel(Slow, Exponential, discipline: Discipline.ProcessorSharing)),
         ("SM/M/1, `random`", new QueueModel(Slow, Exponential, discipline: Discipline.RandomOrder)),
-        ("M/G/1, `ps`", new QueueModel(Poisson, Renewal, discipline: Discipline.ProcessorSharing)),
+        ("M/G/c, `ps`", new QueueModel(Poisson, Renewal, discipline: Discipline.ProcessorSharing)),
         ("M/G/1, `random`", new QueueModel(Poisson, Renewal, discipline: Discipline.RandomOrder)),
-        ("SM/M/1/b", new QueueModel(Slow, Exponential, 4)),
-        (
-            "M/M/c, M/M/c+M",
-            new QueueModel(Poisson, Exponential).WithServers(2).WithPatience(Distribution.Exponential(1))
-        ),
+        ("M/G/1, `classes`", Classes(Poisson, Renewal)),
+        ("MAP/PH/1, `classes`", Classes(Bursty, Process.Independent(Distribution.Erlang(2, 0.7)))),
+        ("Other `classes`", Classes(Bursty, Phased, 4).WithServers(2)),
+    ];
+
+    private static readonly (string Name, Model Model)[] SeveralServers =
+    [
+        ("M/M/c, M/M/c+M", new QueueModel(Poisson, Exponential).WithServers(2).WithPatience(Patience)),
         ("M/M/c+G", new QueueModel(Poisson, Exponential).WithServers(2).WithPatience(Distribution.Uniform(0, 2))),
         ("M/G/c/c", new QueueModel(Poisson, Renewal, 2).WithServers(2)),
         ("M/G/inf", new QueueModel(Poisson, Renewal).WithServers(null)),
         (
             "MAP/PH/c/b+M, `speed`",
-            new QueueModel(Bursty, Phased, 4)
-                .WithServers(2)
-                .WithSpeed([1, 0.8])
-                .WithPatience(Distribution.Exponential(1))
+            new QueueModel(Bursty, Phased, 4).WithServers(2).WithSpeed([1, 0.8]).WithPatience(Patience)
         ),
+        ("BMAP/PH/c/b+M", new QueueModel(Bursty, Phased, 4).WithServers(2).WithBatch(Sizes).WithPatience(Patience)),
         ("M/PH/c, `population`", new QueueModel(Poisson, Phased).WithServers(2).WithPopulation(4)),
         (
-            "MAP/PH/c+M, `schedule`",
-            new QueueModel(Bursty, Phased)
-                .WithPatience(Distribution.Exponential(1))
-                .WithSchedule([new(0), new(2, 2, 2)])
+            "BMAP/PH/c+M, `schedule`",
+            new QueueModel(Bursty, Phased).WithBatch(Sizes).WithPatience(Patience).WithSchedule([new(0), new(2, 2, 2)])
         ),
         ("MAP/D/c", new QueueModel(Bursty, OneSlot).WithServers(2)),
         ("SM/M/c/b", new QueueModel(Slow, Exponential, 4).WithServers(2)),
         ("SM/SM/c", new QueueModel(Slow, General).WithServers(2)),
-        ("slotted SM/SM/1", new QueueModel(Slow, General, clock: Clock.Rounding(0.5))),
-        ("slotted, `max-wait`", new QueueModel(Slow, General, clock: Clock.Rounding(0.5), maxWait: 2)),
-        ("slotted SM/SM/1/b", new QueueModel(Slow, General, 4, clock: Clock.Rounding(0.5))),
+    ];
+
+    private static readonly (string Name, Model Model)[] InSlots =
+    [
+        ("SM/SM/1", new QueueModel(Slow, General, clock: Clock.Rounding(0.5))),
+        ("SM/SM/1/b", new QueueModel(Slow, General, 4, clock: Clock.Rounding(0.5))),
+        ("`max-wait`", new QueueModel(Slow, General, clock: Clock.Rounding(0.5), maxWait: 2)),
+        ("`batches`", new QueueModel(Batches, OneSlot, clock: Clock.Slots)),
         ("`batches`, capacity", new QueueModel(Batches, OneSlot, 4, clock: Clock.Slots)),
-        ("`batches`, none", new QueueModel(Batches, OneSlot, clock: Clock.Slots)),
         (
             "`chain`",
             new ChainModel(
@@ -113,6 +125,14 @@ public class CoverageTests
         ),
     ];
 
+    private static readonly Dictionary<string, (string Name, Model Model)[]> Tables = new()
+    {
+        ["One server"] = OneServer,
+        ["Sharing, random order and classes"] = OtherOrders,
+        ["Several servers"] = SeveralServers,
+        ["Time in slots"] = InSlots,
+    };
+
     private static readonly (string Name, Measure Measure)[] Measures =
     [
         ("loss", new(Quantity.Loss)),
@@ -128,29 +148,40 @@ public class CoverageTests
         ("time to full", new(Statistic.Cdf, Quantity.TimeToFull, 20)),
     ];
 
-    [Fact]
-    public void The_coverage_table_is_true()
+    public static TheoryData<string> Headings => [.. Tables.Keys];
+
+    [Theory]
+    [MemberData(nameof(Headings))]
+    public void A_coverage_table_is_true(string heading)
     {
         string[][] lines =
         [
             ["Model", .. Measures.Select(column => column.Name)],
             [.. Enumerable.Repeat("---", Measures.Length + 1)],
-            .. Models.Select(row =>
-                (string[])[row.Name, .. Measures.Select(column => Cell(row.Model, column.Measure))]
-            ),
+            .. Tables[heading]
+                .Select(row => (string[])[row.Name, .. Measures.Select(column => Cell(row.Model, column.Measure))]),
         ];
-        var table = string.Concat(lines.Select(line => $"| {string.Join(" | ", line)} |\n"));
+        var table = $"## {heading}\n\n" + string.Concat(lines.Select(line => $"| {string.Join(" | ", line)} |\n"));
         Assert.True(
             File.ReadAllText(Repository.PathOf("docs", "coverage.md")).Contains(table),
             $"The table should be:\n{table}"
         );
     }
 
+    private static QueueModel Classes(Process arrivals, Process service, int? capacity = null) =>
+        QueueModel.OfClasses(
+            [new("first", service) { Share = 0.5 }, new("last", service) { Share = 0.5 }],
+            arrivals,
+            capacity,
+            Discipline.Priority
+        );
+
     /// <summary>
     /// The method that gives the measure. Where there is an exact one, the simulation must agree with it.
     /// </summary>
     private static string Cell(Model model, Measure measure)
     {
+        measure = measure with { Class = model is QueueModel { Classes: [.., var last] } ? last.Name : null };
         var (exact, simulated) = (Try(Method.Auto), Try(Method.Simulation));
         Assert.True(exact is null or { Outcome: Outcome.Accurate }, $"{model.Notation}, {measure.Label}: {exact}");
         if (exact is not null)

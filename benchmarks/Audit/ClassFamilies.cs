@@ -3,7 +3,6 @@ using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Processes;
-using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Benchmarks.Audit;
 
@@ -41,7 +40,7 @@ internal static class ClassFamilies
             discipline: queue.Discipline
         );
         var (model, twin) = draw.Chance(0.5) ? (queue, marked) : (marked, queue);
-        return new(model, Measures(draw, queue), (measure, _) => Solved(twin, measure));
+        return new(model, Measures(draw, queue), (measure, _) => Twins.Solved(twin, measure));
     }
 
     /// <summary>
@@ -108,24 +107,10 @@ internal static class ClassFamilies
             Measures(draw, queue),
             (measure, _) =>
                 queue.Classes.Count == 1 || (queue.Discipline, measure.Class) is (Discipline.Preemptive, "0")
-                    ? Solved(first, measure with { Class = null })
+                    ? Twins.Solved(first, measure with { Class = null })
                 : isMerged && (measure.Quantity == Quantity.Wait || measure.Class is null)
-                    ? Solved(new(queue.Arrivals, queue.Service), measure with { Class = null })
+                    ? Twins.Solved(new(queue.Arrivals, queue.Service), measure with { Class = null })
                 : null
         );
-    }
-
-    /// <summary>The value in an equal model, unless that takes long.</summary>
-    private static Estimate? Solved(QueueModel queue, Measure measure)
-    {
-        using var limit = new ProcessorLimit(TimeSpan.FromSeconds(0.3));
-        try
-        {
-            return Solver.Solve(queue, [measure], new() { Accuracy = 1e-9 }, limit.Token)[0].Estimate;
-        }
-        catch (OperationCanceledException)
-        {
-            return null;
-        }
     }
 }

@@ -125,12 +125,9 @@ internal sealed class SimulationJob(Problem problem) : PiecedJob<Run, RunSums>(p
 
     /// <summary>Why no run could give a measure; null if one can.</summary>
     private string? Obstacle(Measure measure) =>
-        measure is { Statistic: Statistic.Autocorrelation, Quantity: Quantity.Service, Class: null }
-        && Problem.Model is QueueModel { Classes.Count: > 0 }
-            ? "the service times of all classes together have no one order, and so no autocorrelation; give a `class`"
-        : measure.Statistic != Statistic.Within && Traffic?.MayStarve(measure) == true
+        measure.Statistic != Statistic.Within && Traffic?.MayStarve(measure) == true
             ? "the classes above overload the servers, so a customer may never be served; ask for `within` at a `time`"
-        : null;
+            : null;
 
     private async Task<Answer[]> SimulateAsync(IWorkSite site)
     {
