@@ -4,13 +4,14 @@ namespace QueueCluster.Queueing.Levels;
 
 /// <summary>
 /// The Laplace transforms of the steps of a queue's chain, at eight nodes. A step that starts on a level above 0 moves
-/// it by k − 1 with the weight of block k; from level 0 the queue idles, then moves to level 1.
+/// it by k − 1 with the weight of block k; from level 0 the queue idles, then moves to level 1, or
+/// under batches to any level up to <paramref name="openings"/>.
 /// </summary>
-internal sealed class TransformBlocks(int phases, int count)
+internal sealed class TransformBlocks(int phases, int count, int openings = 1)
 {
     private readonly LaneBuffer moves = new(count * phases * phases);
     private readonly LaneBuffer occupancy = new(phases * count);
-    private readonly LaneBuffer idle = new(phases * phases);
+    private readonly LaneBuffer idle = new(openings * phases * phases);
     private readonly LaneBuffer columns = new(3 * phases);
 
     public int Phases => phases;
@@ -27,7 +28,10 @@ internal sealed class TransformBlocks(int phases, int count)
     /// <summary>What each row of Σ A_k(s) lacks of 1, computed without that subtraction.</summary>
     public Span<ComplexLanes> Discounted => columns.Span[..phases];
 
-    /// <summary>The step from level 0.</summary>
+    /// <summary>The highest level that a step from level 0 can reach.</summary>
+    public int Openings => openings;
+
+    /// <summary>The steps from level 0 to 1, 2, …, one after another.</summary>
     public Span<ComplexLanes> Idle => idle.Span;
 
     /// <summary>What each row of <see cref="Idle"/> lacks of 1.</summary>
@@ -38,6 +42,9 @@ internal sealed class TransformBlocks(int phases, int count)
 
     public Span<ComplexLanes> Block(int k) => Moves.Slice(k * phases * phases, phases * phases);
 
+    /// <summary>The step from level 0 to another.</summary>
+    public Span<ComplexLanes> Opening(int level) => Idle.Slice((level - 1) * phases * phases, phases * phases);
+
     public void Clear()
     {
         foreach (var buffer in new[] { moves, occupancy, idle, columns })
@@ -46,15 +53,23 @@ internal sealed class TransformBlocks(int phases, int count)
         }
     }
 
-    /// <summary>Makes the idle step keep the phase and pass the given weight on.</summary>
-    public void SetIdle(in ComplexLanes weight, in ComplexLanes discounted, in ComplexLanes time)
+    /// <summary>Makes the idle step keep the phase and pass the given weight on: to level 1, or by shares to each.</summary>
+    public void SetIdle(
+        in ComplexLanes weight,
+        in ComplexLanes discounted,
+        in ComplexLanes time,
+        double[]? shares = null
+    )
     {
         Idle.Clear();
         IdleDiscounted.Fill(discounted);
         IdleOccupancy.Fill(time);
-        for (var i = 0; i < phases; i++)
+        foreach (var (below, share) in (shares ?? [1]).Index())
         {
-            Idle[(i * phases) + i] = weight;
+            for (var i = 0; i < phases; i++)
+            {
+                ComplexLanes.AddScaled(share, [weight], Opening(below + 1)[((i * phases) + i)..]);
+            }
         }
     }
 }

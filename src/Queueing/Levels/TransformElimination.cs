@@ -25,6 +25,7 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
     private readonly LaneBuffer factors = new(0);
     private readonly LaneBuffer descents = new(0);
     private readonly LaneBuffer occupancy = new(0);
+    private readonly LaneBuffer opened = new(blocks.Openings * blocks.Phases);
     private readonly LaneBuffer column = new(blocks.Count * blocks.Phases * (blocks.Phases + 1));
     private readonly LaneBuffer rises = new(blocks.Count * blocks.Phases * blocks.Phases);
     private readonly LaneBuffer flows = new(2 * blocks.Count * blocks.Phases);
@@ -42,20 +43,23 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
     /// <summary>The number of levels, from the top, whose factors were computed; lower ones share the last.</summary>
     private int Depth { get; set; }
 
+    /// <summary>The highest level that a step from level 0 reaches without ending the chain.</summary>
+    private int Opened => Math.Min(blocks.Openings, EndsAtCeiling ? Math.Max(1, capacity - 1) : capacity);
+
     /// <summary>
     /// Per level: the visits before falling, the passage down, and the weight discounted on that passage.
     /// </summary>
     private int FactorSize => (2 * size) + phases;
 
     /// <summary>The transforms for the levels from 0 up to the last that holds any weight.</summary>
-    /// <param name="start">The level at time 0.</param>
-    /// <param name="entry">The law of the phase at time 0.</param>
+    /// <param name="start">The lowest level at time 0.</param>
+    /// <param name="entry">The law of the phase at time 0, on that level and then on any above it.</param>
     /// <param name="floor">Flows below this are dropped.</param>
     public ReadOnlySpan<ComplexLanes> Solve(int start, double[] entry, double floor)
     {
         Eliminate();
         var lowest = Descend(start, entry, floor);
-        var levels = Ascend(lowest, start, floor);
+        var levels = Ascend(lowest, start + (entry.Length / phases) - 1, floor);
         Rounding = Dense.Epsilon * ((2 * Math.Sqrt(levels.Length)) + (Depth / 16.0));
         return levels;
     }
@@ -162,22 +166,29 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
     /// <summary>
     /// Carries the start down to each level's first visit, and returns the lowest level that it reaches.
     /// </summary>
-    private int Descend(int start, double[] entry, double floor)
+    private int Descend(int least, double[] entry, double floor)
     {
+        var start = least + (entry.Length / phases) - 1;
         Reserve(descents, phases);
-        for (var i = 0; i < phases; i++)
+        descents.Span[..phases].Clear();
+        for (var level = start; ; level--)
         {
-            descents.Span[i] = ComplexLanes.Broadcast(entry[i]);
-        }
+            for (var i = 0; i < phases && level >= least; i++)
+            {
+                ComplexLanes.Add(
+                    [ComplexLanes.Broadcast(entry[((level - least) * phases) + i])],
+                    Descent(start, level)[i..]
+                );
+            }
 
-        var level = start;
-        for (; level > 0 && ComplexLanes.Largest(Descent(start, level)) > floor; level--)
-        {
+            if (level == 0 || (level <= least && !(ComplexLanes.Largest(Descent(start, level)) > floor)))
+            {
+                return level;
+            }
+
             Reserve(descents, (start - level + 2.0) * phases);
             Kernel.MultiplyAdd(Descent(start, level), Passage(level), [], Descent(start, level - 1), phases);
         }
-
-        return level;
     }
 
     private Span<ComplexLanes> Descent(int start, int level) => descents.Span.Slice((start - level) * phases, phases);
@@ -198,16 +209,21 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
         {
             VisitEmpty(Descent(start, 0), visits);
             Kernel.MultiplyAdd(visits, blocks.IdleOccupancy, [], occupancy.Span[..1], 1);
-            Kernel.MultiplyAdd(visits, blocks.Idle, [], pending[..phases], phases);
+            Open(visits);
+            opened.Span[..phases].CopyTo(pending);
         }
 
         // Far below the top all passages are alike, so the way back down is put into the rises, as in Ramaswami's
         // formula.
-        var level = Math.Max(1, lowest);
+        var (level, entered) = (Math.Max(1, lowest), lowest == 0 ? Opened : 0);
         var lastAlike = Math.Min(ceiling, capacity - Depth) - count;
         var isFolded = count > 3 && level < lastAlike;
         ListRises(isFolded);
-        for (; level <= capacity && (level <= start || ComplexLanes.Largest(pending) > floor); level++)
+        for (
+            ;
+            level <= capacity && (level <= Math.Max(start, entered) || ComplexLanes.Largest(pending) > floor);
+            level++
+        )
         {
             budget.Cancellation.ThrowIfCancellationRequested();
             if (isFolded && level == lastAlike)
@@ -227,6 +243,10 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
             }
 
             ComplexLanes.Add(level <= start ? Descent(start, level) : [], inflow);
+            ComplexLanes.Add(
+                level > 1 && level <= entered ? opened.Span.Slice((level - 1) * phases, phases) : [],
+                inflow
+            );
             Kernel.MultiplyAdd(inflow, Visits(level), [], visits, phases);
             Reserve(occupancy, level + count);
             var spent = occupancy.Span.Slice(level, count);
@@ -278,10 +298,39 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
         var returns = column.Span[..size];
         var inverse = column.Span.Slice(size, size);
         var discounted = column.Span.Slice(2 * size, phases);
-        Kernel.MultiplyAdd(blocks.Idle, Passage(1), [], returns, phases);
-        Kernel.MultiplyAdd(blocks.Idle, Factor(1)[(2 * size)..], blocks.IdleDiscounted, discounted, 1);
+        blocks.IdleDiscounted.CopyTo(discounted);
+        for (var i = 0; i < phases && Opened < blocks.Openings; i++)
+        {
+            ComplexLanes.Add([ComplexLanes.Sum(blocks.Opening(capacity).Slice(i * phases, phases))], discounted[i..]);
+        }
+
+        blocks.Opening(Opened).CopyTo(returns);
+        for (var level = Opened; level > 0; level--)
+        {
+            returns.CopyTo(inverse);
+            Kernel.MultiplyAdd(inverse, Passage(level), level > 1 ? blocks.Opening(level - 1) : [], returns, phases);
+            Kernel.MultiplyAdd(inverse, Factor(level)[(2 * size)..], discounted, discounted, 1);
+        }
         Invert(returns, [], discounted, inverse);
         Kernel.MultiplyAdd(first, inverse, [], visits, phases);
+    }
+
+    /// <summary>Carries the steps from level 0 down to the first visit to each level, and ends those that fill the system.</summary>
+    private void Open(Span<ComplexLanes> visits)
+    {
+        for (var level = blocks.Openings; level > 0; level--)
+        {
+            var flow = opened.Span.Slice((level - 1) * phases, phases);
+            Kernel.MultiplyAdd(visits, blocks.Opening(level), [], flow, phases);
+            if (level > Opened)
+            {
+                Ended = ComplexLanes.Sum(flow);
+            }
+            else if (level < Opened)
+            {
+                Kernel.MultiplyAdd(opened.Span.Slice(level * phases, phases), Passage(level + 1), flow, flow, phases);
+            }
+        }
     }
 
     /// <summary>Adds the entries beyond the last into it and clears them; with no last entry, drops all.</summary>

@@ -15,16 +15,17 @@ internal readonly record struct TickRow(int First, double[] Blocks);
 /// </summary>
 /// <remarks>
 /// Whatever is known of the ticks during a service is then known of the arrivals. Poisson arrivals are the case of one
-/// phase, in which every tick is an arrival.
+/// phase, in which every tick is an arrival. With <see cref="Batches"/>, the rates here are those of batches, and a row
+/// counts their customers.
 /// </remarks>
-internal sealed class ArrivalTicks
+internal sealed partial class ArrivalTicks
 {
     /// <summary>The most ticks that a service is followed for.</summary>
     public const int MostTicks = 1 << 20;
 
-    private ArrivalTicks(PhaseProcess chain, double[] start)
+    private ArrivalTicks(PhaseProcess chain, double[] start, BatchRates? batches = null)
     {
-        (Chain, Start) = (chain, start);
+        (Chain, Start, Batches) = (chain, start, batches);
 
         // A clock a little faster than the fastest phase cannot be periodic.
         var (jump, fastest) = MatrixExponential.Uniformize(chain.Moves, chain.Exits);
@@ -66,28 +67,37 @@ internal sealed class ArrivalTicks
 
     /// <summary>The arrivals from the queue's start on.</summary>
     public static ArrivalTicks FromStart(QueueModel queue) =>
-        queue.Arrivals.PoissonRate is { } rate ? Poisson(rate)
+        queue.Arrivals.PoissonRate is { } rate ? Of(queue, Poisson(rate), [1])
         : PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates) is { } chain
-            ? new(chain, chain.Enter(queue.ArrivalStart))
+            ? Of(queue, chain, chain.Enter(queue.ArrivalStart))
         : throw new ArgumentException("The arrivals are not of phase type.", nameof(queue));
 
     /// <summary>The arrivals without their transient phases.</summary>
     public static ArrivalTicks Steady(QueueModel queue) =>
         queue.Arrivals.PoissonRate is { } rate
-            ? Poisson(rate)
-            : new(PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates)!.Recurrent(), []);
+            ? Of(queue, Poisson(rate), [1])
+            : Of(queue, PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates)!.Recurrent(), []);
 
     /// <summary>The change of phase in an idle period, beside a service of so many states, weighted by its length to a power.</summary>
-    public double[] Idle(int states, int power)
-    {
-        var moves = Chain.Events;
-        for (var p = 0; p <= power; p++)
-        {
-            moves = Dense.Scaled(Dense.Multiply(Chain.Times, moves), Math.Max(1, p));
-        }
+    public double[] Idle(int states, int power) =>
+        Dense.Kronecker(Dense.Identity(states), AfterIdling(Chain.Events, power));
 
-        return Dense.Kronecker(Dense.Identity(states), moves);
-    }
+    /// <summary>The same for each size of the batch that ends it, from 1. The size <paramref name="most"/> takes all larger ones.</summary>
+    public double[][] IdleBySize(int states, int power, int most) =>
+        Batches is null
+            ? [Idle(states, power)]
+            :
+            [
+                .. Batches
+                    .After(AfterIdling(Dense.Identity(Phases), power), most)
+                    .Chunk(Phases * Phases)
+                    .Select(moves => Dense.Kronecker(Dense.Identity(states), moves)),
+            ];
+
+    /// <summary>From the law of the phase in which the queue empties: that of the level, from 1, and the phase of the next start.</summary>
+    public double[] FirstStarts(double[] empty, int most = int.MaxValue) =>
+        Batches?.After(Dense.Multiply(empty, Chain.Times), most)
+        ?? Dense.Multiply(empty, Idle(empty.Length / Phases, 0));
 
     /// <summary>
     /// The rows for 0, 1, 2, … ticks, in which <paramref name="most"/> arrivals stands for that many or more. They end
@@ -95,12 +105,22 @@ internal sealed class ArrivalTicks
     /// </summary>
     public IEnumerable<TickRow> Rows(int most, double floor)
     {
-        var walk = TickWalk.Of(this, most);
+        var walk = TickWalk.Of(Trimmed(0, floor), most);
         for (var ticks = 0; ticks < MostTicks && !walk.IsSettled; ticks++)
         {
             yield return new(walk.First, walk.Blocks());
             walk.Tick(floor, floor);
         }
+    }
+
+    private double[] AfterIdling(double[] moves, int power)
+    {
+        for (var p = 0; p <= power; p++)
+        {
+            moves = Dense.Scaled(Dense.Multiply(Chain.Times, moves), Math.Max(1, p));
+        }
+
+        return moves;
     }
 
     /// <summary>From the arrivals to expect beyond the mean until the likeliest phase is reached.</summary>
@@ -125,5 +145,5 @@ internal sealed class ArrivalTicks
             : 1e12;
     }
 
-    private static ArrivalTicks Poisson(double rate) => new(new([0], [rate], [1]), [1]);
+    private static PhaseProcess Poisson(double rate) => new([0], [rate], [1]);
 }

@@ -25,22 +25,38 @@ internal readonly record struct BlockSize(double Ticks, double Count, double Wid
 
     public static BlockSize Of(ArrivalTicks arrivals, Process service, int capacity, bool needsTicks)
     {
-        var n = arrivals.Phases;
+        var (n, mean, wider) = (
+            arrivals.Phases,
+            arrivals.MeanBatch,
+            Math.Max(0, arrivals.OwnBatch - arrivals.MeanBatch)
+        );
+
+        // So many batches fill the capacity.
+        var batches = Math.Min(capacity, Math.Ceiling((capacity + (Deviations * Math.Sqrt(wider * capacity))) / mean));
 
         // By then even the slowest phase has brought all that fit, or else the mean has, by many deviations.
-        var spread = n == 1 ? 0 : Deviations * Math.Sqrt(arrivals.Dispersion * capacity);
+        var spread = n == 1 ? 0 : Deviations * Math.Sqrt(arrivals.Dispersion * batches);
         var filled = Math.Min(
-            CountWindow.RarelyAbove(capacity) / arrivals.Chain.Exits.Min(),
-            (CountWindow.RarelyAbove(capacity) + spread) / arrivals.MeanRate
+            CountWindow.RarelyAbove(batches) / arrivals.Chain.Exits.Min(),
+            (CountWindow.RarelyAbove(batches) + spread) / arrivals.MeanRate
         );
         var longest = Math.Min(filled, Longest(service));
-        var ticks = Math.Min(n == 1 ? capacity : double.MaxValue, CountWindow.RarelyAbove(arrivals.Rate * longest));
-        var count = Math.Min(capacity, ticks);
+        var ticks = Math.Min(n == 1 ? batches : double.MaxValue, CountWindow.RarelyAbove(arrivals.Rate * longest));
+        var count = Math.Min(batches, ticks);
         var perMatrix = n == 1 ? 0 : ServiceBlocks.SumCost * n * (arrivals.Moves + (2 * n * service.Branches.Length));
         var width = Math.Min(
             count * (ticks > count ? 0.8 : 0.5),
             n == 1 ? count : (service.IsHeavy ? 1.2 : 4) * Deviations * Math.Sqrt(arrivals.Dispersion * count)
         );
+        var likely = Math.Min(count, 25 + (0.6 * arrivals.Rate * longest));
+        if (arrivals.Trimmed(0, 1e-30).Batches?.Cut(capacity) is { } sizes)
+        {
+            var deviations = Deviations * Math.Sqrt(wider * mean * count);
+            count = Math.Min(capacity, (count * mean) + deviations + sizes.Largest);
+            (likely, width) = (count, Math.Min(0.7 * count, (width * mean) + (2 * deviations) + sizes.Largest));
+            perMatrix += ServiceBlocks.SumCost * n * n * (sizes.Count + (n * sizes.Terms.Count));
+        }
+
         var perTick = (perMatrix * width) + (service.IsHeavy ? PerCount : 500);
         var (cost, followed) = (ticks * perTick, Math.Min(ticks, ArrivalTicks.MostTicks));
         return
@@ -51,10 +67,7 @@ internal readonly record struct BlockSize(double Ticks, double Count, double Wid
             && doubled < cost / 2
             && doubled < 10 * followed * perTick + Costs.Bearable
             ? new(0, capacity, 0, doubled, IsDoubled: true)
-            : new(followed, count, width, followed * perTick)
-            {
-                LikelyCount = Math.Min(count, 25 + (0.6 * arrivals.Rate * longest)),
-            };
+            : new(followed, count, width, followed * perTick) { LikelyCount = likely };
     }
 
     /// <summary>A time that a service outlasts with a chance below 1e-30, to within a factor of 2.</summary>

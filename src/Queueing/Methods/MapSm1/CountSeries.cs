@@ -25,13 +25,17 @@ internal readonly record struct CountSeries(int Phases, double[] Entries)
     }
 
     /// <summary>Over a time so short that at most one move happens.</summary>
-    public static CountSeries After(PhaseProcess arrivals, int most, double time)
+    public static CountSeries After(ArrivalTicks arrivals, int most, double time)
     {
-        var (n, entries) = (arrivals.Phases, new double[arrivals.Moves.Length * (most + 1)]);
+        var (n, entries) = (arrivals.Phases, new double[arrivals.Chain.Moves.Length * (most + 1)]);
+        var events = arrivals.Batches?.After(Dense.Identity(n), most) ?? arrivals.Chain.Events;
         for (var i = 0; i < n * n; i++)
         {
-            entries[i * (most + 1)] = i % (n + 1) == 0 ? 1 : time * arrivals.Moves[i];
-            entries[(i * (most + 1)) + 1] = time * arrivals.Events[i];
+            entries[i * (most + 1)] = i % (n + 1) == 0 ? 1 : time * arrivals.Chain.Moves[i];
+            for (var k = 0; k * n * n < events.Length; k++)
+            {
+                entries[(i * (most + 1)) + k + 1] = time * events[(k * n * n) + i];
+            }
         }
 
         return new(n, entries);

@@ -10,7 +10,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// Weigh each service by e^(η × its length) and each gap by e^(−η × its length). Over many customers, the services'
 /// weight grows by a factor z a customer, the Perron root of their weighted transition matrix, and the gaps' shrinks by
 /// the root of (ηI − D0)^-1 D1. The decay rate is where the two just cancel. The number present then falls by the
-/// factor 1/z a level; Neuts calls that the caudal characteristic. In overload η is 0.
+/// factor 1/z a level; Neuts calls that the caudal characteristic. In overload η is 0. With batches,
+/// D1 z becomes Σ D_k z^k.
 /// </remarks>
 internal static class DecayRate
 {
@@ -22,7 +23,7 @@ internal static class DecayRate
     /// <param name="ceiling">The largest x to try.</param>
     /// <param name="trial">For an x: a rate that rises with it, and z at that rate, which may be infinite.</param>
     public static double Search(
-        PhaseProcess arrivals,
+        ArrivalTicks arrivals,
         double ceiling,
         Func<double, (double Rate, double Growth)> trial
     ) =>
@@ -35,13 +36,16 @@ internal static class DecayRate
                     return [2];
                 }
 
-                if (arrivals.Exits is [var poisson])
+                if (arrivals is { IsPoisson: true, Chain.Exits: [var poisson] })
                 {
                     return [growth * (poisson / (poisson + rate))];
                 }
 
-                var gap = StateReduction.Visits(arrivals.Moves, Raised(arrivals.Exits, rate));
-                return Dense.Scaled(Dense.Multiply(gap, arrivals.Events), growth);
+                return Grown(
+                    arrivals,
+                    StateReduction.Visits(arrivals.Chain.Moves, Raised(arrivals.Chain.Exits, rate)),
+                    growth
+                );
             },
             ceiling,
             Bits
@@ -52,6 +56,12 @@ internal static class DecayRate
     /// </summary>
     public static double Growth(Process service, double[] weights) =>
         weights.Max() <= 1e300 ? PerronRoot.Of(service.Weighted(b => weights[b])) : double.PositiveInfinity;
+
+    /// <summary>The weight of a gap, from its time in each phase, if each customer at its end counts so many times.</summary>
+    public static double[] Grown(ArrivalTicks arrivals, double[] gap, double growth) =>
+        arrivals.Batches is null ? Dense.Scaled(Dense.Multiply(gap, arrivals.Chain.Events), growth)
+        : arrivals.Batches.Generating(growth) is { } events ? Dense.Multiply(gap, events)
+        : [double.MaxValue];
 
     private static double[] Raised(double[] exits, double rate) => Array.ConvertAll(exits, exit => exit + rate);
 }

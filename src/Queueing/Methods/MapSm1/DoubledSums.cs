@@ -64,7 +64,7 @@ internal sealed class DoubledSums(ArrivalTicks arrivals, int most, double floor,
 
     private static double ProductCost(int phases, double most) => Math.Pow(phases, 3) * most * (most + 100);
 
-    private CountSeries Short(double time) => CountSeries.After(arrivals.Chain, most, time);
+    private CountSeries Short(double time) => CountSeries.After(arrivals, most, time);
 
     /// <summary>A time halved until it is an instant.</summary>
     private double Least(double time) => Math.ScaleB(time, Math.Min(0, Math.ILogB(Instant / arrivals.Rate / time)));

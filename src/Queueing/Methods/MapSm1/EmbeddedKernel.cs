@@ -14,6 +14,9 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// </summary>
 internal sealed class EmbeddedKernel : ServiceKernel
 {
+    /// <summary>Where tiny probabilities matter, the share of a service's customers that may be lumped.</summary>
+    public const double PreciseShare = 1e-100;
+
     private const double Floor = 1e-18;
 
     /// <summary>Fewer blocks than this are not worth trimming.</summary>
@@ -54,7 +57,7 @@ internal sealed class EmbeddedKernel : ServiceKernel
         saturated =
             arrivals.Phases == 1 ? capacity
             : endsSooner ? most
-            : isHeavy ? arrivals.Rows(capacity, Floor * Floor).Take((int)felt + 1).Count() - 1
+            : isHeavy ? arrivals.Singly().Rows(capacity, Floor * Floor).Take((int)felt + 1).Count() - 1
             : ArrivalTicks.MostTicks;
         var first = most;
         most = (int)Math.Min(felt, isHeavy ? saturated : 400 + (2.0 * saturated));
@@ -64,7 +67,15 @@ internal sealed class EmbeddedKernel : ServiceKernel
             ? needed
             : Math.Max(needed, counts.Max(law => law.Extent(Floor * law.AtLeast(Math.Min(leastTicks, most)))));
         ticks = (needed, needed == most ? double.PositiveInfinity : counts.Max(law => law.AtLeast(needed)));
-        Count = Math.Max(3, Math.Min(capacity, needed) + 1);
+        var customers = arrivals.Batches is null
+            ? needed
+            : counts.Max(law =>
+                arrivals.MostIn(
+                    [.. Enumerable.Range(0, needed).Select(law.At), law.AtLeast(needed)],
+                    isPrecise ? PreciseShare : Floor / 100
+                )
+            );
+        Count = Math.Max(3, (int)Math.Min(capacity, customers) + 1);
         if (excess > 0 && Count > LeastTrimmed)
         {
             (Count, Excess) = Trimmed(counts, excess);
@@ -88,7 +99,7 @@ internal sealed class EmbeddedKernel : ServiceKernel
     public override double NodeCostOver(double levels) =>
         base.NodeCostOver(levels)
         + service.Branches.Sum(branch =>
-            (Arrivals.Phases == 1 ? 0 : 10.0 * ticks.Last * Count * Arrivals.Phases * Arrivals.Phases)
+            (Arrivals.IsPoisson ? 0 : 10.0 * ticks.Last * Count * Arrivals.Phases * Arrivals.Phases)
             + branch.Law.Parts.Sum(part =>
                 part.Weight < Floor ? 0
                 : part.Spread is QuadratureSpread ? 3e6
@@ -176,12 +187,20 @@ internal sealed class EmbeddedKernel : ServiceKernel
     /// </summary>
     private (int Count, double Excess) Trimmed(EventCounts[] counts, double allowed)
     {
-        // No more arrive than the clock ticks, which spares most of the rows.
+        // No more batches arrive than the clock ticks, which spares most of the rows.
         var (count, excess) = (Count, 0.0);
-        for (; count > LeastTrimmed && counts.Sum(law => law.Excess(count - 2)) <= allowed / 2; count--)
+        var (followed, perTick) = (Arrivals.Batches is null ? count : ticks.Last, Arrivals.PeakBatch);
+        for (
+            ;
+            followed > Math.Max(2, LeastTrimmed / perTick)
+                && perTick * counts.Sum(law => law.Excess(followed - 2)) <= allowed / 2;
+            followed--
+        )
         {
-            excess = counts.Sum(law => law.Excess(count - 2));
+            excess = perTick * counts.Sum(law => law.Excess(followed - 2));
         }
+
+        count = Arrivals.Batches is null ? followed : (int)Math.Min(count, 2 + Arrivals.MostIn(followed, Floor / 100));
 
         var (size, listed) = (Arrivals.Phases * Arrivals.Phases, 0);
         var chances = new double[count * size];

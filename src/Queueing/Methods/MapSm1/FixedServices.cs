@@ -46,7 +46,13 @@ internal sealed class FixedServices
             200
             + atoms
                 .SelectMany(group => group)
-                .Sum(atom => (Levels + 60.0) * (atom.Blocks.Length + (States * arrivals.Phases)));
+                .Sum(atom =>
+                    (Levels + 60.0)
+                    * (
+                        (arrivals.Batches is null ? atom.Blocks.Length : atom.Blocks.Count(chance => chance > 0))
+                        + (States * arrivals.Phases)
+                    )
+                );
     }
 
     public ArrivalTicks Arrivals { get; }
@@ -88,13 +94,17 @@ internal sealed class FixedServices
             .Cast<double, long>(weights)
             .LastIndexOfAnyExceptInRange(long.MinValue, BitConverter.DoubleToInt64Bits(floor));
 
-    /// <summary>The flow at time 0, before any service of no length, from the law of the state and phase.</summary>
+    /// <summary>
+    /// The flow at time 0, before any service of no length, from the law of the state and phase with so many present,
+    /// and then with any more.
+    /// </summary>
     public double[] StartOf(int customers, double[] law)
     {
         var flow = new double[States * Width];
         for (var i = 0; i < law.Length; i++)
         {
-            flow[(i * Levels) + customers] = law[i];
+            var (above, phase) = Math.DivRem(i, States * Arrivals.Phases);
+            flow[(phase * Levels) + customers + above] = law[i];
         }
 
         return flow;
@@ -118,7 +128,7 @@ internal sealed class FixedServices
                 {
                     Dense.AddScaled(
                         atom.Blocks[(k * n * n) + pair],
-                        present[..Math.Min(held, capacity - 1 - k)],
+                        present[..(atom.Blocks[(k * n * n) + pair] == 0 ? 0 : Math.Min(held, capacity - 1 - k))],
                         into[k..]
                     );
                 }
@@ -174,7 +184,13 @@ internal sealed class FixedServices
                 Math.Min(arrivals.Rate * delay, 4.0 * ArrivalTicks.MostTicks),
                 EventTransforms.Floor
             );
-            Count = Math.Min(capacity, ticks.End);
+            Count = (int)
+                Math.Min(
+                    capacity,
+                    arrivals.Batches is null
+                        ? ticks.End
+                        : 1 + arrivals.MostIn([.. new double[ticks.First], .. ticks.Weights], EventTransforms.Floor)
+                );
             Blocks = new double[Count * size];
             var (last, listed) = (default(TickRow), 0);
             foreach (var row in arrivals.Rows(Count - 1, EventTransforms.Floor * EventTransforms.Floor).Take(ticks.End))

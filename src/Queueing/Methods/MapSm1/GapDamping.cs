@@ -12,7 +12,7 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 internal static class GapDamping
 {
     /// <summary>A bound on all that ripples in the tail of the wait at a time, above a frequency.</summary>
-    public static double Ceiling(PhaseProcess arrivals, Process service, double frequency, double time)
+    public static double Ceiling(ArrivalTicks ticks, Process service, double frequency, double time)
     {
         if (service.IsHeavy)
         {
@@ -23,6 +23,7 @@ internal static class GapDamping
             .Branches.SelectMany(branch => branch.Law.Parts)
             .Max(part => part.Offset + (2 * (part.Spread?.Moment(1) ?? 0)));
         var lowest = Math.Max(frequency, 6 / (longest * service.States));
+        var arrivals = ticks.Chain;
         var moving = Dense.RowSums(arrivals.Moves, arrivals.Phases);
         var decay = PerronRoot.LastBelowOne(
             perService =>
@@ -31,12 +32,13 @@ internal static class GapDamping
                     arrivals.Exits,
                     (move, end) => double.Hypot(move + end + (perService / longest), lowest) - move
                 );
-                var gap = Dense.Multiply(StateReduction.Visits(arrivals.Moves, [.. exits]), arrivals.Events);
-                return Dense.Scaled(gap, Math.Exp(perService));
+                return DecayRate.Grown(ticks, StateReduction.Visits(arrivals.Moves, [.. exits]), Math.Exp(perService));
             },
             8,
             6
         );
-        return 100 * Math.Exp(-0.8 * decay * Math.Max(0, (time / longest) - 2 - arrivals.Phases));
+        // No gap damps the services of a customer's own batch.
+        var own = ticks.Batches?.Terms.Max(term => term.Law.Generating(Math.Exp(decay))) ?? 1;
+        return 100 * own * Math.Exp(-0.8 * decay * Math.Max(0, (time / longest) - 2 - arrivals.Phases));
     }
 }

@@ -8,9 +8,9 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 
 /// <summary>
 /// The queue watched at every arrival and departure, for service of phase type. It has more phases than the
-/// <see cref="EmbeddedKernel"/>, but only a block down and a block up.
+/// <see cref="EmbeddedKernel"/>, but only a block down, and a block up for each size of a batch.
 /// </summary>
-internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, int capacity)
+internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, int states, int capacity)
     : ServiceKernel(arrivals, capacity)
 {
     /// <summary>Beyond this, the embedded kernel is the cheaper for any queue that fits in memory.</summary>
@@ -18,20 +18,25 @@ internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, 
 
     public override int Phases => service.Phases * Arrivals.Phases;
 
-    public override int Count => 3;
+    public override int Count => 2 + Sizes;
 
     public override int Ceiling => Capacity;
 
     public static MarkovKernel? TryCreate(ArrivalTicks arrivals, Process service, int capacity) =>
         PhaseProcess.TryCreate(service, MostPhases / arrivals.Phases) is { } chain
-            ? new(arrivals, chain, capacity)
+            ? new(arrivals, chain, service.States, capacity)
             : null;
 
     public override double[] Entry(double[] law) =>
-        Dense.Transpose(
-            [.. Dense.Transpose(law, Arrivals.Phases).Chunk(law.Length / Arrivals.Phases).SelectMany(service.Enter)],
-            service.Phases
-        );
+        [
+            .. law.Chunk(states * Arrivals.Phases)
+                .SelectMany(level =>
+                    Dense.Transpose(
+                        [.. Dense.Transpose(level, Arrivals.Phases).Chunk(states).SelectMany(service.Enter)],
+                        service.Phases
+                    )
+                ),
+        ];
 
     protected override double FillService(ReadOnlySpan<Complex> nodes, TransformBlocks blocks)
     {
@@ -51,13 +56,10 @@ internal sealed class MarkovKernel(ArrivalTicks arrivals, PhaseProcess service, 
             blocks.Block(0),
             Phases
         );
-        kernel.MultiplyAdd(
-            times,
-            Array.ConvertAll(Dense.Kronecker(outer, chain.Events), ComplexLanes.Broadcast),
-            [],
-            blocks.Block(2),
-            Phases
-        );
+        for (var (size, n) = (1, chain.Phases); size <= Sizes; size++)
+        {
+            kernel.MultiplyAdd(times, Events.AsSpan((size - 1) * n * n, n * n), [], blocks.Block(size + 1), n);
+        }
         for (var i = 0; i < Phases; i++)
         {
             var spent = blocks.Occupancy.Slice(i * Count, 1);

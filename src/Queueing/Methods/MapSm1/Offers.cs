@@ -8,7 +8,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// <summary>The offers of the techniques for MAP/SM/1, with a capacity or without.</summary>
 internal static class Offers
 {
-    public const Feature FirstCome = Feature.PhaseArrivals | Feature.AnyService | Feature.Capacity;
+    public const Feature FirstCome =
+        Feature.PhaseArrivals | Feature.AnyService | Feature.Capacity | Feature.BatchArrivals;
 
     /// <summary>The values of <c>method</c> under which these techniques serve each other's measures.</summary>
     public static Method[] Eliminating { get; } =
@@ -30,6 +31,10 @@ internal static class Offers
     /// <summary>The same for <c>method: potential</c>, which is for Poisson arrivals and a capacity.</summary>
     public static Offer[] ByPotential(Topic gives) =>
         InAnyOrder("M/SM/1/b", Feature.AnyService, gives, [Method.Potential], Feature.Capacity);
+
+    /// <summary>The offers of a technique that does not take a feature.</summary>
+    public static Offer[] Without(Feature feature, params Offer[] offers) =>
+        Array.ConvertAll(offers, offer => offer with { Takes = offer.Takes & ~feature });
 
     private static Offer[] InAnyOrder(string family, Feature takes, Topic gives, Method[] under, Feature needs) =>
         [

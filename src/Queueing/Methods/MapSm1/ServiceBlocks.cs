@@ -53,7 +53,7 @@ internal sealed class ServiceBlocks
         (Arrivals, Service, this.budget, IsHeavy) = (arrivals, service, budget, service.IsHeavy);
         var (n, size) = (arrivals.Phases, BlockSize.Of(arrivals, service, capacity, needsTicks: order is not null));
         var stiffness = n == 1 ? 0 : Dense.Epsilon * (4 + (arrivals.Rate / arrivals.Chain.Exits.Average()));
-        (Share, cost) = (share, size.Cost);
+        (Share, cost, Floor) = (share, size.Cost, IsHeavy ? 1e-60 : Dense.Negligible);
         if (size.IsDoubled)
         {
             budget.Reserve(
@@ -68,7 +68,12 @@ internal sealed class ServiceBlocks
                 Array.ConvertAll(doubled, sums => sums.Ends),
                 Array.ConvertAll(doubled, sums => sums.During)
             );
-            (counts, Count, Ticks, Rounding) = ([], capacity + 1, int.MaxValue, DoubledSums.Rounding + stiffness);
+            (counts, Count, Ticks, Rounding) = (
+                [],
+                capacity + 1,
+                int.MaxValue,
+                DoubledSums.Rounding + stiffness + arrivals.BatchRounding
+            );
             foreach (
                 var (series, i) in ends.SelectMany(series => Enumerable.Range(0, n).Select(i => (series, i * (n + 1))))
                     .Where(entry => entry.series[entry.Item2] < LevelElimination.LeastFall)
@@ -87,16 +92,28 @@ internal sealed class ServiceBlocks
             branch => EventCounts.During(branch.Law, arrivals.Rate, listed + (order > 0 ? Spare : 0))
         );
         Ticks = listed < last ? last : Math.Min(last, counts.Max(law => law.Extent(Dense.Negligible)));
-        if (!IsHeavy && (Ticks > FewTicks || n > 1))
+        var weights =
+            !IsHeavy && (Ticks > FewTicks || !arrivals.IsPoisson) ? new TickWeights(arrivals, service, counts) : null;
+        Ticks = Math.Min(Ticks, weights?.TicksThatMatter(share) + (3 * (order ?? 0)) ?? Ticks);
+        double customers = Ticks;
+        if (arrivals.Batches is not null && weights is not null)
         {
-            Ticks = Math.Min(
-                Ticks,
-                new TickWeights(arrivals, service, counts).TicksThatMatter(share) + (3 * (order ?? 0))
-            );
+            Arrivals = weights.Trimmed(share);
+            customers = weights.CustomersThatMatter(share) + Math.Ceiling(3 * (order ?? 0) * Arrivals.PeakBatch);
+        }
+        else if (arrivals.Batches is not null)
+        {
+            // One long service that fills the queue makes every level about as likely as itself.
+            var filling = service
+                .Marginal()
+                .Tail(4 * (capacity + arrivals.OwnBatch) / (arrivals.MeanRate * arrivals.MeanBatch));
+            var least = Math.Max(Dense.Negligible, 1e-6 * share * filling / capacity);
+            (Arrivals, Floor) = (arrivals.Trimmed(0, least), Math.Min(Floor, least));
+            customers = (Ticks + 2.0) * Arrivals.LargestBatch;
         }
 
         (Count, HasLeastFall) = (
-            Math.Min(capacity, Ticks) + 1,
+            (int)Math.Min(capacity, customers) + 1,
             counts.Any(law => law.At(0) < LevelElimination.LeastFall)
         );
         budget.Reserve(
@@ -108,9 +125,10 @@ internal sealed class ServiceBlocks
 
         // Ticks that ran into their limit leave a tail whose arrivals are not known.
         var unknown = Ticks + 1 == ArrivalTicks.MostTicks ? counts.Max(law => law.AtLeast(Ticks)) * Ticks : 0;
-        Rounding = counts.Max(law => law.RelativeError) + unknown + stiffness;
+        Rounding = counts.Max(law => law.RelativeError) + unknown + stiffness + Arrivals.BatchRounding;
     }
 
+    /// <summary>The arrivals, without the sizes of batches that cannot matter.</summary>
     public ArrivalTicks Arrivals { get; }
 
     public Process Service { get; }
@@ -121,7 +139,7 @@ internal sealed class ServiceBlocks
     public int Ticks { get; }
 
     /// <summary>No matrix of the ticks below this is followed.</summary>
-    public double Floor => IsHeavy ? 1e-60 : Dense.Negligible;
+    public double Floor { get; }
 
     /// <summary>The number of blocks.</summary>
     public int Count { get; }
@@ -175,7 +193,22 @@ internal sealed class ServiceBlocks
     /// For each room c, then each phase: the mean number of arrivals beyond c in a service. An arrival that finds k
     /// others who came during this service is beyond every room up to k.
     /// </summary>
-    public double[] Overflows() => Dense.SumsFromEnd(Columns(during, Arrivals.Chain.Exits), Phases);
+    public double[] Overflows()
+    {
+        if (Arrivals.Batches is not { } batches)
+        {
+            return Dense.SumsFromEnd(Columns(during, Arrivals.Chain.Exits), Phases);
+        }
+
+        // It also finds those before it in its own batch.
+        var (found, units) = (new double[Count * Phases], Dense.Identity(Arrivals.Phases).Chunk(Arrivals.Phases));
+        foreach (var (places, unit) in batches.Places(Count - 1).Zip(units))
+        {
+            SizeLaw.Of(places).Convolve(Columns(during, unit), Phases, Count - 1, found);
+        }
+
+        return Dense.SumsFromEnd(found, Phases);
+    }
 
     /// <summary>The change of phase while the queue idles, weighted by the idle time to a power.</summary>
     public double[] Idle(int power) => Arrivals.Idle(Service.States, power);
@@ -227,7 +260,7 @@ internal sealed class ServiceBlocks
     /// <summary>With Poisson arrivals every tick is an arrival, and the sums are the weights themselves.</summary>
     private (double[][] Sums, int Ticks) Mix(TickSums.Weight[] weights, double share)
     {
-        if (Arrivals.Phases > 1)
+        if (!Arrivals.IsPoisson)
         {
             return new TickSums(Arrivals, Count - 1, budget)
             {

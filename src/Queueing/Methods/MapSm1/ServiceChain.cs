@@ -13,10 +13,14 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// <param name="endsWhenFull">Whether filling the system ends the chain.</param>
 /// <param name="power">The power of its length that each step is weighted by.</param>
 internal sealed class ServiceChain(ServiceBlocks blocks, int capacity, bool endsWhenFull, int power = 0)
-    : LevelChain(blocks.Phases, Math.Max(1, capacity - 1), Math.Max(1, blocks.Count - 2))
+    : LevelChain(
+        blocks.Phases,
+        TopOf(blocks, capacity, endsWhenFull),
+        Math.Max(Math.Min(capacity, blocks.Arrivals.LargestBatch), blocks.Count - 2)
+    )
 {
     private readonly double[] moves = blocks.Moves(power);
-    private readonly double[] idle = blocks.Idle(power);
+    private readonly double[][] idle = blocks.Arrivals.IdleBySize(blocks.Service.States, power, capacity);
     private readonly double[] zero = new double[blocks.Phases * blocks.Phases];
 
     public override bool Absorbs => endsWhenFull;
@@ -37,8 +41,8 @@ internal sealed class ServiceChain(ServiceBlocks blocks, int capacity, bool ends
     /// <summary>A service that ends on level b − 1 has seen the system full.</summary>
     public override ReadOnlySpan<double> Block(int from, int to) =>
         from == 0
-            ? to == 1
-                ? idle
+            ? to > 0 && to <= idle.Length
+                ? idle[to - 1]
                 : zero
             : to < capacity - 1
                 ? Slice(moves, to - from + 1)
@@ -47,7 +51,18 @@ internal sealed class ServiceChain(ServiceBlocks blocks, int capacity, bool ends
                     : zero;
 
     public override void Absorbed(int level, Span<double> chances) =>
-        Dense.RowSums(endsWhenFull && level > 0 ? Slice(Tails, capacity - level) : zero, Phases).CopyTo(chances);
+        Dense
+            .RowSums(
+                !endsWhenFull ? zero
+                    : level > 0 ? Slice(Tails, capacity - level)
+                    : Block(0, capacity),
+                Phases
+            )
+            .CopyTo(chances);
+
+    /// <summary>Only a batch can start a service on the top level, which no service ends on.</summary>
+    private static int TopOf(ServiceBlocks blocks, int capacity, bool endsWhenFull) =>
+        endsWhenFull || blocks.Arrivals.LargestBatch < capacity ? Math.Max(1, capacity - 1) : capacity;
 
     private ReadOnlySpan<double> Slice(double[] series, int k) =>
         k < blocks.Count ? series.AsSpan(k * zero.Length, zero.Length) : zero;

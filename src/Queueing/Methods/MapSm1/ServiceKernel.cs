@@ -33,6 +33,16 @@ internal abstract class ServiceKernel(ArrivalTicks arrivals, int capacity)
 
     protected ArrivalTicks Arrivals => arrivals;
 
+    /// <summary>The sizes of batches that the capacity tells apart.</summary>
+    protected int Sizes => Math.Min(arrivals.LargestBatch, capacity);
+
+    /// <summary>D_k for each of those, one after another.</summary>
+    protected ComplexLanes[] Events =>
+        field ??= Array.ConvertAll(
+            arrivals.Batches?.After(Dense.Identity(arrivals.Phases), capacity) ?? arrivals.Chain.Events,
+            ComplexLanes.Broadcast
+        );
+
     /// <summary>
     /// The cheaper of the kernels that fit. Where tiny probabilities matter, so do at least the given ticks. Where they
     /// do not, <see cref="Excess"/> may be up to the one given.
@@ -59,14 +69,18 @@ internal abstract class ServiceKernel(ArrivalTicks arrivals, int capacity)
         4 * (phases + 2) * ((phases * (phases + 2) * (Math.Floor(blocks / 2) + 3)) + 100);
 
     /// <summary>
-    /// The law of the phase when a service begins, from that of the service state and the arrival phase.
+    /// The law of the phase when a service begins, from that of the service state and the arrival phase, for one level
+    /// or several.
     /// </summary>
     public abstract double[] Entry(double[] law);
 
     public (TransformBlocks, TransformElimination) Workspace(Problem problem, bool endsWhenFull = false)
     {
-        problem.Reserve(4.0 * Count * Phases * Phases * ComplexLanes.Bytes, "the number of states and phases");
-        var blocks = new TransformBlocks(Phases, Count);
+        problem.Reserve(
+            ((4.0 * Count) + Sizes - 1) * Phases * Phases * ComplexLanes.Bytes,
+            "the number of states and phases"
+        );
+        var blocks = new TransformBlocks(Phases, Count, Sizes);
         return (blocks, new(blocks, Capacity, Ceiling, problem.Budget) { EndsAtCeiling = endsWhenFull });
     }
 
@@ -76,11 +90,18 @@ internal abstract class ServiceKernel(ArrivalTicks arrivals, int capacity)
         var (s, n) = (ComplexLanes.Of(nodes), arrivals.Phases);
         var times = Resolvent(arrivals.Chain.Moves, arrivals.Chain.Exits, s);
         var moves = new ComplexLanes[n * n];
-        Kernel.Widest.MultiplyAdd(times, Array.ConvertAll(arrivals.Chain.Events, ComplexLanes.Broadcast), [], moves, n);
         blocks.Clear();
+        for (var size = 1; size <= Sizes; size++)
+        {
+            Kernel.Widest.MultiplyAdd(times, Events.AsSpan((size - 1) * n * n, n * n), [], moves, n);
+            for (var i = 0; i < Phases; i++)
+            {
+                moves.AsSpan(i % n * n, n).CopyTo(blocks.Opening(size)[((i * Phases) + (i / n * n))..]);
+            }
+        }
+
         for (var i = 0; i < Phases; i++)
         {
-            moves.AsSpan(i % n * n, n).CopyTo(blocks.Idle[((i * Phases) + (i / n * n))..]);
             blocks.IdleOccupancy[i] = ComplexLanes.Sum(times.AsSpan(i % n * n, n));
         }
 

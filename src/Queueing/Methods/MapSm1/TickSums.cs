@@ -7,7 +7,7 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// Sums of the arrivals' matrices over the ticks in a service, with several weights at once. Under a heavy tail the
 /// ticks go on until all that is left cannot matter beside the chance of the highest number of arrivals.
 /// </summary>
-/// <param name="arrivals">The arrivals, of more than one phase.</param>
+/// <param name="arrivals">The arrivals, of more than one phase or in batches.</param>
 /// <param name="most">The highest number of arrivals.</param>
 /// <param name="budget">Cancellation, and the journal.</param>
 internal sealed class TickSums(ArrivalTicks arrivals, int most, Budget budget)
@@ -46,7 +46,14 @@ internal sealed class TickSums(ArrivalTicks arrivals, int most, Budget budget)
             (r, sums, walk.State) = ((int)state[0][0], state[1..(1 + sums.Length)], state[(1 + sums.Length)..]);
         }
 
-        for (var perMatrix = ServiceBlocks.SumCost * n * (arrivals.Moves + (n * weights.Length)); ; r++)
+        for (
+            var perMatrix =
+                ServiceBlocks.SumCost
+                * n
+                * (arrivals.Moves + (n * (weights.Length + (arrivals.Batches?.Cut(most).Count ?? 0))));
+            ;
+            r++
+        )
         {
             var (low, high) = Floors(sums, walk, r);
             var isLast = r == last || walk.IsSettled || high > n || Thinning?.Left(r) < Dense.Negligible;

@@ -13,6 +13,7 @@ internal sealed class TickWalk
 {
     private readonly double[] silent;
     private readonly double[] arriving;
+    private readonly BatchRates? batches;
     private readonly int phases;
     private readonly int columns;
     private readonly int most;
@@ -31,8 +32,17 @@ internal sealed class TickWalk
     /// <param name="start">X(z): for each phase, so many columns for each number of arrivals from 0.</param>
     /// <param name="columns">The columns of a matrix.</param>
     /// <param name="most">The highest number of arrivals.</param>
-    public TickWalk(double[] silent, double[] arriving, double[][] start, int columns, int most)
+    /// <param name="batches">The moves with an arrival by the number that it brings, which then is the power of z.</param>
+    public TickWalk(
+        double[] silent,
+        double[] arriving,
+        double[][] start,
+        int columns,
+        int most,
+        BatchRates? batches = null
+    )
     {
+        this.batches = batches?.Cut(most);
         (this.silent, this.arriving, this.columns, this.most) = (silent, arriving, columns, most);
         (phases, rows, Count) = (start.Length, start, start[0].Length / columns);
         next = Array.ConvertAll(start, _ => Array.Empty<double>());
@@ -65,7 +75,8 @@ internal sealed class TickWalk
             arrivals.Arriving,
             [.. Dense.Identity(arrivals.Phases).Chunk(arrivals.Phases)],
             arrivals.Phases,
-            most
+            most,
+            arrivals.BatchChances
         );
 
     /// <summary>One row of every listed matrix.</summary>
@@ -100,22 +111,32 @@ internal sealed class TickWalk
     public void Tick(double lowFloor, double highFloor)
     {
         var (width, isFull) = (Count * columns, First + Count > most);
-
+        var count = batches is null
+            ? isFull
+                ? Count
+                : Count + 1
+            : Math.Min(Count + batches.Largest, most + 1 - First);
+        var length = Math.Max(width + columns, count * columns);
         for (var i = 0; i < phases; i++)
         {
-            next[i] = next[i].Length < width + columns ? new double[2 * (width + columns)] : next[i];
-            var into = next[i].AsSpan(0, width + columns);
+            next[i] = next[i].Length < length ? new double[2 * length] : next[i];
+            var into = next[i].AsSpan(0, length);
             into.Clear();
             for (var l = 0; l < phases; l++)
             {
                 Add(silent[(i * phases) + l], Row(l), into);
-                Add(arriving[(i * phases) + l], Row(l), into[columns..]);
+                Add(batches is null ? arriving[(i * phases) + l] : 0, Row(l), into[columns..]);
             }
 
-            Add(isFull ? 1 : 0, into[width..], into[(width - columns)..]);
+            Add(isFull && batches is null ? 1 : 0, into[width..], into[(width - columns)..]);
         }
 
-        (rows, next, offset, Count) = (next, rows, 0, isFull ? Count : Count + 1);
+        for (var l = 0; l < phases && batches is not null; l++)
+        {
+            batches.Carry(l, Row(l), columns, most - First, next);
+        }
+
+        (rows, next, offset, Count) = (next, rows, 0, count);
         while (Count > 1 && Edge(isLast: false) < lowFloor)
         {
             (offset, First, Count) = (offset + columns, First + 1, Count - 1);

@@ -20,12 +20,14 @@ internal sealed class TickWeights
     private const double Margin = 1.002;
 
     private readonly double[][] laws;
+    private readonly ArrivalTicks arrivals;
     private readonly Process service;
     private readonly double perTick;
+    private readonly double dip;
 
     public TickWeights(ArrivalTicks arrivals, Process service, EventCounts[] counts)
     {
-        this.service = service;
+        (this.arrivals, this.service) = (arrivals, service);
         laws = Array.ConvertAll(
             counts,
             law =>
@@ -33,12 +35,13 @@ internal sealed class TickWeights
                     [.. law.Exactly.AsSpan(0, law.Extent(Dense.Negligible)), law.AtLeast(law.Extent(Dense.Negligible))]
         );
         perTick = DecayRate.Search(
-            arrivals.Chain,
+            arrivals,
             LargestLog,
             logChi => (arrivals.Rate * Elementary.ExpM1(logChi), PerService(logChi))
         );
         PerLevel = Math.Log(PerService(perTick));
         PerTime = arrivals.Rate * Elementary.ExpM1(perTick);
+        dip = arrivals.Dip(PerLevel);
     }
 
     /// <summary>The rate at which the tail of the number present falls, just below its true value.</summary>
@@ -60,7 +63,7 @@ internal sealed class TickWeights
             var (r, dropped, allowed) = (
                 weights.Length - 1,
                 weights[^1],
-                share * Math.Min(Dense.Sum(weights), Math.Exp(PerLevel))
+                share * dip * Math.Min(Dense.Sum(weights), Math.Exp(PerLevel))
             );
             while (r > 2 && dropped + weights[r - 1] <= allowed)
             {
@@ -69,6 +72,31 @@ internal sealed class TickWeights
 
             return r;
         });
+
+    /// <summary>The arrivals without the sizes of batches that hold no more than a share of the weight.</summary>
+    public ArrivalTicks Trimmed(double share) => arrivals.Trimmed(PerLevel * Margin, share * dip);
+
+    /// <summary>The customers in a service beyond which none has more than a share of its weight.</summary>
+    public double CustomersThatMatter(double share)
+    {
+        var (ticks, trimmed) = (TicksThatMatter(share), Trimmed(share));
+        return trimmed.Batches is null
+            ? ticks
+            : laws.Max(law => trimmed.MostIn(law[..Math.Min(law.Length, ticks + 1)], share * dip));
+    }
+
+    /// <summary>
+    /// The levels by which batches put off the fall of the tail. A customer's own batch raises the far tail by the
+    /// generating function of its size, and a light load or a stair lowers the near one.
+    /// </summary>
+    public double BatchLevels(double load) =>
+        arrivals.Batches is { } batches
+            ? Math.Min(
+                CustomersThatMatter(ServiceBlocks.AllDigits),
+                (Math.Log(batches.Terms.Max(term => term.Law.Generating(Math.Exp(PerLevel)))) - Math.Log(dip * load))
+                    / PerLevel
+            )
+            : 0;
 
     /// <summary>Σ χ^r P(r ticks) by Horner's rule. Most of a search's trials overflow within a few terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,6 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using QueueCluster.Queueing.Distributions;
+using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Methods.MapSm1.Workload;
 using Column = MathNet.Numerics.LinearAlgebra.Vector<System.Numerics.Complex>;
@@ -15,7 +16,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Busy;
 /// <remarks>
 /// With T the transform of a service's tail, that of the busy period's tail is u = T(Q) (1 + D1 u). It is solved for
 /// beside G, and gives Q its row sums, so that late times keep their digits. T(Q) comes from Q's eigenvectors, whose
-/// condition is counted in the error. The iteration is accelerated by Broyden's second method.
+/// condition is counted in the error. The iteration is accelerated by Broyden's second method. With batches, D1 G
+/// becomes Σ D_k G^k, and D1 u becomes Σ D_k (I + G + … + G^(k−1)) u.
 /// </remarks>
 internal sealed class MatrixKendall(WorkloadProcess work)
 {
@@ -28,6 +30,13 @@ internal sealed class MatrixKendall(WorkloadProcess work)
     );
     private readonly Matrix<Complex> silent = Of(work.Silent);
     private readonly Matrix<Complex> identity = CreateMatrix.DenseIdentity<Complex>(work.Phases);
+
+    /// <summary>I ⊗ D for each term of the batches.</summary>
+    private readonly Matrix<Complex>[] batchEvents =
+    [
+        .. work.Batches?.Terms.Select(term => Of(Dense.Kronecker(Dense.Identity(work.Service.States), term.Rates)))
+            ?? [],
+    ];
 
     /// <summary>The move of the service's state on each branch.</summary>
     private readonly Matrix<Complex>[] moves =
@@ -46,7 +55,10 @@ internal sealed class MatrixKendall(WorkloadProcess work)
     public static double NodeCost(double phases) =>
         12 * (3e5 + (2500 * phases * phases * phases) + (100 * Math.Pow(phases, 4)));
 
-    /// <summary>u at nodes that lie close together, and its error relative to its largest entry.</summary>
+    /// <summary>
+    /// u at nodes that lie close together, and its error relative to its largest entry. Under batches, it is that of the
+    /// busy period of a whole batch, by the phase in which that comes.
+    /// </summary>
     /// <param name="nodes">The nodes.</param>
     /// <param name="mean">The mean busy period, for a first guess.</param>
     public (Complex[] Tails, double Error)[] At(Complex[] nodes, double mean)
@@ -88,8 +100,20 @@ internal sealed class MatrixKendall(WorkloadProcess work)
                 }
 
                 point = best.Point;
-                var growth = (identity - (best.Tails * events)).Inverse().InfinityNorm();
-                return ((point.SubVector(m * m, m) * unit).ToArray(), (best.Change + best.Noise) * growth);
+                var (tails, before) = (point.SubVector(m * m, m) * unit, Arriving(PassageOf(point)).Before);
+                var error = (best.Change + best.Noise) * (identity - (best.Tails * before)).Inverse().InfinityNorm();
+                if (work.Batches is null)
+                {
+                    return (tails.ToArray(), error);
+                }
+
+                var whole = (before * tails)
+                    .Zip(events.RowSums(), (tail, rate) => rate == 0 ? 0 : tail / rate)
+                    .ToArray();
+                return (
+                    whole,
+                    2 * error * work.Ticks.PeakBatch * tails.InfinityNorm() / whole.Max(tail => tail.Magnitude)
+                );
             }
         );
     }
@@ -97,14 +121,37 @@ internal sealed class MatrixKendall(WorkloadProcess work)
     private static Matrix<Complex> Of(double[] square) =>
         CreateMatrix.DenseOfRowArrays(square.Select(entry => (Complex)entry).Chunk(Dense.Order(square)));
 
+    private Matrix<Complex> PassageOf(Column point) => CreateMatrix.Dense(m, m, point.SubVector(0, m * m).ToArray());
+
+    /// <summary>The rates of arrivals times the passage of all that they bring, and times those before each customer.</summary>
+    private (Matrix<Complex> Whole, Matrix<Complex> Before) Arriving(Matrix<Complex> passage)
+    {
+        if (work.Batches is null)
+        {
+            return (events * passage, events);
+        }
+
+        var terms = BatchPowers.Of(
+            work.Batches,
+            Array.ConvertAll(passage.ToRowMajorArray(), entry => ComplexLanes.Of([entry]))
+        );
+        return (Sum(term => term.Whole), Sum(term => term.Before));
+
+        Matrix<Complex> Sum(Func<BatchPowers, double[]> part) =>
+            batchEvents
+                .Zip(
+                    terms,
+                    (rates, term) =>
+                        rates * CreateMatrix.Dense(m, m, (i, j) => BatchPowers.Lanes(part(term))[(i * m) + j].Get(0))
+                )
+                .Aggregate((a, b) => a + b);
+    }
+
     /// <summary>One step of the plain iteration. A point at which Q has an eigenvalue left of 0 has strayed, and its change is infinite.</summary>
     private Trial Step(Complex s, Complex unit, Column point)
     {
-        var (passage, tails) = (
-            CreateMatrix.Dense(m, m, point.SubVector(0, m * m).ToArray()),
-            point.SubVector(m * m, m) * unit
-        );
-        var (exponent, brought) = (-(silent + (events * passage)), 1 + (events * tails));
+        var ((whole, before), tails) = (Arriving(PassageOf(point)), point.SubVector(m * m, m) * unit);
+        var (exponent, brought) = (-(silent + whole), 1 + (before * tails));
         exponent.SetDiagonal(exponent.Diagonal() - exponent.RowSums() + (s * brought));
         var size = exponent.InfinityNorm();
         var eigen = double.IsFinite(size) ? (exponent / size).Evd(Symmetricity.Asymmetric) : null;
@@ -132,7 +179,7 @@ internal sealed class MatrixKendall(WorkloadProcess work)
 
         // An eigenvalue errs by a rounding of Q's size, which T feels over a service or the root's own size.
         var felt = 1 + (size * Math.Min(residual, 1 / roots.Min(root => root.Magnitude)));
-        var noise = work.Rounding * vectors.InfinityNorm() * back.InfinityNorm() * felt / m;
+        var noise = work.NodeRounding * vectors.InfinityNorm() * back.InfinityNorm() * felt / m;
         var relative = change.SubVector(m * m, m).InfinityNorm() / point.SubVector(m * m, m).InfinityNorm();
         return new(point, change, mixed, Math.Max(relative, change.SubVector(0, m * m).InfinityNorm()), noise);
     }

@@ -19,6 +19,9 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
     /// <summary>With fewer ticks in a service than this, eliminating levels is quick, and keeps more digits.</summary>
     private const int FewTicks = 1000;
 
+    /// <summary>The same holds for batches of up to so many.</summary>
+    private const int FewCustomers = 8;
+
     /// <summary>The nodes that a few quantiles take.</summary>
     private const int Nodes = 1500;
 
@@ -34,7 +37,8 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
                     | Feature.PhaseService
                     | Feature.GeneralService
                     | Feature.CorrelatedService
-                    | Feature.RandomOrder,
+                    | Feature.RandomOrder
+                    | Feature.BatchArrivals,
                 Topic.BusyLaw,
                 Method.Auto,
                 Method.Workload
@@ -56,6 +60,7 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
         : Service.IsHeavy
         || Problem.Options.Method == Method.Workload
         || BlockSize.Of(Arrivals, Service, FewTicks, needsTicks: true).Ticks >= FewTicks
+        || Arrivals.OwnBatch > FewCustomers
             ? Claim.Tentative
         : Claim.None;
 
@@ -76,16 +81,17 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
         public Law(WorkloadProcess work)
         {
             var events = Dense.Kronecker(Dense.Identity(work.Service.States), work.Arrivals.Events);
-            var starts = Dense.Multiply([.. work.Idle.Select(share => share.Value)], events);
-            var rate = new Estimate(
-                Dense.Sum(starts),
-                Dense.Dot([.. work.Idle.Select(share => share.Error)], work.Rates)
-            );
+            var rates = Dense.RowSums(events, work.Phases);
+            double[] idle = [.. work.Idle.Select(share => share.Value)];
+            var starts = work.Batches is null
+                ? Dense.Multiply(idle, events)
+                : [.. idle.Zip(rates, (share, rate) => share * rate)];
+            var rate = new Estimate(Dense.Sum(starts), Dense.Dot([.. work.Idle.Select(share => share.Error)], rates));
             (this.work, entry, mean) = (work, Dense.Scaled(starts, 1 / rate.Value), work.Spare.Complement().Over(rate));
             EntryError = 2 * rate.Error / rate.Value;
         }
 
-        public override Process Summed => work.Service;
+        public override Process Summed => field ??= BatchWork.Rippling(work.Ticks, work.Service);
 
         public override bool MayBeOneTerm => true;
 
@@ -104,7 +110,11 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
             return (nodes, outputs) =>
             {
                 var worst = 0.0;
-                foreach (var (lane, (tails, error)) in equation.At(nodes.ToArray(), mean.Value).Index())
+                foreach (
+                    var (lane, (tails, error)) in equation
+                        .At(nodes.ToArray(), mean.Value / work.Ticks.MeanBatch)
+                        .Index()
+                )
                 {
                     var tail = tails.Zip(entry, (own, chance) => own * chance).Aggregate(Complex.Add);
                     outputs[0].Set(lane, tail);

@@ -32,13 +32,16 @@ internal sealed class RewardJob(Problem problem) : Job(problem)
             "MAP/SM/1/b: loss, utilization, throughput and means, for all capacities in one pass",
             Costs.Overhead.Recursion,
             problem => new RewardJob(problem),
-            [
-                .. Offers.InAnyOrder(Topic.Flows | Topic.MeanCount, Under, Feature.Capacity),
-                new("MAP/SM/1/b", Offers.FirstCome | Feature.RandomOrder, Topic.MeanDelays, Under)
-                {
-                    Needs = Feature.Capacity,
-                },
-            ]
+            Offers.Without(
+                Feature.BatchArrivals,
+                [
+                    .. Offers.InAnyOrder(Topic.Flows | Topic.MeanCount, Under, Feature.Capacity),
+                    new("MAP/SM/1/b", Offers.FirstCome | Feature.RandomOrder, Topic.MeanDelays, Under)
+                    {
+                        Needs = Feature.Capacity,
+                    },
+                ]
+            )
         );
 
     /// <summary>Only a QBD that doubles its levels can be cheaper, and that needs service of phase type.</summary>

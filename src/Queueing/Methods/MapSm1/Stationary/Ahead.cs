@@ -5,7 +5,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 
 /// <summary>
 /// The whole services ahead of customers who arrive during a service in one state: those who were waiting when it
-/// began, and those who came since. A capacity limits the sum, so the two are convolved. Without one they may be kept
+/// began, and those who came since, in the same batch or before it.
+/// A capacity limits the sum, so the two are convolved. Without one they may be kept
 /// apart, and cost the levels plus the ticks instead of their product.
 /// </summary>
 /// <param name="State">The state of the service.</param>
@@ -45,9 +46,10 @@ internal sealed record Ahead(int State, double[]? Waiting, (int First, double[] 
         var walk = new TickWalk(
             arrivals.Silent,
             arrivals.Arriving,
-            Array.ConvertAll(rates, rate => new[] { rate }),
+            Places(blocks.Count - 1),
             1,
-            blocks.Count - 1
+            blocks.Count - 1,
+            arrivals.BatchChances
         );
         var all = Follow(
             walk,
@@ -61,7 +63,13 @@ internal sealed record Ahead(int State, double[]? Waiting, (int First, double[] 
             select new Ahead(state, Waiting(state, phase), byPhase[phase]),
         ];
 
-        double[] Waiting(int state, int phase) => starts.AsSpan(((state * n) + phase) * count, count).ToArray();
+        // A service that starts on the top level lets nobody in.
+        double[] Waiting(int state, int phase) =>
+            starts.AsSpan(((state * n) + phase) * count, Math.Min(count, Math.Max(1, levels))).ToArray();
+
+        // For each phase: the customers that a tick brings, by the number before them in their batch.
+        double[][] Places(int most) =>
+            arrivals.BatchChances?.Places(most) ?? Array.ConvertAll(rates, rate => new[] { rate });
 
         // The law of the number waiting and the phase is a row, so it is moved by the transposes.
         Ahead Together(int state)
@@ -71,8 +79,10 @@ internal sealed record Ahead(int State, double[]? Waiting, (int First, double[] 
                 Dense.Transpose(arrivals.Arriving, n),
                 [.. Enumerable.Range(0, n).Select(phase => Waiting(state, phase))],
                 1,
-                levels
+                levels,
+                arrivals.BatchChances?.With(chances => Dense.Transpose(chances, n))
             );
+            var places = Array.ConvertAll(Places(levels), own => SizeLaw.Of(own));
             return new(
                 state,
                 null,
@@ -80,10 +90,10 @@ internal sealed record Ahead(int State, double[]? Waiting, (int First, double[] 
                     law,
                     () =>
                     {
-                        var chances = new double[Math.Min(law.Count, levels - law.First)];
+                        var chances = new double[Math.Min(law.Count + arrivals.LargestBatch - 1, levels - law.First)];
                         for (var phase = 0; phase < n; phase++)
                         {
-                            Dense.AddScaled(rates[phase], law.Row(phase)[..chances.Length], chances);
+                            places[phase].ConvolveWithin(law.Row(phase), chances);
                         }
 
                         return (law.First, chances);

@@ -10,7 +10,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 
 /// <summary>
 /// The busy period of stationary MAP/SM/1/b. Its tail is the chance that anyone is present in a queue that starts with
-/// one customer and stops when empty. A lone service that takes no time is no busy period.
+/// one customer, or one batch, and stops when empty.
+/// A lone service that takes no time is no busy period.
 /// </summary>
 internal sealed class BusyPeriod : Invertible
 {
@@ -30,8 +31,7 @@ internal sealed class BusyPeriod : Invertible
             );
         }
 
-        var byState = Dense.RowSums(chain.FirstStarts, blocks.Arrivals.Phases);
-        var lasting = blocks.Service.Branches.Sum(branch => byState[branch.From] * branch.Weight * branch.Law.Tail(0));
+        var lasting = chain.FirstBatch.BusyPeriods;
         entry = Dense.Scaled(chain.FirstStarts, 1 / lasting);
 
         // One service in so many begins a busy period.
@@ -50,7 +50,7 @@ internal sealed class BusyPeriod : Invertible
         : Ends is null ? 0
         : Horizon / 1.5;
 
-    public override Process Summed => chain.Blocks.Service;
+    public override Process Summed => field ??= BatchWork.Rippling(Arrivals, chain.Blocks.Service, chain.Capacity);
 
     public override bool MayBeOneTerm => true;
 
@@ -59,6 +59,8 @@ internal sealed class BusyPeriod : Invertible
     public override double NodeCost => field > 0 ? field : field = Kernel(1 / Horizon).NodeCost;
 
     public override double RelativeError => chain.RelativeError;
+
+    private ArrivalTicks Arrivals => field ??= chain.Blocks.Arrivals.Trimmed(0, ServiceBlocks.AllDigits);
 
     private bool HasAtoms => chain.Blocks.Service.Branches.Any(branch => branch.Law.HasAtoms);
 
@@ -89,17 +91,12 @@ internal sealed class BusyPeriod : Invertible
                     );
 
     private List<(double Time, double[] Change)>? Ends =>
-        field ??= Jumps.Upto(
-            new(chain.Blocks.Arrivals, chain.Blocks.Service, chain.Capacity, Horizon),
-            1,
-            entry,
-            Horizon
-        );
+        field ??= Jumps.Upto(new(Arrivals, chain.Blocks.Service, chain.Capacity, Horizon), 1, entry, Horizon);
 
     public override Estimate Moment(int order) =>
         chain.Blocks.Service.Branches.Any(branch => !branch.Law.HasMoment(order)) ? Estimate.Infinite
         : order == 1 && double.IsFinite(mean.Error) ? mean
-        : Moments.From([.. new double[entry.Length], .. entry], order, 2 * chain.RelativeError);
+        : Moments.From([.. new double[chain.Blocks.Phases], .. entry], order, 2 * chain.RelativeError);
 
     public override LaneTransform Transform(double damping, bool ofCdf)
     {
@@ -115,5 +112,5 @@ internal sealed class BusyPeriod : Invertible
     }
 
     private ServiceKernel Kernel(double damping) =>
-        ServiceKernel.Cheapest(chain.Blocks.Arrivals, chain.Blocks.Service, chain.Capacity, damping);
+        ServiceKernel.Cheapest(Arrivals, chain.Blocks.Service, chain.Capacity, damping);
 }

@@ -13,9 +13,9 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 /// <summary>
 /// The first-come wait, or sojourn, of an admitted customer in MAP/SM/1/b. One who arrives on tick r + 1 of a service
 /// waits for the <see cref="Residual"/> of that service, and then for the whole ones <see cref="Ahead"/>. Their chances
-/// are real and found once, so a node costs only their number.
+/// are real and found once, so a node costs only their number. Those of the <see cref="FirstBatch"/> wait for whole ones only.
 /// </summary>
-internal sealed class Delay : Invertible
+internal sealed class Delay : FirstComeDelay
 {
     private readonly DepartureChain chain;
     private readonly Process service;
@@ -23,7 +23,7 @@ internal sealed class Delay : Invertible
     private readonly int own;
     private readonly int levels;
     private readonly Residual[] residuals;
-    private readonly double[] unhindered;
+    private readonly double[] opening;
 
     private readonly Ahead[] ahead;
 
@@ -36,10 +36,10 @@ internal sealed class Delay : Invertible
             withService ? 1 : 0,
             chain.Capacity - 1
         );
-        var (blocks, n) = (chain.Blocks, chain.Blocks.Arrivals.Phases);
+        var blocks = chain.Blocks;
         ahead = Ahead.Of(chain, problem);
         Decay = Math.Min(decay, Spread.Inside * service.Branches.Min(branch => branch.Law.Abscissa));
-        unhindered = Dense.RowSums(chain.FirstStarts, n);
+        opening = chain.FirstBatch.Places;
         residuals =
         [
             .. service.Branches.Select(branch => new Residual(branch.Law, blocks.Arrivals.Rate, blocks.Ticks + 1)),
@@ -49,15 +49,16 @@ internal sealed class Delay : Invertible
     public override Estimate AtZero =>
         Estimate.Relative(
             own == 0
-                ? unhindered.Sum()
-                : service.FixedTimes(unhindered).Sum(atom => atom.Time == 0 ? atom.Probability : 0),
+                ? chain.FirstBatch.Unhindered.Sum()
+                : service.FixedTimes(chain.FirstBatch.Unhindered).Sum(atom => atom.Time == 0 ? atom.Probability : 0),
             Error
         );
 
-    public override IReadOnlyList<(double Time, double Probability)> Atoms =>
-        field ??= own == 0 ? [] : [.. service.FixedTimes(unhindered).Where(atom => atom.Time > 0)];
+    public override DelayAtoms FixedTimes => field ??= chain.FirstBatch.Atoms(own > 0, problem);
 
-    public override Process Summed => service;
+    public override bool HasSingularWait => chain.FirstBatch.HasSingularWait;
+
+    public override Process Summed => field ??= BatchWork.Rippling(chain.Blocks.Arrivals, service, chain.Capacity);
 
     public override bool MayBeOneTerm => own > 0;
 
@@ -73,14 +74,14 @@ internal sealed class Delay : Invertible
         )
         + residuals.Sum(residual => residual.Cost);
 
-    public override double RelativeError => Error;
+    public override double RelativeError => Error + FixedTimes.Error;
 
     private double Error => field > 0 ? field : field = chain.RelativeError;
 
     /// <summary>A capacity makes new ripples, since it admits customers just after departures.</summary>
     public override double RippleCeiling(double frequency, double time) =>
         problem.Queue.Capacity is null
-            ? GapDamping.Ceiling(chain.Blocks.Arrivals.Chain, service, frequency, time)
+            ? GapDamping.Ceiling(chain.Blocks.Arrivals, service, frequency, time)
             : double.PositiveInfinity;
 
     public override Estimate Moment(int order)
@@ -97,7 +98,7 @@ internal sealed class Delay : Invertible
             Array.ConvertAll(orders, q => Enumerable.Repeat(q == 0 ? 1.0 : 0, m).ToArray()),
             levels + own + 1
         );
-        var total = new Estimate(Dense.Dot(unhindered, sums[order].AsSpan(own * m)), 0);
+        var total = new Estimate(Dense.Dot(opening, sums[order].AsSpan(own * m)), 0);
         sums = Array.ConvertAll(sums, sum => sum[(own * m)..]);
         foreach (var part in ahead)
         {
@@ -177,7 +178,7 @@ internal sealed class Delay : Invertible
 
             sums.Span[..m].Fill(ComplexLanes.Broadcast(1));
             var reach = Powers(one, sums.Span, levels + own, damping >= 0) - own;
-            outputs[0] = own == 0 ? default : kernel.WeightedSum(unhindered, sums.Span.Slice(m, m));
+            outputs[0] = kernel.WeightedSum(Delayed, sums.Span.Slice(m, Math.Min(Delayed.Length, (reach + own) * m)));
             foreach (var part in ahead)
             {
                 var whole = sums.Span.Slice(own * m, reach * m);
@@ -239,12 +240,15 @@ internal sealed class Delay : Invertible
         from b in BranchesOf(part)
         select (part, b);
 
+    /// <summary>Those of the first batch whose time holds any service, from the one that holds one.</summary>
+    private ReadOnlySpan<double> Delayed => opening.AsSpan((1 - own) * service.States);
+
     /// <summary>The transform at 0, summed as the transform is.</summary>
     private double Mass =>
         field > 0
             ? field
             : field =
-                (own * unhindered.Sum())
+                Dense.Sum(Delayed)
                 + Crossed()
                     .Sum(pair =>
                         service.Branches[pair.Branch].Weight

@@ -10,7 +10,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 /// </summary>
 /// <remarks>
 /// With π its stationary law and ℓ the mean number lost during a service, an arrival finds l customers with probability
-/// π_l / (1 + ℓ), and is lost with probability ℓ / (1 + ℓ). Poisson arrivals see time averages. Rusek and Papir reach
+/// π_l / (1 + ℓ), and is lost with probability ℓ / (1 + ℓ). That holds in batches too, whose customers each see those
+/// before them. Single Poisson arrivals see time averages. Rusek and Papir reach
 /// that law as the limit of a transform; here it is solved for directly.
 /// </remarks>
 internal sealed class DepartureChain
@@ -34,21 +35,21 @@ internal sealed class DepartureChain
         );
         var (phases, moves, idle) = (Blocks.Phases, Blocks.Moves(0), Blocks.Idle(0));
         double[] fromEmpty =
-            arrivals.Phases == 1
-                ? moves
-                : [.. moves.Chunk(phases * phases).SelectMany(block => Dense.Multiply(idle, block))];
+            arrivals.Batches is not null ? AfterBatch(moves)
+            : arrivals.Phases == 1 ? moves
+            : [.. moves.Chunk(phases * phases).SelectMany(block => Dense.Multiply(idle, block))];
         law = new LevelElimination(
             new HomogeneousChain(phases, capacity - 1, moves, fromEmpty),
             problem.Budget
         ).Stationary();
 
-        // A service starts on the level that the last one left, or on level 1 after an idle period.
-        FirstStarts = Dense.Multiply(law.AsSpan(0, phases), idle);
-        Starts = new double[Math.Max(2, capacity) * phases];
+        // A service starts on the level that the last one left, or after an idle period on that of the batch.
+        FirstStarts = Blocks.Arrivals.FirstStarts(law[..phases], capacity);
+        Starts = new double[Math.Max(FirstStarts.Length + phases, capacity * phases)];
         law.AsSpan(phases).CopyTo(Starts.AsSpan(phases));
         Dense.AddScaled(1, FirstStarts, Starts.AsSpan(phases));
 
-        var (overflows, lost) = (Blocks.Overflows(), 0.0);
+        var (overflows, lost) = (Blocks.Overflows(), LostWhileEmpty());
         for (var level = Math.Max(1, capacity - Blocks.Count + 1); level * phases < Starts.Length; level++)
         {
             lost += Dense.Dot(Starts.AsSpan(level * phases, phases), overflows.AsSpan((capacity - level) * phases));
@@ -64,8 +65,10 @@ internal sealed class DepartureChain
     /// <summary>The law of the level and phase at the start of a service.</summary>
     public double[] Starts { get; }
 
-    /// <summary>The part of that which begins a busy period, by phase.</summary>
+    /// <summary>The part of that which begins a busy period, by level from 1, then phase.</summary>
     public double[] FirstStarts { get; }
+
+    public FirstBatch FirstBatch => field ??= new(Blocks.Service, FirstStarts, Blocks.Arrivals.Phases);
 
     /// <summary>The law of what an arrival finds, and the error of each probability.</summary>
     public (double[] Mass, double[] Errors) Seen { get; }
@@ -77,7 +80,7 @@ internal sealed class DepartureChain
     /// <summary>The share of time with each number of customers, and the error of each.</summary>
     public (double[] Mass, double[] Errors) OverTime()
     {
-        if (Blocks.Arrivals.Phases == 1)
+        if (Blocks.Arrivals.IsPoisson)
         {
             return Seen;
         }
@@ -95,6 +98,47 @@ internal sealed class DepartureChain
 
         return Normalised(spent);
     }
+
+    /// <summary>The steps from level 0: a batch of j, and then k arrivals in the first service, leave j + k − 1 behind.</summary>
+    private double[] AfterBatch(double[] moves)
+    {
+        var (arrivals, m, count) = (Blocks.Arrivals, Blocks.Phases, Blocks.Count);
+        var batches = arrivals.Batches!.Cut(count).With(rates => Dense.Multiply(arrivals.Chain.Times, rates));
+        var steps = new double[moves.Length];
+        for (var first = 0; first < m; first += arrivals.Phases)
+        {
+            double[][] rows = [.. Enumerable.Range(0, arrivals.Phases).Select(_ => new double[(count + 1) * m])];
+            for (var phase = 0; phase < rows.Length; phase++)
+            {
+                var row = new double[count * m];
+                for (var k = 0; k < count; k++)
+                {
+                    moves.AsSpan(((k * m) + first + phase) * m, m).CopyTo(row.AsSpan(k * m));
+                }
+
+                batches.Carry(phase, row, m, count, rows);
+            }
+
+            for (var at = 0; at < count * rows.Length; at++)
+            {
+                var (k, phase) = Math.DivRem(at, rows.Length);
+                rows[phase].AsSpan((k + 1) * m, m).CopyTo(steps.AsSpan(((k * m) + first + phase) * m));
+            }
+        }
+
+        return steps;
+    }
+
+    /// <summary>For each departure, those who are lost from batches that even an empty system cannot hold.</summary>
+    private double LostWhileEmpty() =>
+        Blocks.Arrivals is { Batches: { } batches, Chain.Times: var times } && batches.Largest > Capacity
+            ? Dense.Sum(
+                Dense.Apply(
+                    Dense.Multiply(law.AsSpan(0, Blocks.Phases), times),
+                    Array.ConvertAll(batches.Places(Capacity), places => places[^1])
+                )
+            )
+            : 0;
 
     private (double[], double[]) Normalised(double[] weights)
     {

@@ -32,13 +32,23 @@ internal sealed class PiecewiseDelay : ContinuousVariable
     )
     {
         var (blocks, service, own) = (chain.Blocks, chain.Blocks.Service, withService ? 1 : 0);
-        var unhindered = Dense.RowSums(chain.FirstStarts, blocks.Arrivals.Phases);
+        var first = chain.FirstBatch;
         (rate, error) = (
             blocks.Arrivals.Rate,
             chain.RelativeError + (Dense.Epsilon * (16 + (2 * chain.Capacity) + (4 * blocks.Ticks)))
         );
         (atoms, dropped) = (
-            withService ? [.. service.FixedTimes(unhindered)] : [(0, unhindered.Sum())],
+            !first.IsSingle
+                ? DelayAtoms.Joined(
+                    first
+                        .Places.Chunk(service.States)
+                        .SelectMany(
+                            (shares, before) =>
+                                sums[before + own].Select(sum => (sum.Time, Dense.Dot(shares, sum.Chances)))
+                        )
+                )
+            : withService ? [.. service.FixedTimes(first.Places)]
+            : [(0, first.Places.Sum())],
             ServiceSums.Least * 1e6
         );
         Scale = service.Mean * (1 + chain.Seen.Mass.Select((p, level) => p * level).Sum());

@@ -19,6 +19,7 @@ internal sealed class StationaryJob(Problem problem) : InvertingJob(problem)
     /// <summary>The chances by level and tick that a <see cref="PiecewiseDelay"/> may hold: 80 MB, twice.</summary>
     private const double MostTable = 1e7;
 
+    private readonly Dictionary<Quantity, Delay> delays = [];
     private StrongBox<List<(double Time, double[] Chances)>[]?>? sums;
 
     public static Technique Technique { get; } =
@@ -114,15 +115,19 @@ internal sealed class StationaryJob(Problem problem) : InvertingJob(problem)
         }
 
         await InvertAsync(site, answers);
+        answers = Sums is null ? FirstComeDelay.Completed(answers, Problem, DelayOf) : answers;
         return Problem.Queue.Capacity is null
             ? [.. answers.Select((answer, row) => Truncation.Widen(answer, Problem.Measures[row], Chain))]
             : answers;
     }
 
     protected override Invertible LawOf(Quantity time) =>
-        time == Quantity.BusyPeriod
-            ? new BusyPeriod(Chain, Problem)
-            : new Delay(Chain, time == Quantity.Sojourn, Truncation.Decay, Problem);
+        time == Quantity.BusyPeriod ? new BusyPeriod(Chain, Problem) : DelayOf(time);
+
+    private Delay DelayOf(Quantity time) =>
+        delays.TryGetValue(time, out var known)
+            ? known
+            : delays[time] = new(Chain, time == Quantity.Sojourn, Truncation.Decay, Problem);
 
     private static bool IsDelayLaw(Measure measure) => Topic.DelayLaws.HasFlag(measure.Topic);
 

@@ -79,11 +79,21 @@ internal sealed class Truncation
         }
 
         var (arrivals, service) = (ArrivalTicks.Steady(queue), queue.Service.Recurrent());
+        BatchWork.RequireMixing(arrivals, service);
         isHeavy = service.IsHeavy;
         var longest = Math.Sqrt(HeavyCost / Math.Pow(Math.Max(2, arrivals.Phases * service.States), 3));
         if (isHeavy)
         {
-            var far = LeastHeavy / (1 - queue.Load);
+            var far = LeastHeavy * arrivals.OwnBatch / (1 - queue.Load);
+            while (
+                arrivals.Batches is not null
+                && BlockSize.Of(arrivals, service, (int)longest, needsTicks: true).Cost > Costs.Stepping
+                && longest > LeastHeavy
+            )
+            {
+                longest /= 1.25;
+            }
+
             for (
                 ;
                 far < longest
@@ -108,7 +118,7 @@ internal sealed class Truncation
         var decay = TickWeights.Of(arrivals, service);
         (perLevel, Decay) = (decay.PerLevel, decay.PerTime);
         ticks = decay.TicksThatMatter(Share);
-        var wanted = SpareLevels + ticks.Value + measures.Max(Levels);
+        var wanted = SpareLevels + ticks.Value + decay.BatchLevels(queue.Load) + measures.Max(Levels);
         Capacity =
             wanted <= MostCapacity
                 ? (int)wanted
@@ -153,6 +163,11 @@ internal sealed class Truncation
                 Math.Min(followed, Capacity)
             );
             var isInverted = problem.Measures.Any(measure => measure.Quantity.IsTime() && !measure.IsMoment);
+            if (arrivals.Batches is not null)
+            {
+                return Work(isInverted);
+            }
+
             return (n == 1 ? 0 : 4 * followed * blocks * n * n * (n + service.States))
                 + (Capacity * m * m * (blocks + (8 * m)))
                 + (isInverted ? InversionCost * service.States * (Capacity + followed) : 0);
@@ -238,7 +253,10 @@ internal sealed class Truncation
         }
 
         var changed =
-            4 * chain.Seen.Mass[^1] / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
+            4
+            * chain.Blocks.Arrivals.OwnBatch
+            * chain.Seen.Mass[^1]
+            / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
         var unit = measure.IsCount ? 1 : queue.MeanGap;
         var farthest = unit * chain.Capacity / (measure.Quantity == Quantity.BusyPeriod ? 1 - queue.Load : 1);
         var error = measure.Statistic switch

@@ -36,6 +36,7 @@ internal sealed class PoissonMeans(QueueModel queue)
     public static bool Suit(Problem problem) =>
         problem.Queue
             is { Capacity: null, Arrivals.PoissonRate: not null, Service: { States: 1, IsHeavy: true }, IsStable: true }
+        && !problem.Queue.Features.HasFlag(Feature.BatchArrivals)
         && problem.Options.Method == Method.Auto
         && problem.Measures.All(measure => measure.Statistic == Statistic.Mean);
 

@@ -34,6 +34,9 @@ internal sealed class StepMethod
     private readonly List<double> sums;
     private readonly double cellCost;
 
+    /// <summary>The chances of a tick's batches, transposed, since laws are rows.</summary>
+    private readonly BatchRates? batches;
+
     /// <summary>The arrays of cells that are no longer needed, which are too large to make anew for each.</summary>
     private readonly Stack<double[]> spare = [];
     private double[] departures = [];
@@ -45,13 +48,14 @@ internal sealed class StepMethod
         var (arrivals, capacity) = (queue.Arrivals, queue.Reach(latest));
         (this.queue, problem, rate, levels) = (queue, queue.Problem, arrivals.Rate, capacity + 1);
         var horizon = latest * (1 + Require.Slack);
+        batches = arrivals.BatchChances?.Cut(capacity).With(chances => Dense.Transpose(chances, arrivals.Phases));
         services = new(arrivals, problem.Queue.Service, capacity, horizon);
         (size, width) = (services.States * services.Width, services.Width);
         var longest = Math.Min(horizon, services.Delays.FirstOrDefault(horizon));
         var terms = CountWindow.RarelyAbove(rate * longest) - 20;
         var most = (int)Math.Min(MostCells, mostCost / (terms * services.Cost));
         sums = DelaySums.Upto(services.Delays, horizon, most);
-        cellCost = terms * (services.Cost + (40.0 * size));
+        cellCost = terms * (services.Cost + (40.0 * size) + ((double)width * (batches?.Count ?? 0)));
         Horizon = sums.Count < most ? horizon : sums[^1] * (1 - (2 * Require.Slack));
         Bytes = 8.0 * size * (terms + 2) * (2 + CellsWithin(services.Delays.LastOrDefault()));
     }
@@ -112,9 +116,15 @@ internal sealed class StepMethod
 
                 // Rounding drifts upward, but the flows, which are sums of positive terms, show how far probability
                 // does.
-                var arriving = CountWindow.RarelyAbove(rate * Math.Min(times[next], longest));
+                var arriving = services.Arrivals.MostWithin(Math.Min(times[next], longest), rate);
                 mass = mass[..(int)Math.Min(levels, highest + 1 + arriving)];
-                laws.Add((mass, Dense.Epsilon * (work + (rate * times[next]))));
+                laws.Add(
+                    (
+                        mass,
+                        Dense.Epsilon * (work + (rate * times[next]))
+                            + (services.Arrivals.BatchRounding * rate * times[next])
+                    )
+                );
             }
 
             present = Evaluate(occupancy, width, across);
@@ -252,11 +262,12 @@ internal sealed class StepMethod
             if (r > 0)
             {
                 Dense.AddScaled(across[r - 1], waiting, idle);
-                var starting = Dense.Multiply(waiting, arrivals.Arriving);
+                var starting =
+                    arrivals.BatchChances?.After(waiting, levels - 1) ?? Dense.Multiply(waiting, arrivals.Arriving);
                 waiting = Dense.Multiply(waiting, arrivals.Silent);
-                for (var i = 0; i < idle.Length; i++)
+                for (var i = 0; i < starting.Length; i++)
                 {
-                    flow[(i * levels) + 1] += starting[i];
+                    flow[(i % idle.Length * levels) + 1 + (i / idle.Length)] += starting[i];
                 }
             }
 
@@ -283,8 +294,25 @@ internal sealed class StepMethod
             var from = before.Slice(pair / n * levels, levels);
             var into = after.Slice(pair % n * levels, levels);
             Dense.AddScaled(arrivals.Silent[pair], from, into);
-            Dense.AddScaled(arrivals.Arriving[pair], from[..^1], into[1..]);
-            into[^1] += arrivals.Arriving[pair] * from[^1];
+            if (batches is null)
+            {
+                Dense.AddScaled(arrivals.Arriving[pair], from[..^1], into[1..]);
+                into[^1] += arrivals.Arriving[pair] * from[^1];
+            }
+        }
+
+        if (batches is not null && !before.IsEmpty)
+        {
+            double[][] brought = [.. Enumerable.Range(0, n).Select(_ => new double[levels])];
+            for (var phase = 0; phase < n; phase++)
+            {
+                batches.Carry(phase, before.Slice(phase * levels, levels), 1, levels - 1, brought);
+            }
+
+            for (var phase = 0; phase < n; phase++)
+            {
+                Dense.AddScaled(1, brought[phase], after[(phase * levels)..]);
+            }
         }
     }
 }

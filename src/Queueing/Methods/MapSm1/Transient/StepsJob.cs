@@ -15,7 +15,8 @@ internal sealed class StepsJob(Problem problem) : Job(problem)
         | Feature.Capacity
         | Feature.RandomOrder
         | Feature.CorrelatedService
-        | Feature.ManyFixedTimes;
+        | Feature.ManyFixedTimes
+        | Feature.BatchArrivals;
 
     public static Technique Technique { get; } =
         new(

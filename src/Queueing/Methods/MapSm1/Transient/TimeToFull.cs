@@ -18,7 +18,7 @@ internal sealed class TimeToFull(ArrivalTicks arrivals, double[] entry, Problem 
 
     public override bool HasCdf => true;
 
-    public override Process Summed => problem.Queue.Service;
+    public override Process Summed => field ??= BatchWork.Rippling(arrivals, problem.Queue.Service, capacity);
 
     /// <summary>
     /// The time ends on an arrival, so its density is continuous, and even that ripples only while the queue is busy.
@@ -70,5 +70,11 @@ internal sealed class TimeToFull(ArrivalTicks arrivals, double[] entry, Problem 
     }
 
     private ServiceKernel Kernel(double damping) =>
-        ServiceKernel.Cheapest(arrivals, problem.Queue.Service, capacity, damping, Blocks.Ticks);
+        ServiceKernel.Cheapest(
+            arrivals.Trimmed(Blocks.Arrivals.Tilt, EmbeddedKernel.PreciseShare),
+            problem.Queue.Service,
+            capacity,
+            damping,
+            Blocks.Ticks
+        );
 }

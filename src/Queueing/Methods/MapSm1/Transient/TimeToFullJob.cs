@@ -33,7 +33,7 @@ internal sealed class TimeToFullJob(Problem problem) : InvertingJob(problem)
         get
         {
             var (service, capacity) = (Problem.Queue.Service, Problem.Queue.Capacity!.Value);
-            var typical = capacity / Arrivals.PeakRate;
+            var typical = capacity / (Arrivals.PeakRate * Arrivals.PeakBatch);
             var series = Problem.Measures.Any(measure => measure.Statistic == Statistic.Quantile) ? 4 : 1;
             var nodes =
                 2

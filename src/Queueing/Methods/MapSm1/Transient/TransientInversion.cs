@@ -25,7 +25,7 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
     private const int MostJumpTerms = 100_000;
 
     private readonly Problem problem = queue.Problem;
-    private readonly Ripple ripple = new(queue.Problem.Queue.Service);
+    private readonly Ripple ripple = queue.Ripple;
     private readonly TransientTransform counts = new(
         queue,
         TransientTransform.Kind.Counts,
@@ -50,7 +50,10 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
         var series = Series(counts, TransientTransform.Kind.Counts);
         var found = new Dictionary<double, (Estimate[] Values, Window Window)>();
         var (open, rounded) = (times.ToList(), new List<double>());
-        var least = Math.Max(series.NodesFor(times[^1]), ripple.CycleFrequency(times[^1]) / series.Spacing);
+        var least = Math.Max(
+            series.NodesFor(times[^1]),
+            new Ripple(problem.Queue.Service).CycleFrequency(times[^1]) / series.Spacing
+        );
         await series.RefineAsync(
             least,
             async () =>

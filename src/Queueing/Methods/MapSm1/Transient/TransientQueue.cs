@@ -1,4 +1,3 @@
-using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Markov;
@@ -31,7 +30,12 @@ internal sealed class TransientQueue(Problem problem)
     public double Floor { get; } =
         problem.Accuracy * (problem.Queue.Service.Branches.Any(branch => branch.Law.HasAtoms) ? 1 : 0.01);
 
-    public ArrivalTicks Arrivals => field ??= ArrivalTicks.FromStart(problem.Queue);
+    public ArrivalTicks Arrivals =>
+        field ??= ArrivalTicks.FromStart(problem.Queue).TrimmedForMoments(1 + (spare / 4), ServiceBlocks.AllDigits);
+
+    /// <summary>What regular services, or regular batches of them, leave in the counts.</summary>
+    public Ripple Ripple =>
+        field ??= new(BatchWork.Rippling(Arrivals, problem.Queue.Service, problem.Queue.Capacity ?? int.MaxValue));
 
     /// <summary>
     /// The arrivals in a long service, and then so many e-folds of the stationary law that no time outlasts them.
@@ -40,7 +44,7 @@ internal sealed class TransientQueue(Problem problem)
         field > 0
             ? field
             : field = TickWeights.Of(Arrivals, problem.Queue.Service) is var decay
-                ? 64 + decay.TicksThatMatter(1e-20) + ((60 + spare) / decay.PerLevel)
+                ? 64 + decay.CustomersThatMatter(1e-20) + ((60 + spare) / decay.PerLevel)
                 : 0;
 
     /// <summary>The law of the service state and the arrival phase at time 0.</summary>
@@ -53,7 +57,10 @@ internal sealed class TransientQueue(Problem problem)
     public int Reach(double time)
     {
         var queue = Problem.Queue;
-        var reach = queue.Start.Customers + CountWindow.RarelyAbove(Arrivals.PeakRate * time) + spare;
+        var reach =
+            queue.Start.Customers
+            + Arrivals.MostWithin(time, Arrivals.PeakRate, Math.Pow(10, -20 - (spare / 2)))
+            + spare;
         if (queue.Capacity is { } capacity)
         {
             return Problem.Options.Method == Method.Potential ? capacity : (int)Math.Min(capacity, reach);
@@ -77,7 +84,7 @@ internal sealed class TransientQueue(Problem problem)
     /// </summary>
     public double PerExcess(double time, int order, int capacity) =>
         2
-        * (1 + problem.Queue.Start.Customers + (Arrivals.PeakRate * time))
+        * (1 + problem.Queue.Start.Customers + (Arrivals.PeakRate * Arrivals.PeakBatch * time))
         * (order == 0 ? 1 : order * Math.Pow(capacity, order - 1));
 
     /// <summary>

@@ -3,6 +3,7 @@ using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Levels;
+using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Methods.MapSm1.Potential;
 
 namespace QueueCluster.Queueing.Methods.MapSm1.Transient;
@@ -96,9 +97,13 @@ internal sealed class TransientTransform(
 
         if (kind == Kind.Coherence)
         {
-            var passed = Passed(transient.Arrivals.PeakRate, new Ripple(queue.Service).LowestFrequency);
-            blocks.SetIdle(ComplexLanes.Broadcast(passed), ComplexLanes.Broadcast(1 - passed), default);
-            var busy = elimination.Solve(Math.Max(1, queue.Start.Customers), entry, 1e-18);
+            var passed = Passed(transient.Arrivals.PeakRate, transient.Ripple.LowestFrequency);
+            var sizes = FirstSizes();
+            blocks.SetIdle(ComplexLanes.Broadcast(passed), ComplexLanes.Broadcast(1 - passed), default, sizes);
+            var busy =
+                queue.Start.Customers > 0
+                    ? elimination.Solve(queue.Start.Customers, entry, 1e-18)
+                    : elimination.Solve(1, Dense.Outer(sizes, entry), 1e-18);
             outputs[0] = ComplexLanes.Sum(busy);
             return rounding;
         }
@@ -107,5 +112,19 @@ internal sealed class TransientTransform(
         var occupancy = elimination.Solve(queue.Start.Customers, entry, floor);
         Functions.Apply(occupancy, outputs);
         return rounding + elimination.Rounding;
+    }
+
+    /// <summary>A law of the batch that begins a busy period, from size 1, which is as large as that from any phase.</summary>
+    private double[] FirstSizes()
+    {
+        var arrivals = transient.Arrivals;
+        var places =
+            arrivals.Batches?.Cut(Kernel.Capacity).Places(Kernel.Capacity).Where(own => own[0] > 0).ToArray()
+            ??
+            [
+                [1],
+            ];
+        double[] tails = [.. places[0].Select((_, before) => places.Max(own => own[before] / own[0])), 0];
+        return [.. tails.Zip(tails[1..], (tail, next) => tail - next)];
     }
 }

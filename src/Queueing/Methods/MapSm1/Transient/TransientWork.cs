@@ -34,7 +34,7 @@ internal sealed class TransientWork(TransientQueue queue)
         foreach (var latest in FourierSeries.Group(times).Select(group => group[0]))
         {
             var (phases, count, levels, cost) = SizeOf(latest);
-            var ripple = new Ripple(Model.Service);
+            var ripple = queue.Ripple;
             var nodes =
                 ripple.Surviving(0, latest) > queue.Floor && IsCoherent(latest)
                     ? Math.Min(
@@ -46,7 +46,7 @@ internal sealed class TransientWork(TransientQueue queue)
             bytes = Math.Max(bytes, ComplexLanes.Bytes * phases * phases * ((5 * levels) + (4 * count)));
 
             // The table from ticks to arrivals.
-            bytes = Math.Max(bytes, queue.Arrivals.Phases > 1 ? 20 * Math.Pow(queue.Arrivals.Phases * count, 2) : 0);
+            bytes = Math.Max(bytes, !queue.Arrivals.IsPoisson ? 20 * Math.Pow(queue.Arrivals.Phases * count, 2) : 0);
         }
 
         return (work, bytes);
@@ -65,7 +65,7 @@ internal sealed class TransientWork(TransientQueue queue)
         // The blocks of a heavy tail are too slow to list for a forecast.
         var (law, phases, count) = (Model.Service.Marginal(), Model.Service.States * queue.Arrivals.Phases, 32.0);
         var (allowed, most) = (queue.AllowedExcess(time, true), PoissonMeans.Suit(queue.Problem) ? 0 : reach);
-        while (count < most && law.StopLoss(count / queue.Arrivals.PeakRate) > allowed)
+        while (count < most && law.StopLoss(count / (queue.Arrivals.PeakRate * queue.Arrivals.PeakBatch)) > allowed)
         {
             count *= 1.25;
         }

@@ -16,7 +16,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Unlimited;
 /// With s_j the law of a service's start on level j, x_n = Σ s_j Ā_(n+1−j) (I − Ā_1)^-1 over j below n. Summed over
 /// the levels above n, that gives the tail from positive terms too: Σ s_j Q_(n+2−j) (I − Q_1)^-1, where Q_r = Σ Ā_k
 /// over k ≥ r. The last block stands for K arrivals or more. The arrivals beyond K are counted in Q by their mean, and
-/// change the levels below K only through the phase in which the queue falls back, which G forgets.
+/// change the levels below K only through the phase in which the queue falls back, which G forgets. A batch that ends an idle
+/// period starts a service on its own level, f_j, and then comes down to each lower one through G.
 /// </remarks>
 internal sealed class RamaswamiLevels
 {
@@ -33,8 +34,14 @@ internal sealed class RamaswamiLevels
     private readonly (double Chance, double Excess) cut;
     private readonly Renewal renewal;
 
+    /// <summary>For each level from 1, Σ f_j G^(j−n) over j ≥ n: the first visits to it on the way down from a batch.</summary>
+    private readonly double[] descents;
+
     // Level j is at j − 1.
     private readonly List<double> starts = [];
+
+    // The part of those that follows a departure, on the levels from 2 that a batch can start on.
+    private readonly List<double> left = [];
     private bool hasVanished;
 
     /// <param name="blocks">The arrivals in a service.</param>
@@ -45,15 +52,25 @@ internal sealed class RamaswamiLevels
     {
         (this.blocks, budget, m, rate) = (blocks, problem.Budget, blocks.Phases, problem.Queue.ArrivalRate.Value);
         var (queue, moves, idle, size) = (problem.Queue, blocks.Moves(0), blocks.Idle(0), m * m);
-        spare = Estimate.Relative(queue.Load, queue.Arrivals.Rounding + queue.Service.Rounding).Complement();
+        spare = Estimate
+            .Relative(queue.Load, queue.Arrivals.Rounding + queue.Service.Rounding + (queue.Batch?.Rounding ?? 0))
+            .Complement();
         Passage = new(moves, guess, budget);
         empty =
-            MarkovChain.Stationary(Dense.Multiply(idle, Passage.Matrix))
+            MarkovChain.Stationary(
+                blocks.Arrivals.Batches is null ? Dense.Multiply(idle, Passage.Matrix) : AfterBatch()
+            )
             ?? throw new SolveException(
                 "the chain has more than one closed class, so the long run depends on the start"
             );
         Dense.Scale(empty, spare.Value / (rate * Dense.Sum(Dense.Multiply(empty, blocks.Idle(1)))));
-        firstStarts = Dense.Multiply(empty, idle);
+        firstStarts = blocks.Arrivals.FirstStarts(empty);
+        descents = [.. firstStarts, .. new double[m]];
+        for (var at = firstStarts.Length - m; at > 0; at -= m)
+        {
+            Dense.MultiplyAdd(descents.AsSpan(at, m), Passage.Matrix, descents.AsSpan(at - m, m), m);
+        }
+
         renewal = new(m, Renewal.KernelOf(Passage.Sums.AsSpan(2 * size), m, ofRows: true));
 
         var excess = isCut ? blocks.Overflows()[^m..] : new double[m];
@@ -100,13 +117,33 @@ internal sealed class RamaswamiLevels
     {
         get
         {
-            var (service, byState) = (blocks.Service, Dense.RowSums(firstStarts, blocks.Arrivals.Phases));
-            var lasting = service.Branches.Sum(branch => byState[branch.From] * branch.Weight * branch.Law.Tail(0));
+            var (service, lasting) = (
+                blocks.Service,
+                new FirstBatch(blocks.Service, firstStarts, blocks.Arrivals.Phases).BusyPeriods
+            );
             return Estimate.Relative(service.Mean, 2 * service.Rounding).Over(new(lasting, Seen.Mass(0).Error));
         }
     }
 
     private double PerLevel => (2 * blocks.Rounding) + Passage.RelativeError + (Dense.Epsilon * (3 + m));
+
+    /// <summary>The change of phase from one idle period to the next: (−D0)^-1 Σ D_k G^k.</summary>
+    private double[] AfterBatch()
+    {
+        var (arrivals, states) = (blocks.Arrivals, Dense.Identity(blocks.Service.States));
+        return Dense.Total(
+            [
+                .. BatchPowers
+                    .Of(arrivals.Batches!, Passage.Matrix)
+                    .Select(term =>
+                        Dense.Multiply(
+                            Dense.Kronecker(states, Dense.Multiply(arrivals.Chain.Times, term.Rates)),
+                            term.Whole
+                        )
+                    ),
+            ]
+        );
+    }
 
     private double[] Blocks(double first) => [.. Enumerable.Repeat(first, m), .. new double[m]];
 
@@ -116,7 +153,8 @@ internal sealed class RamaswamiLevels
     /// <param name="whole">Its sum over all k.</param>
     private Counted Count(double atZero, double[] spent, double[] spentFrom, double[] whole)
     {
-        var above = Dense.Apply(rises.AsSpan(m * m), Dense.Apply(afterRises, whole.AsSpan(0, m)));
+        var onward = Dense.Apply(afterRises, whole.AsSpan(0, m));
+        var above = Dense.Apply(rises.AsSpan(m * m), onward);
         Dense.AddScaled(1, spentFrom.AsSpan(Math.Min(m, spentFrom.Length)), above);
         var atMost = spent.ToArray();
         for (var i = m; i < atMost.Length; i++)
@@ -124,19 +162,34 @@ internal sealed class RamaswamiLevels
             atMost[i] += atMost[i - m];
         }
 
-        return new(this, atZero, spentFrom.Length == 0, spent, atMost, above);
+        // What the first batch adds to the tail from each level on. Its own start is no departure.
+        var opened =
+            spentFrom.Length > 0
+                ? Dense.Apply(descents.AsSpan(0, firstStarts.Length), onward)
+                : Dense.Total(
+                    [
+                        Dense.Apply(descents.AsSpan(m), Dense.Apply(Passage.Matrix, onward)),
+                        Dense.Apply(firstStarts, Dense.Apply(rises.AsSpan(0, m * m), onward)),
+                    ]
+                );
+        return new(this, atZero, spentFrom.Length == 0, spent, atMost, above, Dense.SumsFromEnd(opened, 1));
     }
 
     /// <summary>Σ s_j times the vector for n − j, over the levels j up to n; for departures, the first starts may be left out.</summary>
-    private Estimate Sum(long n, double[] vectors, bool withFirst, bool isTail)
+    private Estimate Sum(long n, double[] vectors, bool withFirst, bool isTail, double sum = 0)
     {
-        var (levels, last, sum) = (Reach(n), (vectors.Length / m) - 1, 0.0);
+        var (levels, last) = (Reach(n), (vectors.Length / m) - 1);
         var holdsOn = Dense.Sum(vectors.AsSpan(^m..)) > 0;
         var all = CollectionsMarshal.AsSpan(starts);
         for (var j = levels; j >= 1 && (n - j < last || holdsOn); j--)
         {
             var vector = vectors.AsSpan((int)Math.Min(n - j, last) * m, m);
-            sum += Dense.Dot(vector, j == 1 && !withFirst ? FirstLevel : all[((j - 1) * m)..]);
+            sum += Dense.Dot(
+                vector,
+                withFirst || j * m > firstStarts.Length ? all[((j - 1) * m)..]
+                    : j == 1 ? FirstLevel
+                    : CollectionsMarshal.AsSpan(left)[((j - 2) * m)..]
+            );
         }
 
         // A tail goes through (I − Q_1)^-1, which is as near to singular as passages are long.
@@ -148,8 +201,15 @@ internal sealed class RamaswamiLevels
             .Widened((moved * (blocks.Share + Passage.Remembered(blocks.Count - 3 - n))) + (sum < 1e-290 ? 1e-302 : 0));
     }
 
-    private double[] FirstLevel =>
-        field ??= Dense.Multiply(Dense.Multiply(firstStarts, Passage.Sums.AsSpan(m * m, m * m)), Passage.Visits);
+    private double[] FirstLevel => field ??= Dense.Multiply(FromFirstBatch(1), Passage.Visits);
+
+    /// <summary>The first departures that leave a level's number behind after a batch that reaches it.</summary>
+    private double[] FromFirstBatch(int level)
+    {
+        var flow = Dense.Multiply(firstStarts.AsSpan((level - 1) * m, m), Passage.Sums.AsSpan(m * m, m * m));
+        Dense.MultiplyAdd(descents.AsSpan(level * m, m), Passage.Matrix, flow, m);
+        return flow;
+    }
 
     /// <summary>Computes levels up to one, or until they leave the range of doubles, and returns the last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -162,9 +222,10 @@ internal sealed class RamaswamiLevels
             "ramaswami",
             [level, starts.Count, blocks.Count, blocks.Share]
         );
-        if (checkpoints.Recall() is [var earlier, var sums])
+        if (checkpoints.Recall() is [var earlier, var sums, .. var rest])
         {
             starts.AddRange(earlier.AsSpan(starts.Count));
+            left.AddRange(rest.SelectMany(part => part).Skip(left.Count));
             renewal.State = sums;
         }
 
@@ -172,7 +233,7 @@ internal sealed class RamaswamiLevels
         {
             if (checkpoints.IsDue(perBlock * Math.Min(known, blocks.Count), 2.0 * starts.Count))
             {
-                checkpoints.Keep([.. starts], renewal.State);
+                checkpoints.Keep([.. starts], renewal.State, [.. left]);
             }
 
             if (known % 1024 == 0)
@@ -186,9 +247,11 @@ internal sealed class RamaswamiLevels
 
             Array.Clear(inflow);
             renewal.AddTo(inflow);
-            Dense.AddScaled(1, known == 0 ? firstStarts : [], next);
-            Dense.AddScaled(1, known == 0 ? FirstLevel : [], next);
+            var isOpened = known * m < firstStarts.Length;
+            Dense.AddScaled(1, isOpened ? FromFirstBatch(known + 1) : [], inflow);
             Dense.MultiplyAdd(inflow, Passage.Visits, next, m);
+            left.AddRange(isOpened && known > 0 ? next : []);
+            Dense.AddScaled(1, isOpened ? firstStarts.AsSpan(known * m, m) : [], next);
             renewal.Append(next);
             starts.AddRange(next);
             hasVanished = known > 2 && Dense.Sum(next) < Dense.Negligible;
@@ -204,7 +267,8 @@ internal sealed class RamaswamiLevels
         bool isSeen,
         double[] mass,
         double[] atMost,
-        double[] above
+        double[] above,
+        double[] opened
     ) : LatticeVariable(1)
     {
         private Estimate AtZero =>
@@ -223,7 +287,9 @@ internal sealed class RamaswamiLevels
 
         public override Estimate Above(long k)
         {
-            var direct = k > 0 ? levels.Sum(k, above, true, true) : levels.Sum(1, above, true, true).Plus(Mass(1));
+            var level = Math.Max(1, k);
+            var direct = levels.Sum(level, above, true, true, level < opened.Length ? opened[level] : 0);
+            direct = k > 0 ? direct : direct.Plus(Mass(1));
             return
                 direct.Error > 1e-10 * direct.Value && AtMost(k).Complement() is var rest && rest.Error < direct.Error
                 ? rest

@@ -27,11 +27,10 @@ internal sealed class UnlimitedCountsJob(Problem problem) : Job(problem)
             "MAP/SM/1: the laws of counts, as far as they are asked for, and the mean busy period",
             Costs.Overhead.Transform,
             problem => new UnlimitedCountsJob(problem),
-            [
-                .. Offers
-                    .InAnyOrder(Topic.CountLaw | Topic.SeenLaw | Topic.BusyMoments, [Method.Auto, Method.Elimination])
-                    .Select(offer => offer with { Takes = offer.Takes & ~Feature.Capacity }),
-            ]
+            Offers.Without(
+                Feature.Capacity,
+                Offers.InAnyOrder(Topic.CountLaw | Topic.SeenLaw | Topic.BusyMoments, [Method.Auto, Method.Elimination])
+            )
         );
 
     /// <summary>Only the QBD can be cheaper, and that needs service of phase type.</summary>
@@ -75,12 +74,13 @@ internal sealed class UnlimitedCountsJob(Problem problem) : Job(problem)
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
+        BatchWork.RequireMixing(Arrivals, Service);
         var guess = Enumerable.Repeat(1.0 / Phases, Phases * Phases).ToArray();
         Answer[]? before = null;
         for (var (most, share) = (FewestBlocks, Service.IsHeavy ? LooseShare : ServiceBlocks.AllDigits); ;)
         {
             var blocks = new ServiceBlocks(Arrivals, Service, most, share, null, Problem.Budget);
-            var isCut = most <= blocks.Ticks;
+            var isCut = most <= (Arrivals.Batches is null ? blocks.Ticks : blocks.Count - 1);
             var levels = new RamaswamiLevels(blocks, isCut, guess, Problem);
             var answers = await AnswerEach(measure =>
                 ClaimOf(measure) == Claim.None

@@ -30,7 +30,7 @@ internal sealed class IdleLaw(WorkloadProcess work)
     private static readonly GaussLegendreRule Rule = new(0, 1, Order);
 
     private readonly int m = work.Phases;
-    private readonly NodeSystem system = new(work);
+    private readonly NodeSystem system = new(work, work.Batches);
     private readonly LaneBuffer columns = new(work.Phases * work.Phases);
     private readonly double radius = 2 * MatrixExponential.Uniformize(work.Arrivals.Moves, work.Arrivals.Exits).Rate;
 
@@ -57,7 +57,7 @@ internal sealed class IdleLaw(WorkloadProcess work)
 
         // An error δ of Z + 1π changes y by y δ (Z + 1π)^-1.
         var doubts = Dense.Scaled(changes, 4);
-        Dense.AddScaled(work.Rounding, sizes, doubts);
+        Dense.AddScaled(work.NodeRounding, sizes, doubts);
         var errors = Dense.Multiply(Array.ConvertAll(idle, Math.Abs), doubts);
         Dense.AddScaled(work.Rounding, work.Stationary, errors);
         errors = Dense.Multiply(errors, Array.ConvertAll(inverse, Math.Abs));
@@ -67,7 +67,7 @@ internal sealed class IdleLaw(WorkloadProcess work)
     /// <summary>Sums the upper half. The arcs that are still open, and the sums so far, make a checkpoint.</summary>
     private void Refine()
     {
-        var cost = WorkloadProcess.NodeCost(work.Service, m, m);
+        var cost = WorkloadProcess.NodeCost(work.Service, m, m, work.Batches);
         var checkpoints = new Checkpoints(work.Problem.Budget, UsualNodes * cost, "idle-law");
         var open = new Stack<Arc>();
         if (checkpoints.Recall() is { } kept)
@@ -111,7 +111,7 @@ internal sealed class IdleLaw(WorkloadProcess work)
         Arc[] parts = [Integrate(arc.From, middle), Integrate(middle, arc.To)];
         Complex[] sum = [.. parts[0].Sum.Zip(parts[1].Sum, Complex.Add)];
         double[] change = [.. sum.Zip(arc.Sum, (divided, whole) => (divided - whole).Magnitude)];
-        var (difference, noise) = (change.Max(), Dense.Epsilon * arc.Sizes.Max());
+        var (difference, noise) = (change.Max(), Dense.Epsilon * work.Ticks.OwnBatch * arc.Sizes.Max());
         if (difference > 8 * noise && (difference > 4096 * noise || difference < arc.Before / 4))
         {
             open.Push(parts[1] with { Before = difference });

@@ -19,6 +19,8 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
     /// <summary>The relative error that a moment should have, whatever the accuracy asked for.</summary>
     public const double MomentDigits = 1e-10;
 
+    private readonly Dictionary<Quantity, WorkloadDelay> delays = [];
+
     public static Technique Technique { get; } =
         new(
             "Matrix Pollaczek–Khinchin transform",
@@ -27,7 +29,7 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
             problem => new WorkloadJob(problem, problem.Options.Method == Method.Auto),
             new Offer(
                 "MAP/SM/1",
-                Feature.PhaseArrivals | Feature.AnyService,
+                Feature.PhaseArrivals | Feature.AnyService | Feature.BatchArrivals,
                 Topic.Delays | Topic.MeanCount,
                 Method.Auto,
                 Method.Workload
@@ -46,6 +48,10 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
             new Offer("MAP/G/1", Feature.FixedService, Topic.DelayLaws, Method.Auto)
             {
                 Needs = Feature.PhaseArrivals | Feature.ManyFixedTimes,
+            },
+            new Offer("BMAP/G/1", Feature.FixedService | Feature.PhaseArrivals, Topic.DelayLaws, Method.Auto)
+            {
+                Needs = Feature.BatchArrivals | Feature.ManyFixedTimes,
             }
         );
 
@@ -56,8 +62,9 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
     {
         get
         {
-            var phases = ArrivalTicks.Steady(Problem.Queue).Phases * Problem.Queue.Service.States;
-            return IdleLaw.UsualNodes * WorkloadProcess.NodeCost(Problem.Queue.Service, phases, phases);
+            var phases = Arrivals.Phases * Problem.Queue.Service.States;
+            return IdleLaw.UsualNodes
+                * WorkloadProcess.NodeCost(Problem.Queue.Service, phases, phases, Arrivals.Batches);
         }
     }
 
@@ -65,10 +72,7 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
     {
         get
         {
-            var (queue, phases) = (
-                Problem.Queue,
-                ArrivalTicks.Steady(Problem.Queue).Phases * Problem.Queue.Service.States
-            );
+            var (queue, phases) = (Problem.Queue, Arrivals.Phases * Problem.Queue.Service.States);
 
             // Gaps damp the kinks of all but the first services.
             var nodes = Problem
@@ -86,14 +90,15 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
                             )
                     )
                 );
-            return (phases > 1 ? SetupCost : 0) + (nodes * WorkloadProcess.NodeCost(queue.Service, phases, 1));
+            return (phases > 1 ? SetupCost : 0)
+                + (nodes * WorkloadProcess.NodeCost(queue.Service, phases, 1, Arrivals.Batches));
         }
     }
 
     public override double Bytes =>
-        3.0
-        * ComplexLanes.Bytes
-        * Math.Pow(ArrivalTicks.Steady(Problem.Queue).Phases * Problem.Queue.Service.States, 2);
+        3.0 * ComplexLanes.Bytes * Math.Pow(Arrivals.Phases * Problem.Queue.Service.States, 2);
+
+    private ArrivalTicks Arrivals => field ??= ArrivalTicks.Steady(Problem.Queue).Trimmed(0, ServiceBlocks.AllDigits);
 
     private WorkloadProcess Workload => field ??= new(Problem);
 
@@ -108,18 +113,24 @@ internal sealed class WorkloadJob(Problem problem, bool hasRival) : InvertingJob
         (Problem.Queue.Service.IsHeavy, measure.IsMoment) switch
         {
             (true, false) => answer.Estimate is not null,
-            (false, true) => answer.Meets(Math.Min(MomentDigits, Problem.Accuracy)),
+            (false, true) => answer.Meets(Math.Min(MomentDigits * Arrivals.OwnBatch, Problem.Accuracy)),
             _ => answer.Meets(Problem.Accuracy),
         };
 
-    public override Task<Answer[]> SolveAsync(IWorkSite site) =>
-        InvertAsync(
-            site,
-            Array.ConvertAll(Problem.Measures, measure => measure.IsCount ? MeanCount(measure) : default)
+    public override async Task<Answer[]> SolveAsync(IWorkSite site) =>
+        FirstComeDelay.Completed(
+            await InvertAsync(
+                site,
+                Array.ConvertAll(Problem.Measures, measure => measure.IsCount ? MeanCount(measure) : default)
+            ),
+            Problem,
+            LawOf
         );
 
-    protected override Invertible LawOf(Quantity time) =>
-        new WorkloadDelay(Workload, Moments, time == Quantity.Sojourn);
+    protected override WorkloadDelay LawOf(Quantity time) =>
+        delays.TryGetValue(time, out var known)
+            ? known
+            : delays[time] = new(Workload, Moments, time == Quantity.Sojourn);
 
     private Answer MeanCount(Measure measure) =>
         new(LittlesLaw.MeanCount(LawOf(LittlesLaw.TimeOf(measure.Quantity)).Moment(1), Problem.Queue.ArrivalRate));

@@ -17,11 +17,14 @@ internal sealed class WorkloadMoments(WorkloadProcess work)
     /// <summary>The mean time in each phase before the likeliest is reached: (−D)^-1 without that phase.</summary>
     private double[] Visits => field ??= FindVisits();
 
-    /// <summary>E[(V + S)^order] or E[V^order] at an arrival, whose service is S.</summary>
+    /// <summary>E[(V + S)^order] or E[V^order] at an arrival, whose service is S. V holds those before it in its batch.</summary>
     public Estimate AtArrival(int order, bool withService) =>
         order > 0 && work.Service.Branches.Any(branch => !branch.Law.HasMoment(order + 1))
             ? Estimate.Infinite
-            : Sum(withService ? order : 0, j => Total(Brought(Row(order - j), j, Binomial(order, j))))
+            : Sum(
+                    withService || work.Batches is not null ? order : 0,
+                    j => Found(Row(order - j), j, withService, Binomial(order, j))
+                )
                 .Over(Estimate.Relative(work.ArrivalRate, work.Rounding));
 
     private static Estimate[] Less(Estimate[] row, Estimate[] other) => [.. row.Zip(other, (a, b) => a.Minus(b))];
@@ -52,6 +55,20 @@ internal sealed class WorkloadMoments(WorkloadProcess work)
 
     private Estimate[] Shares(Estimate total) =>
         Array.ConvertAll(work.Stationary, share => Estimate.Relative(share, work.Rounding).Times(total));
+
+    /// <summary>A row times the rates of customers, weighted to a power by the work that they add to what their batch finds.</summary>
+    private Estimate Found(Estimate[] row, int power, bool withService, double factor) =>
+        work.Batches is null
+            ? Total(Brought(row, power, factor))
+            : Total(
+                    [
+                        .. row.Zip(
+                            work.Ahead(power, withService),
+                            (entry, rate) => entry.Times(Estimate.Relative(rate, work.Rounding))
+                        ),
+                    ]
+                )
+                .Times(factor);
 
     private Estimate[] Brought(Estimate[] row, int power, double factor) =>
         Times(row, work.ArrivalRates(power), factor);

@@ -4,6 +4,7 @@ using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Processes;
+using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.MapSm1.Workload;
 
@@ -16,15 +17,19 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Workload;
 /// Let B(s) hold the Laplace transforms of a service with each change of state, and v(s) the row E[e^(−sV); phase].
 /// Balancing the fall against the jumps gives v(s) F(s) = s y, with F(s) = sI + I ⊗ D0 + B(s) ⊗ D1 and y the row P(V =
 /// 0; phase). This is the matrix form of the Pollaczek–Khinchin formula (Lucantoni 1991, for independent service). <see
-/// cref="IdleLaw"/> finds y.
+/// cref="IdleLaw"/> finds y. With batches, B(s) ⊗ D1 becomes Σ B(s)^k ⊗ D_k.
 /// </remarks>
 internal sealed class WorkloadProcess
 {
+    private readonly Dictionary<int, BatchPowers[]> batchMoments = [];
+
     public WorkloadProcess(Problem problem)
     {
         var queue = problem.Queue;
-        (Problem, Arrivals, Service) = (problem, ArrivalTicks.Steady(queue).Chain, queue.Service.Recurrent());
+        (Problem, Ticks, Service) = (problem, ArrivalTicks.Steady(queue), queue.Service.Recurrent());
+        Batches = Ticks.TrimmedForMoments(2, ServiceBlocks.AllDigits).Batches;
         problem.Reserve(3.0 * ComplexLanes.Bytes * Phases * Phases, "the number of states and phases");
+        BatchWork.RequireMixing(Ticks, Service);
         Silent = Dense.Kronecker(Dense.Identity(Service.States), Arrivals.Moves);
         Moves = ArrivalRates(0);
         Dense.AddScaled(1, Silent, Moves);
@@ -34,13 +39,20 @@ internal sealed class WorkloadProcess
         }
 
         Stationary = StateReduction.Stationary(Moves);
-        Rates = Dense.RowSums(ArrivalRates(0), Phases);
-        Spare = Estimate.Relative(queue.Load, queue.Arrivals.Rounding + queue.Service.Rounding).Complement();
+        Rates = Batches is null ? Dense.RowSums(ArrivalRates(0), Phases) : Ahead(0, withService: false);
+        Spare = Estimate
+            .Relative(queue.Load, queue.Arrivals.Rounding + queue.Service.Rounding + (queue.Batch?.Rounding ?? 0))
+            .Complement();
     }
 
     public Problem Problem { get; }
 
-    public PhaseProcess Arrivals { get; }
+    public ArrivalTicks Ticks { get; }
+
+    public PhaseProcess Arrivals => Ticks.Chain;
+
+    /// <summary>The batches, if there are any, without the sizes that no transform right of 0 feels.</summary>
+    public BatchRates? Batches { get; }
 
     public Process Service { get; }
 
@@ -55,13 +67,24 @@ internal sealed class WorkloadProcess
     /// <summary>π, the share of time in each phase.</summary>
     public double[] Stationary { get; }
 
-    /// <summary>The rate of arrivals in each phase.</summary>
+    /// <summary>The rate of customers in each phase.</summary>
     public double[] Rates { get; }
 
     public double ArrivalRate => Dense.Dot(Stationary, Rates);
 
     /// <summary>The relative error of any entry of the matrices here.</summary>
-    public double Rounding => Service.Rounding + (Dense.Epsilon * (4 + Math.Sqrt(Phases)));
+    public double Rounding =>
+        Service.Rounding
+        + (Dense.Epsilon * (4 + Math.Sqrt(Phases)))
+        + (
+            Batches is null
+                ? 0
+                : Dense.Epsilon
+                    * (Service.States * BatchPowers.Products(Batches) / 8 + (Service.States > 1 ? Ticks.OwnBatch : 0))
+        );
+
+    /// <summary>The same for F(s), in which the rounding of a service's transform counts once for each customer of a batch.</summary>
+    public double NodeRounding => Rounding + (Service.Rounding * (Ticks.OwnBatch - 1));
 
     /// <summary>1 − load.</summary>
     public Estimate Spare { get; }
@@ -70,15 +93,85 @@ internal sealed class WorkloadProcess
     public Estimate[] Idle => field ??= new IdleLaw(this).Find();
 
     /// <summary>The multiplications that a node takes, with so many columns on the right.</summary>
-    public static double NodeCost(Process service, int phases, int columns) =>
-        (4.0 * phases * phases * ((phases / 3.0) + columns + 20))
+    public static double NodeCost(Process service, int phases, int columns, BatchRates? batches) =>
+        (
+            batches is null
+                ? 0
+                : (BatchPowers.Products(batches) * (60 + (4 * Math.Pow(service.States, 3))))
+                    + (8.0 * batches.Terms.Count * phases * phases)
+        )
+        + (4.0 * phases * phases * ((phases / 3.0) + columns + 20))
         + service.Branches.Sum(branch => EventTransforms.Cost(branch.Law));
 
-    /// <summary>The rates of the moves with an arrival, each weighted by its service time to a power.</summary>
+    /// <summary>The rates of the moves with an arrival, each weighted by the work that it brings to a power.</summary>
     public double[] ArrivalRates(int power) =>
-        Dense.Kronecker(Service.Weighted(b => power == 0 ? 1 : Service.Branches[b].Law.Moment(power)), Arrivals.Events);
+        Batches is null
+            ? Dense.Kronecker(ServiceMoment(power), Arrivals.Events)
+            : Dense.Total(
+                [
+                    .. BatchMoments(power)
+                        .Select(term =>
+                            Dense.Kronecker(term.Whole.AsSpan(^(Service.States * Service.States)), term.Rates)
+                        ),
+                ]
+            );
+
+    /// <summary>
+    /// Under batches, for each phase: the rate of customers, each weighted to a power by the work before it in its batch,
+    /// with or without its own.
+    /// </summary>
+    public double[] Ahead(int power, bool withService)
+    {
+        var (m, rates) = (Service.States, new double[Phases]);
+        foreach (var (events, _, before) in BatchMoments(power))
+        {
+            var work = withService ? new double[before.Length] : before;
+            AddProduct(withService ? before : [], ServiceMoments(power), work);
+            Dense.AddScaled(
+                1,
+                Dense.Outer(Dense.RowSums(work.AsSpan(^(m * m)), m), Dense.RowSums(events, Arrivals.Phases)),
+                rates
+            );
+        }
+
+        return rates;
+    }
 
     /// <summary>The transform of each branch's law on a line.</summary>
     public EventTransform[] LawsAt(double damping) =>
         Array.ConvertAll(Service.Branches, branch => EventTransforms.Of(branch.Law, 0, 1, damping));
+
+    private double[] ServiceMoment(int power) =>
+        Service.Weighted(b => power == 0 ? 1 : Service.Branches[b].Law.Moment(power));
+
+    private double[] ServiceMoments(int highest) => [.. Enumerable.Range(0, highest + 1).SelectMany(ServiceMoment)];
+
+    /// <summary>The moments of the work in a batch up to an order, each with the change of the service's state.</summary>
+    private BatchPowers[] BatchMoments(int highest) =>
+        batchMoments.TryGetValue(highest, out var known)
+            ? known
+            : batchMoments[highest] = BatchPowers.Of(
+                Ticks.TrimmedForMoments(highest + 1, ServiceBlocks.AllDigits).Batches!,
+                [.. Dense.Identity(Service.States), .. new double[highest * Service.States * Service.States]],
+                ServiceMoments(highest),
+                AddProduct
+            );
+
+    /// <summary>Adds the moments of the sum of two times, by the binomial theorem.</summary>
+    private void AddProduct(double[] first, double[] second, double[] sum)
+    {
+        var (m, size) = (Service.States, Service.States * Service.States);
+        for (var q = 0; q * size < first.Length; q++)
+        {
+            for (var p = 0; p <= q; p++)
+            {
+                Dense.MultiplyAdd(
+                    Dense.Scaled(first.AsSpan(p * size, size), MomentAlgebra.Binomial(q, p)),
+                    second.AsSpan((q - p) * size, size),
+                    sum.AsSpan(q * size, size),
+                    m
+                );
+            }
+        }
+    }
 }

@@ -2,7 +2,7 @@ using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Processes;
 
-namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
+namespace QueueCluster.Queueing.Methods.MapSm1;
 
 /// <summary>The laws of the sums of 0, 1, 2, … fixed service times, from each state of the first.</summary>
 internal static class ServiceSums
@@ -14,16 +14,29 @@ internal static class ServiceSums
     public const double Least = 1e-26;
 
     /// <summary>For each number up to <paramref name="most"/>: its sums in order, each with its chance by state. Null if too many.</summary>
-    public static List<(double Time, double[] Chances)>[]? Of(Process service, int most)
-    {
-        if (most > MostTerms || service.Branches.Any(branch => branch.Law.HasDensity || branch.Law.Dropped > 0))
-        {
-            return null;
-        }
+    public static List<(double Time, double[] Chances)>[]? Of(Process service, int most) =>
+        most <= MostTerms
+        && !service.Branches.Any(branch => branch.Law.HasDensity || branch.Law.Dropped > 0)
+        && Listed(service, most, MostTerms, _ => Least).ToArray() is var sums
+        && sums.Length > most
+            ? sums
+            : null;
 
+    /// <summary>The same for the fixed times of any laws, one number after another, until they are too many.</summary>
+    /// <param name="service">The service.</param>
+    /// <param name="most">The highest number.</param>
+    /// <param name="mostTerms">The most sums that may be formed.</param>
+    /// <param name="least">For each number, the chance below which a sum is dropped.</param>
+    public static IEnumerable<List<(double Time, double[] Chances)>> Listed(
+        Process service,
+        int most,
+        double mostTerms,
+        Func<int, double> least
+    )
+    {
         // Whole ticks add exactly, so that a sum of many times is as accurate as one.
-        var tick = Math.ScaleB(1, Math.ILogB(service.Range.Most * (most + 1)) - 120);
-        var sums = new List<(double, double[])>[most + 1];
+        var longest = service.Branches.SelectMany(branch => branch.Law.Atoms).Max(atom => atom.Time);
+        var tick = Math.ScaleB(1, Math.ILogB(longest * (most + 1)) - 120);
         List<(Int128 Ticks, double[] Chances)> law = [(0, [.. Enumerable.Repeat(1.0, service.States)])];
         var atoms = service
             .Branches.SelectMany(branch =>
@@ -32,13 +45,14 @@ internal static class ServiceSums
             .ToArray();
         for (var (k, terms) = (0, 0.0); ; k++)
         {
-            sums[k] = law.ConvertAll(sum => ((double)sum.Ticks * tick, sum.Chances));
+            yield return law.ConvertAll(sum => ((double)sum.Ticks * tick, sum.Chances));
             terms += (double)law.Count * atoms.Length;
-            if (k == most || terms > MostTerms)
+            if (k == most || terms > mostTerms)
             {
-                return k == most ? sums : null;
+                yield break;
             }
 
+            var floor = least(k + 1);
             var longer = law.SelectMany(sum =>
                     atoms.Select(atom =>
                         (
@@ -48,7 +62,7 @@ internal static class ServiceSums
                         )
                     )
                 )
-                .Where(sum => sum.Chance > Least)
+                .Where(sum => sum.Chance > floor)
                 .OrderBy(sum => sum.Ticks)
                 .ToArray();
             law = [];
