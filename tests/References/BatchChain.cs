@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace QueueCluster.Tests.References;
 
-/// <summary>A finite queue with batches and Erlang services, state by state. A BMAP's phase is kept as a gap's branch.</summary>
+/// <summary>
+/// A finite queue with batches and Erlang services, state by state. A BMAP's phase is kept as a gap's branch.
+/// </summary>
 internal sealed class BatchChain(QueueModel queue)
 {
     private readonly int capacity = queue.Capacity.Value;
@@ -29,7 +31,9 @@ internal sealed class BatchChain(QueueModel queue)
     public double Seen(Func<int, double> function) =>
         Customers.Sum(one => one.Rate * function(one.Found)) / Customers.Sum(one => one.Rate);
 
-    /// <summary>Until those ahead of an admitted customer have left, and with <paramref name="own"/> 1 the customer too.</summary>
+    /// <summary>
+    /// Until those ahead of an admitted customer have left, and with <paramref name="own"/> 1 the customer too.
+    /// </summary>
     public Passage Delay(int own) =>
         new(
             Customers

@@ -4,8 +4,8 @@ namespace QueueCluster.Queueing.Levels;
 
 /// <summary>
 /// The Laplace transforms of the steps of a queue's chain, at eight nodes. A step that starts on a level above 0 moves
-/// it by k − 1 with the weight of block k; from level 0 the queue idles, then moves to level 1, or
-/// under batches to any level up to <paramref name="openings"/>.
+/// it by k − 1 with the weight of block k; from level 0 the queue idles, then moves to level 1, or under batches to any
+/// level up to <paramref name="openings"/>.
 /// </summary>
 internal sealed class TransformBlocks(int phases, int count, int openings = 1)
 {
@@ -53,7 +53,9 @@ internal sealed class TransformBlocks(int phases, int count, int openings = 1)
         }
     }
 
-    /// <summary>Makes the idle step keep the phase and pass the given weight on: to level 1, or by shares to each.</summary>
+    /// <summary>
+    /// Makes the idle step keep the phase and pass the given weight on: to level 1, or by shares to each.
+    /// </summary>
     public void SetIdle(
         in ComplexLanes weight,
         in ComplexLanes discounted,

@@ -315,7 +315,9 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
         Kernel.MultiplyAdd(first, inverse, [], visits, phases);
     }
 
-    /// <summary>Carries the steps from level 0 down to the first visit to each level, and ends those that fill the system.</summary>
+    /// <summary>
+    /// Carries the steps from level 0 down to the first visit to each level, and ends those that fill the system.
+    /// </summary>
     private void Open(Span<ComplexLanes> visits)
     {
         for (var level = blocks.Openings; level > 0; level--)

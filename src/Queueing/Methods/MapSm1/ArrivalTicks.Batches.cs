@@ -40,7 +40,9 @@ internal sealed partial class ArrivalTicks
     /// <summary>The relative error that summing over the sizes adds to a tick.</summary>
     public double BatchRounding => Batches is null ? 0 : Dense.Epsilon * (6 + Math.Sqrt(Batches.Count));
 
-    /// <summary>Where sizes were <see cref="Trimmed(double, double)"/>, k customers counted e^(k × this) times their chance.</summary>
+    /// <summary>
+    /// Where sizes were <see cref="Trimmed(double, double)"/>, k customers counted e^(k × this) times their chance.
+    /// </summary>
     public double Tilt { get; private init; }
 
     /// <summary>These arrivals without the sizes that hold at most a share of all, at a <see cref="Tilt"/>.</summary>
@@ -56,7 +58,8 @@ internal sealed partial class ArrivalTicks
 
     /// <summary>
     /// A rare large batch makes the queue's tail fall in stairs, and not by the same factor at each level. This is the
-    /// least ratio, at a tilt, of the rate of batches above a size to that above any larger one: 1 if there is no stair.
+    /// least ratio, at a tilt, of the rate of batches above a size to that above any larger one: 1 if there is no
+    /// stair.
     /// </summary>
     public double Dip(double tilt)
     {
@@ -77,14 +80,9 @@ internal sealed partial class ArrivalTicks
         return Math.Exp(Math.Max(dip, -300));
     }
 
-    /// <summary>The customers that a time brings more of with a chance of at most 1e-20, or for batches of the share given.</summary>
-    /// <param name="time">The time.</param>
-    /// <param name="rate">The rate of <see cref="CountWindow.RarelyAbove"/> for single arrivals.</param>
-    /// <param name="share">The share.</param>
-    public double MostWithin(double time, double rate, double share = 1e-20) =>
-        Batches is null
-            ? CountWindow.RarelyAbove(rate * time)
-            : MostCustomers(perTick => Rate * time * Elementary.ExpM1(perTick), share);
+    /// <summary>Under batches: the customers that a time brings more of with a chance of at most a share.</summary>
+    public double MostWithin(double time, double share) =>
+        MostCustomers(perTick => Rate * time * Elementary.ExpM1(perTick), share);
 
     /// <summary>The same for at most so many ticks.</summary>
     public double MostIn(int ticks, double share) =>
@@ -136,7 +134,9 @@ internal sealed partial class ArrivalTicks
         return new(chain, start, terms is [.., { Law.Largest: > 1 }] ? new(terms) : null);
     }
 
-    private double Weighted(int power) => Dense.Dot(Shares, Batches!.Moment(power));
+    /// <summary>A start that stands in for the shares may be in a phase without arrivals.</summary>
+    private double Weighted(int power) =>
+        Dense.Dot(Array.ConvertAll(Shares, share => share + 1e-200), Batches!.Moment(power));
 
     private double LargestPerBatch(double[] rates) =>
         rates.Zip(Chain.Exits, (rate, exit) => exit > 0 ? rate / exit : 0).Max();

@@ -82,7 +82,10 @@ internal sealed partial class ArrivalTicks
     public double[] Idle(int states, int power) =>
         Dense.Kronecker(Dense.Identity(states), AfterIdling(Chain.Events, power));
 
-    /// <summary>The same for each size of the batch that ends it, from 1. The size <paramref name="most"/> takes all larger ones.</summary>
+    /// <summary>
+    /// The same for each size of the batch that ends it, from 1. The size <paramref name="most"/> takes all larger
+    /// ones.
+    /// </summary>
     public double[][] IdleBySize(int states, int power, int most) =>
         Batches is null
             ? [Idle(states, power)]
@@ -94,7 +97,10 @@ internal sealed partial class ArrivalTicks
                     .Select(moves => Dense.Kronecker(Dense.Identity(states), moves)),
             ];
 
-    /// <summary>From the law of the phase in which the queue empties: that of the level, from 1, and the phase of the next start.</summary>
+    /// <summary>
+    /// From the law of the phase in which the queue empties: that of the level, from 1, and the phase of the next
+    /// start.
+    /// </summary>
     public double[] FirstStarts(double[] empty, int most = int.MaxValue) =>
         Batches?.After(Dense.Multiply(empty, Chain.Times), most)
         ?? Dense.Multiply(empty, Idle(empty.Length / Phases, 0));

@@ -6,7 +6,9 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// The matrices D_1, D_2, … of a batch Markovian arrival process (BMAP), whose D_k holds the rates of the moves that
 /// bring k customers. A law of thousands of sizes is one term, and a listed matrix is a term of one size.
 /// </summary>
-/// <param name="terms">Each matrix with the law of its sizes. A later term has no smaller sizes than an earlier one.</param>
+/// <param name="terms">
+/// Each matrix with the law of its sizes. A later term has no smaller sizes than an earlier one.
+/// </param>
 internal sealed class BatchRates((double[] Rates, SizeLaw Law)[] terms)
 {
     public IReadOnlyList<(double[] Rates, SizeLaw Law)> Terms => terms;
@@ -60,7 +62,9 @@ internal sealed class BatchRates((double[] Rates, SizeLaw Law)[] terms)
         return sum;
     }
 
-    /// <summary>Some rows times D_1, then times D_2, and so on. The size <paramref name="most"/> takes all larger ones.</summary>
+    /// <summary>
+    /// Some rows times D_1, then times D_2, and so on. The size <paramref name="most"/> takes all larger ones.
+    /// </summary>
     public double[] After(double[] rows, int most = int.MaxValue)
     {
         var bySize = new double[Math.Min(Largest, most) * rows.Length];

@@ -46,8 +46,8 @@ internal static class BatchWork
     }
 
     /// <summary>
-    /// Without a capacity, the state of the service moves once for each customer, so batches of some sizes only can keep
-    /// it in step with them for ever.
+    /// Without a capacity, the state of the service moves once for each customer, so batches of some sizes only can
+    /// keep it in step with them for ever.
     /// </summary>
     public static void RequireMixing(ArrivalTicks arrivals, Process service)
     {

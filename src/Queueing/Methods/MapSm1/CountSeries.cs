@@ -1,6 +1,5 @@
 using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
-using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.MapSm1;
 

@@ -10,8 +10,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1;
 /// Weigh each service by e^(η × its length) and each gap by e^(−η × its length). Over many customers, the services'
 /// weight grows by a factor z a customer, the Perron root of their weighted transition matrix, and the gaps' shrinks by
 /// the root of (ηI − D0)^-1 D1. The decay rate is where the two just cancel. The number present then falls by the
-/// factor 1/z a level; Neuts calls that the caudal characteristic. In overload η is 0. With batches,
-/// D1 z becomes Σ D_k z^k.
+/// factor 1/z a level; Neuts calls that the caudal characteristic. In overload η is 0. With batches, D1 z becomes Σ D_k
+/// z^k.
 /// </remarks>
 internal static class DecayRate
 {
@@ -57,7 +57,9 @@ internal static class DecayRate
     public static double Growth(Process service, double[] weights) =>
         weights.Max() <= 1e300 ? PerronRoot.Of(service.Weighted(b => weights[b])) : double.PositiveInfinity;
 
-    /// <summary>The weight of a gap, from its time in each phase, if each customer at its end counts so many times.</summary>
+    /// <summary>
+    /// The weight of a gap, from its time in each phase, if each customer at its end counts so many times.
+    /// </summary>
     public static double[] Grown(ArrivalTicks arrivals, double[] gap, double growth) =>
         arrivals.Batches is null ? Dense.Scaled(Dense.Multiply(gap, arrivals.Chain.Events), growth)
         : arrivals.Batches.Generating(growth) is { } events ? Dense.Multiply(gap, events)

@@ -5,10 +5,14 @@ using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.MapSm1;
 
-/// <summary>The positive atoms of a wait or a sojourn: the sums of the fixed service times within a <see cref="FirstBatch"/>.</summary>
+/// <summary>
+/// The positive atoms of a wait or a sojourn: the sums of the fixed service times within a <see cref="FirstBatch"/>.
+/// </summary>
 /// <param name="Listed">The atoms, in order if they are sums.</param>
 /// <param name="Unlisted">The probability of all others, which are too small or too many to list.</param>
-/// <param name="Error">A bound on any one of those, and so on what they can do to a probability that is inverted.</param>
+/// <param name="Error">
+/// A bound on any one of those, and so on what they can do to a probability that is inverted.
+/// </param>
 internal sealed record DelayAtoms(
     IReadOnlyList<(double Time, double Probability)> Listed,
     double Unlisted = 0,
@@ -97,7 +101,9 @@ internal sealed record DelayAtoms(
             };
     }
 
-    /// <summary>The atoms of several sums together, in order, with those joined that only rounding keeps apart.</summary>
+    /// <summary>
+    /// The atoms of several sums together, in order, with those joined that only rounding keeps apart.
+    /// </summary>
     public static (double Time, double Probability)[] Joined(IEnumerable<(double Time, double Probability)> atoms)
     {
         var joined = new List<(double Time, double Probability)>();
@@ -140,7 +146,9 @@ internal sealed record DelayAtoms(
                         : answer.Note,
             };
 
-    /// <summary>The longest step whose multiples hold all the times, by Euclid's algorithm; 0 if there is none to be had.</summary>
+    /// <summary>
+    /// The longest step whose multiples hold all the times, by Euclid's algorithm; 0 if there is none to be had.
+    /// </summary>
     private static double StepOf(double[] times)
     {
         var (longest, step) = (times.Max(), times.Max());
@@ -157,7 +165,9 @@ internal sealed record DelayAtoms(
         return Array.TrueForAll(times, time => Math.Abs(Math.IEEERemainder(time, step)) <= OnGrid * time) ? step : 0;
     }
 
-    /// <summary>Horner's rule over the services, from the last in the largest batch, with a row of weights for each state.</summary>
+    /// <summary>
+    /// Horner's rule over the services, from the last in the largest batch, with a row of weights for each state.
+    /// </summary>
     private static (double, double)[] OnPoints(
         (Branch Branch, double Time, double Probability)[] atoms,
         double[] weights,
@@ -203,7 +213,10 @@ internal sealed record DelayAtoms(
         ];
     }
 
-    /// <summary>One more service spreads a sum further, so no atom of a longer sum is larger than the largest of the last listed.</summary>
+    /// <summary>
+    /// One more service spreads a sum further, so no atom of a longer sum is larger than the largest of the last
+    /// listed.
+    /// </summary>
     private static DelayAtoms Summed(Process service, double[] weights, double[] later, int most)
     {
         var (m, count, listed) = (service.States, 0, new List<(double Time, double Probability)>());

@@ -5,20 +5,24 @@ using QueueCluster.Queueing.Processes;
 namespace QueueCluster.Queueing.Methods.MapSm1;
 
 /// <summary>
-/// The customers of the batch that finds the system empty; under single arrivals, the one who does. They wait for
-/// whole services only, so they alone give the wait and the sojourn atoms.
+/// The customers of the batch that finds the system empty; under single arrivals, the one who does. They wait for whole
+/// services only, so they alone give the wait and the sojourn atoms.
 /// </summary>
 /// <param name="service">The service.</param>
 /// <param name="starts">For each size of that batch from 1, then each phase: how many come for each customer.</param>
 /// <param name="arrivalPhases">The phases of the arrivals.</param>
 internal sealed class FirstBatch(Process service, double[] starts, int arrivalPhases)
 {
-    /// <summary>For each number before them from 0, then each state of the first service: their share of all customers.</summary>
+    /// <summary>
+    /// For each number before them from 0, then each state of the first service: their share of all customers.
+    /// </summary>
     public double[] Places { get; } = Dense.SumsFromEnd(Dense.RowSums(starts, arrivalPhases), service.States);
 
     public bool IsSingle => Places.Length == service.States;
 
-    /// <summary>For each state of their own service, the share who do not wait, since none before them takes any time.</summary>
+    /// <summary>
+    /// For each state of their own service, the share who do not wait, since none before them takes any time.
+    /// </summary>
     public double[] Unhindered
     {
         get

@@ -5,7 +5,9 @@ using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.Methods.MapSm1;
 
-/// <summary>The offers of the techniques for MAP/SM/1, with a capacity or without.</summary>
+/// <summary>
+/// The offers of the techniques for MAP/SM/1, with a capacity or without, and with batches or without.
+/// </summary>
 internal static class Offers
 {
     public const Feature FirstCome =

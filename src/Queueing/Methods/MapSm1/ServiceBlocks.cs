@@ -96,20 +96,15 @@ internal sealed class ServiceBlocks
             !IsHeavy && (Ticks > FewTicks || !arrivals.IsPoisson) ? new TickWeights(arrivals, service, counts) : null;
         Ticks = Math.Min(Ticks, weights?.TicksThatMatter(share) + (3 * (order ?? 0)) ?? Ticks);
         double customers = Ticks;
-        if (arrivals.Batches is not null && weights is not null)
+        if (arrivals.Batches is not null)
         {
-            Arrivals = weights.Trimmed(share);
-            customers = weights.CustomersThatMatter(share) + Math.Ceiling(3 * (order ?? 0) * Arrivals.PeakBatch);
-        }
-        else if (arrivals.Batches is not null)
-        {
-            // One long service that fills the queue makes every level about as likely as itself.
-            var filling = service
-                .Marginal()
-                .Tail(4 * (capacity + arrivals.OwnBatch) / (arrivals.MeanRate * arrivals.MeanBatch));
-            var least = Math.Max(Dense.Negligible, 1e-6 * share * filling / capacity);
-            (Arrivals, Floor) = (arrivals.Trimmed(0, least), Math.Min(Floor, least));
-            customers = (Ticks + 2.0) * Arrivals.LargestBatch;
+            var least = weights is null ? LeastBatch(capacity) : 0;
+            (Arrivals, Floor) = weights is null
+                ? (arrivals.Trimmed(0, least), Math.Min(Floor, least))
+                : (weights.Trimmed(share), Floor);
+            customers =
+                weights?.CustomersThatMatter(share) + Math.Ceiling(3 * (order ?? 0) * Arrivals.PeakBatch)
+                ?? (Ticks + 2.0) * Arrivals.LargestBatch;
         }
 
         (Count, HasLeastFall) = (
@@ -212,6 +207,17 @@ internal sealed class ServiceBlocks
 
     /// <summary>The change of phase while the queue idles, weighted by the idle time to a power.</summary>
     public double[] Idle(int power) => Arrivals.Idle(Service.States, power);
+
+    /// <summary>
+    /// Under a heavy tail, the chance of the largest batches that may be dropped. One long service that fills the queue
+    /// makes every level about as likely as itself, and a factor of a million allows for bursts.
+    /// </summary>
+    private double LeastBatch(int capacity)
+    {
+        var filling = 4 * (capacity + Arrivals.OwnBatch) / (Arrivals.MeanRate * Arrivals.MeanBatch);
+        var chance = Service.Stationary is null ? 0 : Service.Marginal().Tail(filling);
+        return Math.Max(Dense.Negligible, 1e-6 * Share * chance / capacity);
+    }
 
     /// <summary>Under a heavy tail nobody knows beforehand how many ticks are needed, so their law is listed as they go.</summary>
     private EventCounts Counts(int b, int r) =>

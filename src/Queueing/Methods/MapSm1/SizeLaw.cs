@@ -2,7 +2,9 @@ using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Methods.MapSm1;
 
-/// <summary>Weights on some whole numbers, such as the law of the size of a batch. Numbers without weight cost nothing.</summary>
+/// <summary>
+/// Weights on some whole numbers, such as the law of the size of a batch. Numbers without weight cost nothing.
+/// </summary>
 /// <param name="Sizes">The numbers, in rising order.</param>
 /// <param name="Weights">Their weights, all positive.</param>
 internal sealed record SizeLaw(int[] Sizes, double[] Weights)
@@ -35,7 +37,9 @@ internal sealed record SizeLaw(int[] Sizes, double[] Weights)
         return new([.. Sizes[..below], most], [.. Weights[..below], Dense.SumsFromEnd(Weights.AsSpan(below), 1)[0]]);
     }
 
-    /// <summary>Cuts where the numbers beyond hold at most a share of all, when each counts e^(emphasis) times its weight.</summary>
+    /// <summary>
+    /// Cuts where the numbers beyond hold at most a share of all, when each counts e^(emphasis) times its weight.
+    /// </summary>
     public SizeLaw Trimmed(Func<int, double> emphasis, double share)
     {
         var (counted, largest) = (new double[Sizes.Length], double.NegativeInfinity);

@@ -32,7 +32,9 @@ internal sealed class TickWalk
     /// <param name="start">X(z): for each phase, so many columns for each number of arrivals from 0.</param>
     /// <param name="columns">The columns of a matrix.</param>
     /// <param name="most">The highest number of arrivals.</param>
-    /// <param name="batches">The moves with an arrival by the number that it brings, which then is the power of z.</param>
+    /// <param name="batches">
+    /// The moves with an arrival by the number that it brings, which then is the power of z.
+    /// </param>
     public TickWalk(
         double[] silent,
         double[] arriving,

@@ -1,6 +1,8 @@
 namespace QueueCluster.Tests.Queueing.Methods.MapSm1;
 
-/// <summary>One server under batches, against whole chains, closed forms, single arrivals and each method's rivals.</summary>
+/// <summary>
+/// One server under batches, against whole chains, closed forms, single arrivals and each method's rivals.
+/// </summary>
 public class BatchTests
 {
     private static readonly Distribution Geometric = Distribution.Geometric(2).Shift(1);
@@ -159,7 +161,9 @@ public class BatchTests
         );
     }
 
-    /// <summary>A batch is one long service to those behind it, so the Pollaczek–Khinchin and Takács formulas hold.</summary>
+    /// <summary>
+    /// A batch is one long service to those behind it, so the Pollaczek–Khinchin and Takács formulas hold.
+    /// </summary>
     [Theory]
     [InlineData(0, 0, 0.75)]
     [InlineData(1, 1, 0.5)]
@@ -214,7 +218,9 @@ public class BatchTests
         }
     }
 
-    /// <summary>Geometric batches of exponential services keep a geometric tail, whose far end comes from huge batches.</summary>
+    /// <summary>
+    /// Geometric batches of exponential services keep a geometric tail, whose far end comes from huge batches.
+    /// </summary>
     [Theory]
     [InlineData(0.7, 30)]
     [InlineData(0.01, 400)]
@@ -239,6 +245,45 @@ public class BatchTests
                 1e-28
             );
         }
+    }
+
+    /// <summary>M^X/M/1/b crosses each level as often up as down, which is a recursion of positive terms.</summary>
+    [Theory]
+    [InlineData(0, 0.02, 900)]
+    [InlineData(1, 1e-7, 90)]
+    [InlineData(2, 0.01, 600)]
+    [InlineData(2, 0.1, 60)]
+    [InlineData(3, 30, 40)]
+    public void A_tiny_loss_keeps_its_digits(int index, double load, int capacity)
+    {
+        Distribution[] batches =
+        [
+            Geometric,
+            Distribution.Deterministic(7),
+            Distribution.Discrete([1, 250], [1, 1e-40]),
+            Distribution.Deterministic(1e6),
+        ];
+        var (batch, rate, law) = (batches[index], load / batches[index].Mean, new List<double> { 1 });
+        double[] tails = [.. Enumerable.Range(0, capacity).Select(k => batch.Tail(k))];
+        while (law.Count <= capacity)
+        {
+            law.Add(rate * law.Select((p, k) => p * tails[law.Count - 1 - k]).Sum());
+        }
+
+        var lost = law.Select((p, k) => p * batch.StopLoss(capacity - k)).Sum() / batch.Mean;
+        var results = Solver.Solve(
+            new QueueModel(Process.Poisson(rate), Process.Poisson(1), capacity).WithBatch(batch),
+            [
+                new(Quantity.Loss),
+                new(Statistic.Pmf, Quantity.Customers, 30),
+                new(Statistic.Pmf, Quantity.Customers, capacity),
+            ],
+            new() { Method = Method.Inversion }
+        );
+        Assert.All(
+            results.Zip([lost, law[30], law[^1]]),
+            pair => Expect.Covers(pair.Second / law.Sum(), pair.First, 1e-13 * pair.Second / law.Sum())
+        );
     }
 
     [Theory]
@@ -304,7 +349,9 @@ public class BatchTests
         Expect.Covers(2, Expect.One(queue, new(Statistic.Quantile, Quantity.Wait, 0.5), method));
     }
 
-    /// <summary>A fixed batch of exponential services is one Erlang service, whose busy period has a peak for each batch.</summary>
+    /// <summary>
+    /// A fixed batch of exponential services is one Erlang service, whose busy period has a peak for each batch.
+    /// </summary>
     [Theory]
     [InlineData(60, 0.9, 25.3)]
     [InlineData(500, 0.6, 12.1)]
@@ -346,6 +393,27 @@ public class BatchTests
                 ).WithBatch(Distribution.Deterministic(25)),
                 measure
             )
+        );
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void Heavy_tails_without_a_capacity_are_those_with_one_that_is_never_reached(int index)
+    {
+        var service = Process.Independent(index == 0 ? Distribution.Weibull(0.8, 1) : Distribution.Pareto(12, 1));
+        var arrivals = index == 0 ? Bursts(0.1 / service.Mean) : Process.Poisson(0.1 / service.Mean);
+        Measure[] measures = [.. Counts, .. Delays, new(Statistic.Tail, Quantity.BusyPeriod, 17.7)];
+        Assert.All(
+            Solver
+                .Solve(new QueueModel(arrivals, service, 200).WithBatch(Geometric), measures)
+                .Zip(Solver.Solve(new QueueModel(arrivals, service).WithBatch(Geometric), measures)),
+            pair =>
+                Expect.Covers(
+                    pair.First.Value(),
+                    pair.Second,
+                    pair.First.Estimate.Value.Error + (1e-10 * pair.First.Value())
+                )
         );
     }
 

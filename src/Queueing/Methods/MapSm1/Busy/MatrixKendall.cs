@@ -56,8 +56,8 @@ internal sealed class MatrixKendall(WorkloadProcess work)
         12 * (3e5 + (2500 * phases * phases * phases) + (100 * Math.Pow(phases, 4)));
 
     /// <summary>
-    /// u at nodes that lie close together, and its error relative to its largest entry. Under batches, it is that of the
-    /// busy period of a whole batch, by the phase in which that comes.
+    /// u at nodes that lie close together, and its error relative to its largest entry. Under batches, it is that of
+    /// the busy period of a whole batch, by the phase in which that comes.
     /// </summary>
     /// <param name="nodes">The nodes.</param>
     /// <param name="mean">The mean busy period, for a first guess.</param>
@@ -123,7 +123,9 @@ internal sealed class MatrixKendall(WorkloadProcess work)
 
     private Matrix<Complex> PassageOf(Column point) => CreateMatrix.Dense(m, m, point.SubVector(0, m * m).ToArray());
 
-    /// <summary>The rates of arrivals times the passage of all that they bring, and times those before each customer.</summary>
+    /// <summary>
+    /// The rates of arrivals times the passage of all that they bring, and times those before each customer.
+    /// </summary>
     private (Matrix<Complex> Whole, Matrix<Complex> Before) Arriving(Matrix<Complex> passage)
     {
         if (work.Batches is null)

@@ -5,9 +5,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 
 /// <summary>
 /// The whole services ahead of customers who arrive during a service in one state: those who were waiting when it
-/// began, and those who came since, in the same batch or before it.
-/// A capacity limits the sum, so the two are convolved. Without one they may be kept
-/// apart, and cost the levels plus the ticks instead of their product.
+/// began, and those who came since, in the same batch or before it. A capacity limits the sum, so the two are
+/// convolved. Without one they may be kept apart, and cost the levels plus the ticks instead of their product.
 /// </summary>
 /// <param name="State">The state of the service.</param>
 /// <param name="Waiting">

@@ -10,8 +10,7 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 
 /// <summary>
 /// The busy period of stationary MAP/SM/1/b. Its tail is the chance that anyone is present in a queue that starts with
-/// one customer, or one batch, and stops when empty.
-/// A lone service that takes no time is no busy period.
+/// one customer, or one batch, and stops when empty. A lone service that takes no time is no busy period.
 /// </summary>
 internal sealed class BusyPeriod : Invertible
 {

@@ -13,7 +13,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 /// <summary>
 /// The first-come wait, or sojourn, of an admitted customer in MAP/SM/1/b. One who arrives on tick r + 1 of a service
 /// waits for the <see cref="Residual"/> of that service, and then for the whole ones <see cref="Ahead"/>. Their chances
-/// are real and found once, so a node costs only their number. Those of the <see cref="FirstBatch"/> wait for whole ones only.
+/// are real and found once, so a node costs only their number. Those of the <see cref="FirstBatch"/> wait for whole
+/// ones only.
 /// </summary>
 internal sealed class Delay : FirstComeDelay
 {

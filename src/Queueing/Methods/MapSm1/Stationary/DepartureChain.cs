@@ -11,8 +11,8 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 /// <remarks>
 /// With π its stationary law and ℓ the mean number lost during a service, an arrival finds l customers with probability
 /// π_l / (1 + ℓ), and is lost with probability ℓ / (1 + ℓ). That holds in batches too, whose customers each see those
-/// before them. Single Poisson arrivals see time averages. Rusek and Papir reach
-/// that law as the limit of a transform; here it is solved for directly.
+/// before them. Single Poisson arrivals see time averages. Rusek and Papir reach that law as the limit of a transform;
+/// here it is solved for directly.
 /// </remarks>
 internal sealed class DepartureChain
 {
@@ -99,7 +99,9 @@ internal sealed class DepartureChain
         return Normalised(spent);
     }
 
-    /// <summary>The steps from level 0: a batch of j, and then k arrivals in the first service, leave j + k − 1 behind.</summary>
+    /// <summary>
+    /// The steps from level 0: a batch of j, and then k arrivals in the first service, leave j + k − 1 behind.
+    /// </summary>
     private double[] AfterBatch(double[] moves)
     {
         var (arrivals, m, count) = (Blocks.Arrivals, Blocks.Phases, Blocks.Count);

@@ -11,8 +11,8 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Methods.MapSm1.Stationary;
 
 /// <summary>
-/// The stationary measures of MAP/SM/1, by the matrix-analytic method for chains of M/G/1 type (Neuts 1989; Lucantoni
-/// 1991). A queue without a capacity is given the stand-in of <see cref="Truncation"/>.
+/// The stationary measures of MAP/SM/1 and BMAP/SM/1, by the matrix-analytic method for chains of M/G/1 type (Neuts
+/// 1989; Lucantoni 1991). A queue without a capacity is given the stand-in of <see cref="Truncation"/>.
 /// </summary>
 internal sealed class StationaryJob(Problem problem) : InvertingJob(problem)
 {

@@ -85,6 +85,8 @@ internal sealed class Truncation
         if (isHeavy)
         {
             var far = LeastHeavy * arrivals.OwnBatch / (1 - queue.Load);
+
+            // Listing the blocks of batches costs more than eliminating them.
             while (
                 arrivals.Batches is not null
                 && BlockSize.Of(arrivals, service, (int)longest, needsTicks: true).Cost > Costs.Stepping
@@ -150,6 +152,12 @@ internal sealed class Truncation
         get
         {
             var (arrivals, service) = (ArrivalTicks.Steady(problem.Queue), problem.Queue.Service.Recurrent());
+            var isInverted = problem.Measures.Any(measure => measure.Quantity.IsTime() && !measure.IsMoment);
+            if (arrivals.Batches is not null)
+            {
+                return Work(isInverted);
+            }
+
             double followed =
                 ticks
                 ?? (
@@ -162,11 +170,6 @@ internal sealed class Truncation
                 arrivals.Phases * (double)service.States,
                 Math.Min(followed, Capacity)
             );
-            var isInverted = problem.Measures.Any(measure => measure.Quantity.IsTime() && !measure.IsMoment);
-            if (arrivals.Batches is not null)
-            {
-                return Work(isInverted);
-            }
 
             return (n == 1 ? 0 : 4 * followed * blocks * n * n * (n + service.States))
                 + (Capacity * m * m * (blocks + (8 * m)))
@@ -258,7 +261,8 @@ internal sealed class Truncation
             * chain.Seen.Mass[^1]
             / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
         var unit = measure.IsCount ? 1 : queue.MeanGap;
-        var farthest = unit * chain.Capacity / (measure.Quantity == Quantity.BusyPeriod ? 1 - queue.Load : 1);
+        var highest = Math.Max(chain.Capacity, isHeavy ? chain.Blocks.Arrivals.LargestBatch : 0);
+        var farthest = unit * highest / (measure.Quantity == Quantity.BusyPeriod ? 1 - queue.Load : 1);
         var error = measure.Statistic switch
         {
             Statistic.Quantile => changed / Math.Min(measure.At!.Value, 1 - measure.At.Value) is var moved

@@ -116,7 +116,10 @@ internal sealed class StepMethod
 
                 // Rounding drifts upward, but the flows, which are sums of positive terms, show how far probability
                 // does.
-                var arriving = services.Arrivals.MostWithin(Math.Min(times[next], longest), rate);
+                var since = Math.Min(times[next], longest);
+                var arriving = batches is null
+                    ? CountWindow.RarelyAbove(rate * since)
+                    : services.Arrivals.MostWithin(since, 1e-20);
                 mass = mass[..(int)Math.Min(levels, highest + 1 + arriving)];
                 laws.Add(
                     (

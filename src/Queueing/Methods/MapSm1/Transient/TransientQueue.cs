@@ -1,3 +1,4 @@
+using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Markov;
@@ -38,13 +39,17 @@ internal sealed class TransientQueue(Problem problem)
         field ??= new(BatchWork.Rippling(Arrivals, problem.Queue.Service, problem.Queue.Capacity ?? int.MaxValue));
 
     /// <summary>
-    /// The arrivals in a long service, and then so many e-folds of the stationary law that no time outlasts them.
+    /// A batch from each transient phase, the arrivals in a long service, and then so many e-folds of the stationary
+    /// law that no time outlasts them.
     /// </summary>
     private double StationaryReach =>
         field > 0
             ? field
             : field = TickWeights.Of(Arrivals, problem.Queue.Service) is var decay
-                ? 64 + decay.CustomersThatMatter(1e-20) + ((60 + spare) / decay.PerLevel)
+                ? 64
+                    + (Arrivals.Shares.Count(0.0) * (Arrivals.LargestBatch - 1.0))
+                    + decay.CustomersThatMatter(1e-20)
+                    + ((60 + spare) / decay.PerLevel)
                 : 0;
 
     /// <summary>The law of the service state and the arrival phase at time 0.</summary>
@@ -57,10 +62,10 @@ internal sealed class TransientQueue(Problem problem)
     public int Reach(double time)
     {
         var queue = Problem.Queue;
-        var reach =
-            queue.Start.Customers
-            + Arrivals.MostWithin(time, Arrivals.PeakRate, Math.Pow(10, -20 - (spare / 2)))
-            + spare;
+        var arriving = Arrivals.Batches is null
+            ? CountWindow.RarelyAbove(Arrivals.PeakRate * time)
+            : Arrivals.MostWithin(time, Math.Pow(10, -20 - (spare / 2)));
+        var reach = queue.Start.Customers + arriving + spare;
         if (queue.Capacity is { } capacity)
         {
             return Problem.Options.Method == Method.Potential ? capacity : (int)Math.Min(capacity, reach);

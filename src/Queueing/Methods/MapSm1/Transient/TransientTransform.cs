@@ -114,7 +114,9 @@ internal sealed class TransientTransform(
         return rounding + elimination.Rounding;
     }
 
-    /// <summary>A law of the batch that begins a busy period, from size 1, which is as large as that from any phase.</summary>
+    /// <summary>
+    /// A law of the batch that begins a busy period, from size 1, which is as large as that from any phase.
+    /// </summary>
     private double[] FirstSizes()
     {
         var arrivals = transient.Arrivals;

@@ -13,10 +13,10 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Unlimited;
 /// known from the load, so levels are computed only as far as they are asked for.
 /// </summary>
 /// <remarks>
-/// With s_j the law of a service's start on level j, x_n = Σ s_j Ā_(n+1−j) (I − Ā_1)^-1 over j below n. Summed over
-/// the levels above n, that gives the tail from positive terms too: Σ s_j Q_(n+2−j) (I − Q_1)^-1, where Q_r = Σ Ā_k
-/// over k ≥ r. The last block stands for K arrivals or more. The arrivals beyond K are counted in Q by their mean, and
-/// change the levels below K only through the phase in which the queue falls back, which G forgets. A batch that ends an idle
+/// With s_j the law of a service's start on level j, x_n = Σ s_j Ā_(n+1−j) (I − Ā_1)^-1 over j below n. Summed over the
+/// levels above n, that gives the tail from positive terms too: Σ s_j Q_(n+2−j) (I − Q_1)^-1, where Q_r = Σ Ā_k over k
+/// ≥ r. The last block stands for K arrivals or more. The arrivals beyond K are counted in Q by their mean, and change
+/// the levels below K only through the phase in which the queue falls back, which G forgets. A batch that ends an idle
 /// period starts a service on its own level, f_j, and then comes down to each lower one through G.
 /// </remarks>
 internal sealed class RamaswamiLevels
@@ -34,7 +34,9 @@ internal sealed class RamaswamiLevels
     private readonly (double Chance, double Excess) cut;
     private readonly Renewal renewal;
 
-    /// <summary>For each level from 1, Σ f_j G^(j−n) over j ≥ n: the first visits to it on the way down from a batch.</summary>
+    /// <summary>
+    /// For each level from 1, Σ f_j G^(j−n) over j ≥ n: the first visits to it on the way down from a batch.
+    /// </summary>
     private readonly double[] descents;
 
     // Level j is at j − 1.

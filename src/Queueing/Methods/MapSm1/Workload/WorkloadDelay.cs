@@ -10,8 +10,8 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Methods.MapSm1.Workload;
 
 /// <summary>
-/// The first-come wait or sojourn: the work that an arrival finds, with or without its own. Its transform is
-/// s y F(s)^-1 d, where d holds each phase's rate of arrivals over their mean rate, for a sojourn times its service's
+/// The first-come wait or sojourn: the work that an arrival finds, with or without its own. Its transform is s y
+/// F(s)^-1 d, where d holds each phase's rate of arrivals over their mean rate, for a sojourn times its service's
 /// transform. Under batches, d also holds the transform of the services before a customer in its own.
 /// </summary>
 internal sealed class WorkloadDelay(WorkloadProcess work, WorkloadMoments moments, bool withService) : FirstComeDelay
@@ -182,7 +182,9 @@ internal sealed class WorkloadDelay(WorkloadProcess work, WorkloadMoments moment
         return found;
     }
 
-    /// <summary>Left of 0 larger batches count for more: the sizes that then matter, and how many times as far those reach.</summary>
+    /// <summary>
+    /// Left of 0 larger batches count for more: the sizes that then matter, and how many times as far those reach.
+    /// </summary>
     private (BatchRates? Batches, double Deeper) BatchesAt(double damping) =>
         work.Batches is not null
         && damping < 0

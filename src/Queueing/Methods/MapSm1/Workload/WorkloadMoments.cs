@@ -17,7 +17,9 @@ internal sealed class WorkloadMoments(WorkloadProcess work)
     /// <summary>The mean time in each phase before the likeliest is reached: (−D)^-1 without that phase.</summary>
     private double[] Visits => field ??= FindVisits();
 
-    /// <summary>E[(V + S)^order] or E[V^order] at an arrival, whose service is S. V holds those before it in its batch.</summary>
+    /// <summary>
+    /// E[(V + S)^order] or E[V^order] at an arrival, whose service is S. V holds those before it in its batch.
+    /// </summary>
     public Estimate AtArrival(int order, bool withService) =>
         order > 0 && work.Service.Branches.Any(branch => !branch.Law.HasMoment(order + 1))
             ? Estimate.Infinite
@@ -56,14 +58,16 @@ internal sealed class WorkloadMoments(WorkloadProcess work)
     private Estimate[] Shares(Estimate total) =>
         Array.ConvertAll(work.Stationary, share => Estimate.Relative(share, work.Rounding).Times(total));
 
-    /// <summary>A row times the rates of customers, weighted to a power by the work that they add to what their batch finds.</summary>
+    /// <summary>
+    /// A row times the rates of customers, weighted to a power by the work that they add to what their batch finds.
+    /// </summary>
     private Estimate Found(Estimate[] row, int power, bool withService, double factor) =>
-        work.Batches is null
+        work.BatchMoments is not { } batches
             ? Total(Brought(row, power, factor))
             : Total(
                     [
                         .. row.Zip(
-                            work.Ahead(power, withService),
+                            batches.Ahead(power, withService),
                             (entry, rate) => entry.Times(Estimate.Relative(rate, work.Rounding))
                         ),
                     ]

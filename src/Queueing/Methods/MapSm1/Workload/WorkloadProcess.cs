@@ -4,7 +4,6 @@ using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Processes;
-using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.MapSm1.Workload;
 
@@ -16,19 +15,18 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Workload;
 /// Follow V together with a phase: the state of the next service and, within that, the phase of the arrivals (D0, D1).
 /// Let B(s) hold the Laplace transforms of a service with each change of state, and v(s) the row E[e^(−sV); phase].
 /// Balancing the fall against the jumps gives v(s) F(s) = s y, with F(s) = sI + I ⊗ D0 + B(s) ⊗ D1 and y the row P(V =
-/// 0; phase). This is the matrix form of the Pollaczek–Khinchin formula (Lucantoni 1991, for independent service). <see
-/// cref="IdleLaw"/> finds y. With batches, B(s) ⊗ D1 becomes Σ B(s)^k ⊗ D_k.
+/// 0; phase). This is the matrix form of the Pollaczek–Khinchin formula (Lucantoni 1991, for independent service).
+/// <see cref="IdleLaw"/> finds y. With batches, B(s) ⊗ D1 becomes Σ B(s)^k ⊗ D_k.
 /// </remarks>
 internal sealed class WorkloadProcess
 {
-    private readonly Dictionary<int, BatchPowers[]> batchMoments = [];
-
     public WorkloadProcess(Problem problem)
     {
         var queue = problem.Queue;
         (Problem, Ticks, Service) = (problem, ArrivalTicks.Steady(queue), queue.Service.Recurrent());
         Batches = Ticks.TrimmedForMoments(2, ServiceBlocks.AllDigits).Batches;
         problem.Reserve(3.0 * ComplexLanes.Bytes * Phases * Phases, "the number of states and phases");
+        BatchMoments = Batches is null ? null : new(Ticks, Service);
         BatchWork.RequireMixing(Ticks, Service);
         Silent = Dense.Kronecker(Dense.Identity(Service.States), Arrivals.Moves);
         Moves = ArrivalRates(0);
@@ -39,7 +37,7 @@ internal sealed class WorkloadProcess
         }
 
         Stationary = StateReduction.Stationary(Moves);
-        Rates = Batches is null ? Dense.RowSums(ArrivalRates(0), Phases) : Ahead(0, withService: false);
+        Rates = BatchMoments?.Ahead(0, withService: false) ?? Dense.RowSums(ArrivalRates(0), Phases);
         Spare = Estimate
             .Relative(queue.Load, queue.Arrivals.Rounding + queue.Service.Rounding + (queue.Batch?.Rounding ?? 0))
             .Complement();
@@ -53,6 +51,8 @@ internal sealed class WorkloadProcess
 
     /// <summary>The batches, if there are any, without the sizes that no transform right of 0 feels.</summary>
     public BatchRates? Batches { get; }
+
+    public BatchMoments? BatchMoments { get; }
 
     public Process Service { get; }
 
@@ -74,16 +74,11 @@ internal sealed class WorkloadProcess
 
     /// <summary>The relative error of any entry of the matrices here.</summary>
     public double Rounding =>
-        Service.Rounding
-        + (Dense.Epsilon * (4 + Math.Sqrt(Phases)))
-        + (
-            Batches is null
-                ? 0
-                : Dense.Epsilon
-                    * (Service.States * BatchPowers.Products(Batches) / 8 + (Service.States > 1 ? Ticks.OwnBatch : 0))
-        );
+        Service.Rounding + (Dense.Epsilon * (4 + Math.Sqrt(Phases))) + (BatchMoments?.Rounding ?? 0);
 
-    /// <summary>The same for F(s), in which the rounding of a service's transform counts once for each customer of a batch.</summary>
+    /// <summary>
+    /// The same for F(s), in which the rounding of a service's transform counts once for each customer of a batch.
+    /// </summary>
     public double NodeRounding => Rounding + (Service.Rounding * (Ticks.OwnBatch - 1));
 
     /// <summary>1 − load.</summary>
@@ -105,73 +100,13 @@ internal sealed class WorkloadProcess
 
     /// <summary>The rates of the moves with an arrival, each weighted by the work that it brings to a power.</summary>
     public double[] ArrivalRates(int power) =>
-        Batches is null
-            ? Dense.Kronecker(ServiceMoment(power), Arrivals.Events)
-            : Dense.Total(
-                [
-                    .. BatchMoments(power)
-                        .Select(term =>
-                            Dense.Kronecker(term.Whole.AsSpan(^(Service.States * Service.States)), term.Rates)
-                        ),
-                ]
-            );
-
-    /// <summary>
-    /// Under batches, for each phase: the rate of customers, each weighted to a power by the work before it in its batch,
-    /// with or without its own.
-    /// </summary>
-    public double[] Ahead(int power, bool withService)
-    {
-        var (m, rates) = (Service.States, new double[Phases]);
-        foreach (var (events, _, before) in BatchMoments(power))
-        {
-            var work = withService ? new double[before.Length] : before;
-            AddProduct(withService ? before : [], ServiceMoments(power), work);
-            Dense.AddScaled(
-                1,
-                Dense.Outer(Dense.RowSums(work.AsSpan(^(m * m)), m), Dense.RowSums(events, Arrivals.Phases)),
-                rates
-            );
-        }
-
-        return rates;
-    }
+        BatchMoments?.Whole(power)
+        ?? Dense.Kronecker(
+            Service.Weighted(b => power == 0 ? 1 : Service.Branches[b].Law.Moment(power)),
+            Arrivals.Events
+        );
 
     /// <summary>The transform of each branch's law on a line.</summary>
     public EventTransform[] LawsAt(double damping) =>
         Array.ConvertAll(Service.Branches, branch => EventTransforms.Of(branch.Law, 0, 1, damping));
-
-    private double[] ServiceMoment(int power) =>
-        Service.Weighted(b => power == 0 ? 1 : Service.Branches[b].Law.Moment(power));
-
-    private double[] ServiceMoments(int highest) => [.. Enumerable.Range(0, highest + 1).SelectMany(ServiceMoment)];
-
-    /// <summary>The moments of the work in a batch up to an order, each with the change of the service's state.</summary>
-    private BatchPowers[] BatchMoments(int highest) =>
-        batchMoments.TryGetValue(highest, out var known)
-            ? known
-            : batchMoments[highest] = BatchPowers.Of(
-                Ticks.TrimmedForMoments(highest + 1, ServiceBlocks.AllDigits).Batches!,
-                [.. Dense.Identity(Service.States), .. new double[highest * Service.States * Service.States]],
-                ServiceMoments(highest),
-                AddProduct
-            );
-
-    /// <summary>Adds the moments of the sum of two times, by the binomial theorem.</summary>
-    private void AddProduct(double[] first, double[] second, double[] sum)
-    {
-        var (m, size) = (Service.States, Service.States * Service.States);
-        for (var q = 0; q * size < first.Length; q++)
-        {
-            for (var p = 0; p <= q; p++)
-            {
-                Dense.MultiplyAdd(
-                    Dense.Scaled(first.AsSpan(p * size, size), MomentAlgebra.Binomial(q, p)),
-                    second.AsSpan((q - p) * size, size),
-                    sum.AsSpan(q * size, size),
-                    m
-                );
-            }
-        }
-    }
 }
