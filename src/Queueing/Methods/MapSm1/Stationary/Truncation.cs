@@ -79,11 +79,23 @@ internal sealed class Truncation
         }
 
         var (arrivals, service) = (ArrivalTicks.Steady(queue), queue.Service.Recurrent());
+        BatchWork.RequireMixing(arrivals, service);
         isHeavy = service.IsHeavy;
         var longest = Math.Sqrt(HeavyCost / Math.Pow(Math.Max(2, arrivals.Phases * service.States), 3));
         if (isHeavy)
         {
-            var far = LeastHeavy / (1 - queue.Load);
+            var far = LeastHeavy * arrivals.OwnBatch / (1 - queue.Load);
+
+            // Listing the blocks of batches costs more than eliminating them.
+            while (
+                arrivals.Batches is not null
+                && BlockSize.Of(arrivals, service, (int)longest, needsTicks: true).Cost > Costs.Stepping
+                && longest > LeastHeavy
+            )
+            {
+                longest /= 1.25;
+            }
+
             for (
                 ;
                 far < longest
@@ -108,7 +120,7 @@ internal sealed class Truncation
         var decay = TickWeights.Of(arrivals, service);
         (perLevel, Decay) = (decay.PerLevel, decay.PerTime);
         ticks = decay.TicksThatMatter(Share);
-        var wanted = SpareLevels + ticks.Value + measures.Max(Levels);
+        var wanted = SpareLevels + ticks.Value + decay.BatchLevels(queue.Load) + measures.Max(Levels);
         Capacity =
             wanted <= MostCapacity
                 ? (int)wanted
@@ -140,6 +152,12 @@ internal sealed class Truncation
         get
         {
             var (arrivals, service) = (ArrivalTicks.Steady(problem.Queue), problem.Queue.Service.Recurrent());
+            var isInverted = problem.Measures.Any(measure => measure.Quantity.IsTime() && !measure.IsMoment);
+            if (arrivals.Batches is not null)
+            {
+                return Work(isInverted);
+            }
+
             double followed =
                 ticks
                 ?? (
@@ -152,7 +170,7 @@ internal sealed class Truncation
                 arrivals.Phases * (double)service.States,
                 Math.Min(followed, Capacity)
             );
-            var isInverted = problem.Measures.Any(measure => measure.Quantity.IsTime() && !measure.IsMoment);
+
             return (n == 1 ? 0 : 4 * followed * blocks * n * n * (n + service.States))
                 + (Capacity * m * m * (blocks + (8 * m)))
                 + (isInverted ? InversionCost * service.States * (Capacity + followed) : 0);
@@ -238,9 +256,13 @@ internal sealed class Truncation
         }
 
         var changed =
-            4 * chain.Seen.Mass[^1] / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
+            4
+            * chain.Blocks.Arrivals.OwnBatch
+            * chain.Seen.Mass[^1]
+            / Math.Pow(1 - queue.Load, measure.Quantity == Quantity.BusyPeriod ? 2 : 1);
         var unit = measure.IsCount ? 1 : queue.MeanGap;
-        var farthest = unit * chain.Capacity / (measure.Quantity == Quantity.BusyPeriod ? 1 - queue.Load : 1);
+        var highest = Math.Max(chain.Capacity, isHeavy ? chain.Blocks.Arrivals.LargestBatch : 0);
+        var farthest = unit * highest / (measure.Quantity == Quantity.BusyPeriod ? 1 - queue.Load : 1);
         var error = measure.Statistic switch
         {
             Statistic.Quantile => changed / Math.Min(measure.At!.Value, 1 - measure.At.Value) is var moved

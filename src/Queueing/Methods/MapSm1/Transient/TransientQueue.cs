@@ -31,16 +31,25 @@ internal sealed class TransientQueue(Problem problem)
     public double Floor { get; } =
         problem.Accuracy * (problem.Queue.Service.Branches.Any(branch => branch.Law.HasAtoms) ? 1 : 0.01);
 
-    public ArrivalTicks Arrivals => field ??= ArrivalTicks.FromStart(problem.Queue);
+    public ArrivalTicks Arrivals =>
+        field ??= ArrivalTicks.FromStart(problem.Queue).TrimmedForMoments(1 + (spare / 4), ServiceBlocks.AllDigits);
+
+    /// <summary>What regular services, or regular batches of them, leave in the counts.</summary>
+    public Ripple Ripple =>
+        field ??= new(BatchWork.Rippling(Arrivals, problem.Queue.Service, problem.Queue.Capacity ?? int.MaxValue));
 
     /// <summary>
-    /// The arrivals in a long service, and then so many e-folds of the stationary law that no time outlasts them.
+    /// A batch from each transient phase, the arrivals in a long service, and then so many e-folds of the stationary
+    /// law that no time outlasts them.
     /// </summary>
     private double StationaryReach =>
         field > 0
             ? field
             : field = TickWeights.Of(Arrivals, problem.Queue.Service) is var decay
-                ? 64 + decay.TicksThatMatter(1e-20) + ((60 + spare) / decay.PerLevel)
+                ? 64
+                    + (Arrivals.Shares.Count(0.0) * (Arrivals.LargestBatch - 1.0))
+                    + decay.CustomersThatMatter(1e-20)
+                    + ((60 + spare) / decay.PerLevel)
                 : 0;
 
     /// <summary>The law of the service state and the arrival phase at time 0.</summary>
@@ -53,7 +62,10 @@ internal sealed class TransientQueue(Problem problem)
     public int Reach(double time)
     {
         var queue = Problem.Queue;
-        var reach = queue.Start.Customers + CountWindow.RarelyAbove(Arrivals.PeakRate * time) + spare;
+        var arriving = Arrivals.Batches is null
+            ? CountWindow.RarelyAbove(Arrivals.PeakRate * time)
+            : Arrivals.MostWithin(time, Math.Pow(10, -20 - (spare / 2)));
+        var reach = queue.Start.Customers + arriving + spare;
         if (queue.Capacity is { } capacity)
         {
             return Problem.Options.Method == Method.Potential ? capacity : (int)Math.Min(capacity, reach);
@@ -77,7 +89,7 @@ internal sealed class TransientQueue(Problem problem)
     /// </summary>
     public double PerExcess(double time, int order, int capacity) =>
         2
-        * (1 + problem.Queue.Start.Customers + (Arrivals.PeakRate * time))
+        * (1 + problem.Queue.Start.Customers + (Arrivals.PeakRate * Arrivals.PeakBatch * time))
         * (order == 0 ? 1 : order * Math.Pow(capacity, order - 1));
 
     /// <summary>
