@@ -16,6 +16,9 @@ internal abstract class LatticeVariable(double unit) : RandomVariable
     public static bool IsPoint(double x, double unit) =>
         Math.Abs((x / unit) - Floor(x, unit)) <= Require.Slack * Math.Clamp(x / unit, 1, 1e6) && Floor(x, unit) >= 0;
 
+    /// <summary>The distance between two points.</summary>
+    protected double Unit => unit;
+
     public abstract Estimate Mass(long k);
 
     public abstract Estimate AtMost(long k);

@@ -20,8 +20,7 @@ internal sealed class BatchQueue
     private const double Floor = 1e-40;
 
     private readonly double[][] batches;
-    private readonly double[] stays;
-    private readonly double[] ends;
+    private readonly Lazy<(double[] Stays, double[] Ends)> moves;
     private readonly int capacity;
 
     public BatchQueue(Problem problem)
@@ -45,30 +44,19 @@ internal sealed class BatchQueue
             LevelElimination.Bytes(Phases, capacity, batches.Length + 1),
             "the capacity or the longest service time"
         );
-        (stays, ends) = (new double[stages * stages], new double[stages * stages]);
-        var firsts = hazards.Select((_, b) => hazards.Take(b).Sum(list => list.Length)).ToArray();
-        foreach (var (b, branch) in service.Branches.Index())
-        {
-            foreach (var (age, (end, stay)) in hazards[b].Index())
-            {
-                var row = (firsts[b] + age) * stages;
-                stays[row + firsts[b] + Math.Min(age + 1, hazards[b].Length - 1)] = stay;
-                foreach (var (next, following) in service.Branches.Index())
-                {
-                    ends[row + firsts[next]] = end * branch.To[following.From] / branch.Weight * following.Weight;
-                }
-            }
-        }
+        moves = new(() => Moves(service, hazards, stages));
     }
 
     public int Phases { get; }
+
+    public (int Phases, int Top, int Reach) Size => (Phases, capacity, Math.Min(batches.Length, capacity));
 
     /// <summary>The relative error of the blocks.</summary>
     public double Error { get; }
 
     public LevelChain Chain(double leastFall)
     {
-        var size = Phases * Phases;
+        var (size, (stays, ends)) = (Phases * Phases, moves.Value);
         var (blocks, fromEmpty) = (new double[(batches.Length + 1) * size], new double[(batches.Length + 1) * size]);
         foreach (var (k, batch) in batches.Index())
         {
@@ -84,6 +72,7 @@ internal sealed class BatchQueue
     /// <summary>The arrivals that are turned away in a slot, and those admitted, under a law of the chain.</summary>
     public (Estimate Lost, Estimate Admitted) Flows(double[] law, double[] errors)
     {
+        var (stays, ends) = moves.Value;
         var (stages, arrivalPhases) = (Dense.Order(ends), Dense.Order(batches[0]));
         var (ending, staying) = (Dense.RowSums(ends, stages), Dense.RowSums(stays, stages));
         var sizes = Array.ConvertAll(batches, batch => Dense.RowSums(batch, arrivalPhases));
@@ -109,6 +98,27 @@ internal sealed class BatchQueue
         }
 
         return (new(lost, lostError), new(admitted, admittedError));
+    }
+
+    /// <summary>A slot's moves between the stages of service, without a departure and with one.</summary>
+    private static (double[] Stays, double[] Ends) Moves(Process service, (double, double)[][] hazards, int stages)
+    {
+        var (stays, ends) = (new double[stages * stages], new double[stages * stages]);
+        var firsts = hazards.Select((_, b) => hazards.Take(b).Sum(list => list.Length)).ToArray();
+        foreach (var (b, branch) in service.Branches.Index())
+        {
+            foreach (var (age, (end, stay)) in hazards[b].Index())
+            {
+                var row = (firsts[b] + age) * stages;
+                stays[row + firsts[b] + Math.Min(age + 1, hazards[b].Length - 1)] = stay;
+                foreach (var (next, following) in service.Branches.Index())
+                {
+                    ends[row + firsts[next]] = end * branch.To[following.From] / branch.Weight * following.Weight;
+                }
+            }
+        }
+
+        return (stays, ends);
     }
 
     /// <summary>

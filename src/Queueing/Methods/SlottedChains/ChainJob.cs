@@ -35,6 +35,9 @@ internal sealed class ChainJob(Problem problem) : Job(problem)
             new Offer("a chain", Feature.None, OfLevels, Method.Auto, Method.Elimination) { Needs = Feature.Chain }
         );
 
+    public static Answer NoBusyPeriods =>
+        new(null, Note: "in the long run the chain is never, or always, empty, so it has no busy periods");
+
     /// <summary>
     /// The elimination, and the slots of a busy period's law, which is followed for a few cycles at least.
     /// </summary>
@@ -53,23 +56,25 @@ internal sealed class ChainJob(Problem problem) : Job(problem)
         }
     }
 
+    /// <summary>Long services make many phases, and the chain of events is then the cheaper.</summary>
+    public override double Cost => Problem.Model is QueueModel && Work > Costs.Unnoticed ? Work : 0;
+
     public override double Bytes => LevelElimination.Bytes(Size.Phases, Size.Top, Size.Reach);
 
     private (int Phases, int Top, int Reach) Size =>
-        field != default
-            ? field
-            : field = (
-                Problem.Model is ChainModel listed ? new ListedChain(listed, 0) : new BatchQueue(Problem).Chain(0)
-            )
-                is var chain
-                ? (chain.Phases, chain.Top, Math.Min(chain.Reach, chain.Top))
-                : default;
+        field != default ? field
+        : Batches is { } queue ? field = queue.Size
+        : new ListedChain((ChainModel)Problem.Model, 0) is var chain
+            ? field = (chain.Phases, chain.Top, Math.Min(chain.Reach, chain.Top))
+        : default;
+
+    private BatchQueue? Batches => field ??= Problem.Model is QueueModel ? new(Problem) : null;
 
     public override Method MethodOf(Measure measure) => Method.Elimination;
 
     public override Task<Answer[]> SolveAsync(IWorkSite site)
     {
-        var queue = Problem.Model is QueueModel ? new BatchQueue(Problem) : null;
+        var queue = Batches;
         var slot = queue is null ? 1 : Problem.Queue.Clock.Slot;
         var (chain, elimination, law) = Solve(queue, 0);
         var isTrapped = !Array.TrueForAll(law, double.IsFinite);
@@ -80,15 +85,14 @@ internal sealed class ChainJob(Problem problem) : Job(problem)
         var errors = LevelErrors.Relative(mass, chain.Phases, blockError);
         var customers = new TabulatedVariable(mass, LevelErrors.Absolute(mass, errors, isTrapped));
         var queued = customers.LessOne();
-        var busy = new Lazy<BusySlots>(() => new(chain, elimination, law, slot, blockError, Problem));
+        var busy = new Lazy<BusySlots>(() =>
+            new(chain, elimination, BusySlots.Start(chain, law), slot, blockError, Problem)
+        );
         return AnswerEach(measure =>
             measure.Quantity switch
             {
-                Quantity.BusyPeriod when mass[0] < 1e-280 || customers.Above(0).Value == 0 => new(
-                    null,
-                    Note: "in the long run the chain is never, or always, empty, so it has no busy periods"
-                ),
-                Quantity.BusyPeriod => new(busy.Value.Read(measure)),
+                Quantity.BusyPeriod when mass[0] < 1e-280 || customers.Above(0).Value == 0 => NoBusyPeriods,
+                Quantity.BusyPeriod => new(busy.Value.Far(measure, _ => 0) ?? busy.Value.Read(measure)),
                 _ => new(Read(measure), isTrapped ? 1e-270 : 1e-300),
             }
         );

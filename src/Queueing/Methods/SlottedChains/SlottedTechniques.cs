@@ -13,5 +13,7 @@ internal static class SlottedTechniques
         NthCustomerJob.Technique,
         MaxWaitJob.Technique,
         ChainJob.Technique,
+        EventJob.Technique,
+        SlotBySlotJob.Technique,
     ];
 }

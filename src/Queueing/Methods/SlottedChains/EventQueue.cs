@@ -1,0 +1,212 @@
+using QueueCluster.Queueing.Jobs;
+using QueueCluster.Queueing.Markov;
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Models;
+using QueueCluster.Queueing.Processes;
+
+namespace QueueCluster.Queueing.Methods.SlottedChains;
+
+/// <summary>
+/// A slotted queue as the chain of its arrivals and departures, of which departures come first at one instant. Where
+/// the service is the listed timer of a <see cref="Race"/>, the level is the number of customers. Where listing the
+/// gaps is cheaper, the chain is mirrored: the level is the number of free places.
+/// </summary>
+internal sealed class EventQueue
+{
+    private EventElimination? elimination;
+
+    /// <param name="problem">The problem.</param>
+    /// <param name="cut">Where the laws are cut.</param>
+    /// <param name="isSteady">Whether states that do not recur may be left out.</param>
+    public EventQueue(Problem problem, LawCut cut, bool isSteady)
+    {
+        var queue = problem.Queue;
+        Problem = problem;
+        (Arrivals, Service) = (Kept(queue.Arrivals), Kept(queue.Service));
+        (Gaps, Services) = (new(Arrivals, queue.Clock.Slot, cut), new(Service, queue.Clock.Slot, cut));
+
+        // Fixed times at a load of 1 may leave every level closed, and the long run is then that of an empty start.
+        var mayStall = queue.HasLoad && Math.Abs(queue.Load - 1) < 1e-9 && !queue.Service.HasDensity;
+        IsMirrored = !Gaps.IsBatches && !mayStall && LevelCost(isMirrored: true) < LevelCost(isMirrored: false);
+
+        Process Kept(Process process) =>
+            isSteady && process.Mechanism is not SlottedBatches ? process.Recurrent() : process;
+    }
+
+    public Problem Problem { get; }
+
+    public Process Arrivals { get; }
+
+    public Process Service { get; }
+
+    public SlotTimes Gaps { get; }
+
+    public SlotTimes Services { get; }
+
+    public bool IsMirrored { get; }
+
+    public SlotTimer ServiceTimer => IsMirrored ? Race.Compact : Race.Listed;
+
+    /// <summary>The levels between the two ends.</summary>
+    public Race Race
+    {
+        get
+        {
+            if (field is null)
+            {
+                Problem.Reserve(Bytes(1), "the longest times, or use a longer `slot`");
+                var (listed, compact) = Sides(IsMirrored);
+                field = new(listed.Timer(true), compact.Timer(false), KeptPhases(IsMirrored), risesFirst: IsMirrored);
+            }
+
+            return field;
+        }
+    }
+
+    /// <summary>The top level: a full queue, or if mirrored an empty one.</summary>
+    public Race Top =>
+        field ??= new(Race.Listed, IsMirrored ? Race.Compact.Paused() : Race.Compact.Unheeded(), Race.Kept, false);
+
+    /// <summary>Level 0: an empty queue, or if mirrored a full one, where a fall is an arrival that is lost.</summary>
+    public Stretch Floor => IsMirrored ? Race : new Idling(Race.Listed, Race.Compact, Race.Kept, ends: false);
+
+    /// <summary>The relative error that each level adds.</summary>
+    public double Error =>
+        Sides(IsMirrored).Listed.Error(Race.Listed)
+        + Sides(IsMirrored).Compact.Error(Race.Compact)
+        + EventElimination.Settled
+        + (Dense.Epsilon * (Race.Fallen + Math.Sqrt(Race.Risen)));
+
+    /// <summary>The number of states after a rise.</summary>
+    public double Risen => Size(IsMirrored).Risen;
+
+    /// <summary>The multiplications of a level's pass with one vector.</summary>
+    public double SweepCost => Sweep(1) + (4 * Risen * (Size(IsMirrored).Fallen + 4));
+
+    /// <summary>The multiplications of a sweep with a panel.</summary>
+    public double Sweep(double width) => Sweep(IsMirrored, width);
+
+    /// <summary>The elimination of the queue at a capacity, which is no less than any asked for before.</summary>
+    public EventElimination Eliminated(int capacity)
+    {
+        (elimination ??= new(Race, Top, Problem.Budget)).Extend(capacity);
+        return elimination;
+    }
+
+    /// <summary>The multiplications of the elimination, if so many levels have factors of their own.</summary>
+    public double Cost(double levels)
+    {
+        var (risen, fallen) = Size(IsMirrored);
+        return (levels * LevelCost(IsMirrored))
+            + (6 * Sweep(IsMirrored, fallen))
+            + (EventElimination.IsDense(risen, fallen) ? Sweep(IsMirrored, risen) : 0);
+    }
+
+    public double Bytes(double levels)
+    {
+        var ((risen, fallen), phases) = (Size(IsMirrored), (double)Sides(IsMirrored).Compact.Phases(isListed: false));
+        return (8 * (levels + 6) * fallen * (risen + (2 * fallen)))
+            + (32 * phases * phases)
+            + (EventElimination.IsDense(risen, fallen) ? 16 * risen * (risen + fallen) : 0);
+    }
+
+    /// <summary>E[X^order; X is cut] of the gaps, in slots.</summary>
+    public double GapCut(int order) => Gaps.CutMoment(order, IsMirrored);
+
+    public double ServiceCut(int order) => Services.CutMoment(order, !IsMirrored);
+
+    /// <summary>
+    /// The moments of the slots until the queue is full, or until a slot ends with it empty, from a start at which both
+    /// timers are fresh. They are read by order.
+    /// </summary>
+    /// <param name="quantity">The time to full or the busy period.</param>
+    /// <param name="order">The highest order.</param>
+    /// <param name="start">The start.</param>
+    /// <param name="capacity">The capacity.</param>
+    public (double[] Moments, bool HasLeastFall) Moments(Quantity quantity, int order, FreshStart start, int capacity)
+    {
+        // The passage ends at the top or on the floor.
+        var (isBusy, listed, compact) = (quantity == Quantity.BusyPeriod, Race.Listed, Race.Compact);
+        var endsAtTop = isBusy == IsMirrored;
+        var chain = endsAtTop
+            ? new(Race, isBusy ? new Race(listed, compact.Ending(), Race.Kept, false) : null, Problem.Budget)
+            : Eliminated(capacity);
+        var floor =
+            endsAtTop ? Floor
+            : isBusy ? new Idling(listed, compact, Race.Kept, ends: true)
+            : null;
+        chain.Extend(capacity);
+        var level = IsMirrored ? capacity - start.Customers : start.Customers;
+        var law = StatesOf(start, isRisen: level > 0);
+        var moments = Array.ConvertAll(
+            chain.Moments(floor, order, level),
+            each => each.Length == 0 ? 1 : law.Select((p, i) => p > 0 ? p * each[i] : 0).Sum()
+        );
+        return (moments, chain.HasLeastFall);
+    }
+
+    /// <summary>A start as the law of the states after a rise, or after a fall.</summary>
+    public double[] StatesOf(FreshStart start, bool isRisen)
+    {
+        var (listed, compact) = (Race.Listed, Race.Compact);
+        var states = IsMirrored ? start.States : Dense.Transpose(start.States, Services.States);
+        if (isRisen)
+        {
+            var risen = new double[Race.Risen];
+            listed.Start.Push(states, risen, compact.States);
+            return risen;
+        }
+
+        return
+        [
+            .. states
+                .Chunk(compact.States)
+                .SelectMany(row =>
+                {
+                    var phases = new double[compact.Phases];
+                    compact.Start.Push(row, phases, 1);
+                    return phases.Take(Race.Kept);
+                }),
+        ];
+    }
+
+    private (SlotTimes Listed, SlotTimes Compact) Sides(bool isMirrored) =>
+        isMirrored ? (Gaps, Services) : (Services, Gaps);
+
+    /// <summary>Only a service of 0 slots can end in the middle of a batch.</summary>
+    private int KeptPhases(bool isMirrored) =>
+        Gaps.IsBatches && !Services.CanBeZero ? 2 * Arrivals.States : Sides(isMirrored).Compact.Phases(isListed: false);
+
+    private (double Risen, double Fallen) Size(bool isMirrored)
+    {
+        var (listed, compact) = Sides(isMirrored);
+        return (listed.Phases(isListed: true) * (double)compact.States, listed.States * (double)KeptPhases(isMirrored));
+    }
+
+    private double Sweep(bool isMirrored, double width)
+    {
+        var (listed, compact) = Sides(isMirrored);
+        return 2000 + (listed.Phases(isListed: true) * (100 + compact.SlotCost(width)));
+    }
+
+    private double LevelCost(bool isMirrored)
+    {
+        var (risen, fallen) = Size(isMirrored);
+        return (EventElimination.IsDense(risen, fallen) ? risen * fallen * (risen + fallen) : Sweep(isMirrored, fallen))
+            + (risen * fallen * (fallen + 60))
+            + (fallen * fallen * ((3 * fallen) + 200));
+    }
+}
+
+/// <summary>So many customers at an instant at which a gap and a service begin.</summary>
+/// <param name="Customers">The number present.</param>
+/// <param name="States">The law of the two timers' states, that of the arrivals varying slowest.</param>
+internal sealed record FreshStart(int Customers, double[] States)
+{
+    /// <summary>A queue's own start.</summary>
+    public static FreshStart Of(QueueModel queue, SlotTimes gaps) =>
+        new(
+            queue.Start.Customers,
+            Dense.Outer(gaps.Starting(queue.ArrivalStart), queue.Service.StartingIn(queue.Start.ServiceState))
+        );
+}

@@ -1,0 +1,175 @@
+using QueueCluster.Queueing.Jobs;
+using QueueCluster.Queueing.Measures;
+using QueueCluster.Queueing.Variables;
+
+namespace QueueCluster.Queueing.Methods.SlottedChains;
+
+/// <summary>The chains that a slotted queue's measures need at one cut of its laws, and what they cost.</summary>
+internal sealed class EventSize(Problem problem, LawCut cut)
+{
+    public const int MostLevels = 1 << 22;
+
+    /// <summary>A heavy tail is followed for so many slots at least, whatever that costs.</summary>
+    private const int LeastHeavyCells = 256;
+
+    private readonly Pace pace = new(problem.Queue);
+    private readonly Dictionary<Quantity, (SlotTimes, SlotTimes)> stepped = [];
+
+    public Problem Problem => problem;
+
+    public LawCut Cut => cut;
+
+    public EventQueue Steady => field ??= new(problem, cut, isSteady: true);
+
+    public EventQueue FromStart => field ??= new(problem, cut, isSteady: false);
+
+    public bool IsHeavy => Any.Gaps.IsHeavy || Any.Services.IsHeavy;
+
+    /// <summary>The capacity, or a first one to stand in for none, which holds the arrivals of the longest service.</summary>
+    public double Levels =>
+        problem.Queue.Capacity
+        ?? Math.Ceiling(
+            Math.Min(MostLevels, (1.2 * pace.Levels) + (Any.Services.IsHeavy ? Any.Services.Last / pace.Gap : 0))
+        );
+
+    public double Cost =>
+        ChainCost
+        + (IsSteady ? DelayCost(Quantity.Wait) + DelayCost(Quantity.Sojourn) : 0)
+        + SteppingCost(Quantity.BusyPeriod)
+        + SteppingCost(Quantity.TimeToFull);
+
+    public double Bytes =>
+        Any.Bytes(Math.Min(Levels, pace.Levels))
+        + (8 * Levels * Any.Risen * (Order(Quantity.BusyPeriod) + Order(Quantity.TimeToFull)))
+        + (Array.Exists(problem.Measures, IsDelay) ? 16 * Levels * Any.Services.Phases(!Any.IsMirrored) : 0);
+
+    private bool IsSteady => Array.Exists(problem.Measures, measure => measure.IsSteady);
+
+    private EventQueue Any => IsSteady ? Steady : FromStart;
+
+    private double ChainCost =>
+        (IsSteady ? LawCost(Steady, Levels, 0) : 0) + MomentCost(Quantity.BusyPeriod) + MomentCost(Quantity.TimeToFull);
+
+    /// <summary>The first cut, at which a heavy tail is as long as a second or two allow.</summary>
+    public static EventSize First(Problem problem)
+    {
+        var size = new EventSize(problem, LawCut.First);
+        while (size.IsHeavy && size.Cut.HeavyCells > LeastHeavyCells && size.ChainCost > Costs.Preparation)
+        {
+            size = new(problem, size.Cut with { HeavyCells = size.Cut.HeavyCells * 2 / 3 });
+        }
+
+        return size;
+    }
+
+    public static bool IsDelay(Measure measure) => measure.Quantity is Quantity.Wait or Quantity.Sojourn;
+
+    /// <summary>The cost of the long run with so many levels, of which some have been eliminated before.</summary>
+    public double LawCost(EventQueue queue, double levels, double done) =>
+        queue.Cost(Math.Min(levels - done, pace.Levels)) + (levels * queue.SweepCost);
+
+    /// <summary>Whether some law is listed further than at another cut.</summary>
+    public bool IsLongerThan(EventSize other) =>
+        Any.Gaps.Phases(Any.IsMirrored) > other.Any.Gaps.Phases(Any.IsMirrored)
+        || Any.Services.Phases(!Any.IsMirrored) > other.Any.Services.Phases(!Any.IsMirrored);
+
+    /// <summary>The highest moment that is asked of a quantity.</summary>
+    public int Order(Quantity quantity) =>
+        problem.Measures.Max(measure => measure.Quantity == quantity ? measure.Order : 0);
+
+    /// <summary>A slot beyond all at which a law is read; infinite if a quantile is asked for.</summary>
+    public double Horizon(Quantity quantity) =>
+        LawsOf(quantity)
+            .Select(measure => measure.Statistic == Statistic.Quantile ? double.PositiveInfinity : SlotOf(measure) + 1)
+            .DefaultIfEmpty()
+            .Max();
+
+    /// <summary>The times for stepping a passage. Cutting them beyond its horizon changes nothing.</summary>
+    public (SlotTimes Gaps, SlotTimes Services) Stepped(Quantity quantity)
+    {
+        if (!stepped.TryGetValue(quantity, out var known))
+        {
+            var (queue, slot) = (quantity == Quantity.BusyPeriod ? Steady : FromStart, problem.Queue.Clock.Slot);
+            var sooner = cut.Within(Horizon(quantity));
+            stepped[quantity] = known = (new(queue.Arrivals, slot, sooner), new(queue.Service, slot, sooner));
+        }
+
+        return known;
+    }
+
+    /// <summary>Refuses a chain that is too large, or whose laws had to be cut where much of them is left.</summary>
+    public void RequireBearable(EventQueue queue)
+    {
+        if (!double.IsFinite(queue.GapCut(1) + queue.ServiceCut(1)))
+        {
+            throw new LimitException("a law with an infinite mean is past the limit of any list of slots");
+        }
+
+        if (queue.GapCut(0) + queue.ServiceCut(0) > 1e-3 || ChainCost > Costs.Awaited)
+        {
+            throw new SlotLimitException(
+                $"gaps of {queue.Gaps.Phases(queue.IsMirrored):N0} phases and services of "
+                    + $"{queue.Services.Phases(!queue.IsMirrored):N0} on {Levels:N0} levels are past the limit of size",
+                "use a longer `slot`, or laws of phase type on one side"
+            );
+        }
+    }
+
+    /// <summary>Refuses at once a passage that could not be followed even to the nearest slot that is asked for.</summary>
+    public void RequireSteppable(Quantity quantity)
+    {
+        if (LawsOf(quantity).Min(SteppingCost) > 4 * Costs.Stepping)
+        {
+            throw new SlotLimitException("following this law slot by slot is past the limit of size");
+        }
+    }
+
+    private IEnumerable<Measure> LawsOf(Quantity quantity) =>
+        problem.Measures.Where(measure => measure.Quantity == quantity && !measure.IsMoment);
+
+    private double SlotOf(Measure measure) =>
+        Math.Max(0, LatticeVariable.Floor(measure.At!.Value, problem.Queue.Clock.Slot));
+
+    private double MomentCost(Quantity quantity)
+    {
+        var (order, queue) = (Order(quantity), quantity == Quantity.BusyPeriod && IsSteady ? Steady : Any);
+        var hasOwnFactors = quantity == Quantity.TimeToFull || queue.IsMirrored;
+        return order == 0
+            ? 0
+            : (hasOwnFactors ? LawCost(queue, Levels, 0) : 0) + (Levels * order * queue.Sweep(2 * (order + 2)) * 1.5);
+    }
+
+    private double DelayCost(Quantity quantity)
+    {
+        // The law has vanished well before all levels have been served several times over.
+        var (service, levels) = (pace.Gap * pace.Load, pace.Load < 1 ? Math.Min(Levels, pace.Levels / 4) : Levels);
+        var slots = LawsOf(quantity)
+            .Select(measure =>
+                measure.Statistic == Statistic.Quantile
+                    ? 2 * (levels + 4) * service
+                    : Math.Min(SlotOf(measure), (Levels + 700) * 4 * service)
+            )
+            .DefaultIfEmpty()
+            .Max();
+        return 2 * QueuedDelay.Cost(Steady, Levels, slots);
+    }
+
+    private double SteppingCost(Quantity quantity) => LawsOf(quantity).Select(SteppingCost).DefaultIfEmpty().Max();
+
+    private double SteppingCost(Measure measure)
+    {
+        var (isBusy, capacity) = (measure.Quantity == Quantity.BusyPeriod, problem.Queue.Capacity ?? 1e9);
+        var (gaps, services) = Stepped(measure.Quantity);
+        var settled = pace.Settling(capacity) + (4.0 * Math.Max(gaps.Last, services.Last));
+
+        // A passage with the drift is soon over. One against it is followed until its tail is geometric.
+        var usual = pace.Gap * (isBusy ? 2 / pace.Slack : 2 * capacity) / pace.Slack;
+        var slots = Math.Min(
+            measure.Statistic != Statistic.Quantile ? SlotOf(measure)
+                : isBusy == pace.Load < 1 ? usual
+                : settled,
+            problem.Queue.Capacity is null ? 20 * settled : settled
+        );
+        return slots * (isBusy ? pace.LevelsAt(slots) : capacity) * SlotStepper.CostOf(gaps, services);
+    }
+}
