@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
 using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Tests.References;
@@ -39,12 +40,13 @@ internal sealed class SlotChain
         {
             case Quantity.Customers when time is not null:
                 var settle = Settle(_ => false);
-                var step = moves * settle;
-                return Counts(Enumerable.Range(0, time.Value).Aggregate(start * settle, (now, _) => now * step));
+                return Counts(
+                    Enumerable.Range(0, time.Value).Aggregate(settle(start), (now, _) => settle(now * moves))
+                );
             case Quantity.Customers:
-                return Counts(law * slots);
+                return Counts(law.PointwiseMultiply(slots));
             case Quantity.Seen:
-                return Counts(law * Only(IsArrival));
+                return Counts(law.PointwiseMultiply(Only(IsArrival)));
             case Quantity.Wait or Quantity.Sojourn:
                 return Delay(quantity == Quantity.Sojourn, points);
             default:
@@ -53,7 +55,7 @@ internal sealed class SlotChain
                 mass[0] = 1 - first.Sum();
                 for (var k = 1; k < points; k++)
                 {
-                    (mass[k], first) = (first.Sum(), first * next);
+                    (mass[k], first) = (first.Sum(), next(first * moves));
                     mass[k] -= first.Sum();
                 }
 
@@ -64,10 +66,9 @@ internal sealed class SlotChain
     /// <summary>The first two moments of the busy period or the time to full.</summary>
     public (double First, double Second) Moments(Quantity quantity)
     {
-        var (first, next) = Passage(quantity);
-        var solver = (CreateMatrix.DenseIdentity<double>(law.Count) - next).Transpose().LU();
-        var visits = solver.Solve(first);
-        return (visits.Sum(), (2 * solver.Solve(visits).Sum()) - visits.Sum());
+        var (solver, slots) = (Solver(Only(s => !Ends(quantity, s))), Only(s => IsSlot(s) && !Ends(quantity, s)));
+        var visits = solver.Solve(Passage(quantity).First).PointwiseMultiply(slots);
+        return (visits.Sum(), (2 * solver.Solve(visits) * slots) - visits.Sum());
     }
 
     private static bool IsDeparture(State state) => state is { Present: > 0, Left: 0 };
@@ -83,21 +84,33 @@ internal sealed class SlotChain
 
     private bool IsSlot(State state) => !IsDeparture(state) && !IsArrival(state);
 
-    private Matrix<double> Only(Func<State, bool> isKept) =>
-        CreateMatrix.DiagonalOfDiagonalArray([.. whole.States.Select(state => isKept(state) ? 1.0 : 0)]);
+    private Vector<double> Only(Func<State, bool> isKept) =>
+        CreateVector.DenseOfEnumerable(whole.States.Select(state => isKept(state) ? 1.0 : 0));
 
-    /// <summary>From any state to the one in which the next slot begins, unless the chain ends before.</summary>
-    private Matrix<double> Settle(Func<State, bool> ends) =>
-        (CreateMatrix.DenseIdentity<double>(law.Count) - (Only(s => !IsSlot(s) && !ends(s)) * moves)).Inverse()
-        * Only(s => IsSlot(s) && !ends(s));
-
-    private (Vector<double> First, Matrix<double> Next) Passage(Quantity quantity)
+    /// <summary>Takes a law to the states in which the next slot begins, unless the chain ends before.</summary>
+    private Func<Vector<double>, Vector<double>> Settle(Func<State, bool> ends)
     {
-        var isBusy = quantity == Quantity.BusyPeriod;
-        var settle = Settle(s => isBusy ? IsSlot(s) && s.Present == 0 : s.Present == queue.Capacity);
-        var first =
-            (isBusy ? law * Only(s => IsSlot(s) && s.Present == 0) * moves : CreateVector.Dense(whole.Start)) * settle;
-        return (isBusy ? first / first.Sum() : first, moves * settle);
+        var (solver, kept) = (Solver(Only(s => !IsSlot(s) && !ends(s))), Only(s => IsSlot(s) && !ends(s)));
+        return now => solver.Solve(now).PointwiseMultiply(kept);
+    }
+
+    /// <summary>Gives the visits to all states, if only the marked ones move on.</summary>
+    private LU<double> Solver(Vector<double> moving) =>
+        CreateMatrix.Dense(law.Count, law.Count, (to, i) => (to == i ? 1 : 0) - (moving[i] * moves[i, to])).LU();
+
+    private bool Ends(Quantity passage, State state) =>
+        passage == Quantity.BusyPeriod ? IsSlot(state) && state.Present == 0 : state.Present == queue.Capacity;
+
+    private (Vector<double> First, Func<Vector<double>, Vector<double>> Settle) Passage(Quantity quantity)
+    {
+        var settle = Settle(state => Ends(quantity, state));
+        if (quantity == Quantity.TimeToFull)
+        {
+            return (settle(CreateVector.Dense(whole.Start)), settle);
+        }
+
+        var first = settle(law.PointwiseMultiply(Only(state => Ends(quantity, state))) * moves);
+        return (first / first.Sum(), settle);
     }
 
     private double[] Counts(Vector<double> weights) =>

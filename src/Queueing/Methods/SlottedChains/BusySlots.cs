@@ -48,7 +48,7 @@ internal sealed class BusySlots : SteppedTime
 
     protected override double StepCost(int numbers) => numbers * ((chain.Phases * (chain.Reach + 2.0)) + 100);
 
-    protected override (double[] Law, double Ended) Step(double[] law)
+    protected override (double[] Law, double Ended) Step(double[] law, long slot)
     {
         var next = chain.Step(law);
         var ended = Dense.Sum(next.AsSpan(0, chain.Phases));

@@ -1,5 +1,4 @@
 using QueueCluster.Queueing.Measures;
-using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.SlottedChains;
 
@@ -11,25 +10,26 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 /// <param name="queue">The queue.</param>
 /// <param name="top">The capacity that was solved for.</param>
 /// <param name="overflow">The loss there, if it stands in for none.</param>
-/// <param name="countsCuts">Whether the cuts count too, and not that alone.</param>
-internal sealed class CutErrors(EventQueue queue, int top, double overflow, bool countsCuts)
+/// <param name="outlasted">
+/// The share of cut gaps that end with customers present. Cutting the others takes away only idle time.
+/// </param>
+/// <param name="countsCuts">Whether the cuts count, and not the capacity alone.</param>
+internal sealed class CutErrors(EventQueue queue, int top, double overflow, double outlasted, bool countsCuts)
 {
     private const double Margin = 4;
 
     private readonly bool isUnlimited = queue.Problem.Queue.Capacity is null;
     private readonly Pace pace = new(queue.Problem.Queue);
 
+    /// <summary>For a long-run probability.</summary>
+    public double OfProbability =>
+        Margin
+        * ((((Service(1) / (isUnlimited ? pace.Slack : 1)) + (outlasted * Gap(1))) / pace.Gap) + (Memory * Changed));
+
+    private double Changed => (outlasted * Gap(0)) + Service(0) + overflow;
+
     private double Memory =>
         (top + 1.0) * (queue.Arrivals.States * queue.Service.States > 1 ? top + 1 : Math.Min(top + 1, 2 / pace.Slack));
-
-    /// <summary>For a long-run probability. The length of a gap matters only to those that are taken over time.</summary>
-    public double OfProbability(Quantity quantity)
-    {
-        var isOverTime =
-            quantity is Quantity.Customers or Quantity.Queued or Quantity.Utilization or Quantity.Throughput;
-        var lasting = (Service(1) / (isUnlimited ? pace.Slack : 1)) + (isOverTime ? Gap(1) : 0);
-        return Margin * ((lasting / pace.Gap) + (Memory * (Gap(0) + Service(0) + overflow)));
-    }
 
     /// <summary>For a moment of a count or a delay, in slots; infinite only if the moment is.</summary>
     public double OfMoment(Quantity quantity, int order)
@@ -43,55 +43,39 @@ internal sealed class CutErrors(EventQueue queue, int top, double overflow, bool
             : isTime && top > 1 ? (top - 1) * Service(order)
             : 0;
         var own = quantity == Quantity.Sojourn ? Service(order) : 0;
-        return Math.Min(double.MaxValue, OfProbability(quantity) * Math.Pow(reach, order)) + (doubled * (held + own));
+        return Finite(OfProbability, Math.Pow(reach, order)) + (doubled * (held + own));
     }
 
-    /// <summary>The same for a busy period or a time to full, which has the given moments.</summary>
-    public double OfPassage(Quantity quantity, int order, double[] moments)
+    /// <summary>
+    /// The same for a busy period, which has the given moments. One that is changed may then last as long as a long one
+    /// does, and as long again as the queue's memory.
+    /// </summary>
+    public double OfBusyPeriod(int order, double[] moments)
     {
-        var isBusy = quantity == Quantity.BusyPeriod;
-        var changed = isBusy ? OfProbability(quantity) : Margin * (Gap(0) + Service(0));
-        var (stretch, reach) = isBusy && isUnlimited ? (1 / pace.Slack, top * queue.Services.Length) : (1, 0);
-        var customers = top + (order * moments[order] / moments[order - 1] / pace.Gap);
-        var felt = changed > 0 ? changed * customers * (moments[order] + Math.Pow(reach * stretch, order)) : 0;
-        var own = Math.Pow(2 * stretch, order) * (isBusy ? Service(order) : Gap(order));
-        return Math.Min(double.MaxValue, felt) + (own * (top + (moments[1] / pace.Gap)));
+        var (customers, stretch) = (1 + (moments[1] / pace.Gap), isUnlimited ? 1 / pace.Slack : 1);
+        var longest =
+            (order * moments[order] / moments[order - 1])
+            + (top * queue.Services.Length * Math.Min(top, 2 / pace.Slack));
+        return Finite(Margin * Changed * customers, Math.Pow(longest, order))
+            + Finite(OfProbability, moments[order])
+            + (Math.Pow(2 * stretch, order) * Service(order) * customers);
     }
+
+    /// <summary>
+    /// The same for a time to full. Any service that was cut might have filled the queue. A long gap hinders that, and
+    /// so is no likelier on the way up than at other times.
+    /// </summary>
+    public double OfTimeToFull(int order, double[] moments)
+    {
+        var customers = top + (order * moments[order] / moments[order - 1] / pace.Gap);
+        var share = (Service(0) * customers) + (order * Gap(0) * Math.Min(customers, Memory));
+        return Finite(Margin * (share + (order * Gap(1) / pace.Gap)), moments[order])
+            + (Math.Pow(2, order) * Gap(order) * (top + (moments[1] / pace.Gap)));
+    }
+
+    private static double Finite(double share, double size) => share > 0 ? Math.Min(1e300, share * size) : 0;
 
     private double Gap(int order) => countsCuts ? queue.GapCut(order) : 0;
 
     private double Service(int order) => countsCuts ? queue.ServiceCut(order) : 0;
-}
-
-/// <summary>A variable with further errors.</summary>
-/// <param name="units">The variable.</param>
-/// <param name="unit">Its lattice's step.</param>
-/// <param name="ofProbability">The error of its probabilities at a point.</param>
-/// <param name="ofMoment">That of its moments, by order; infinite if the moment is.</param>
-internal sealed class WidenedVariable(
-    LatticeVariable units,
-    double unit,
-    Func<double, double> ofProbability,
-    Func<int, double> ofMoment
-) : LatticeVariable(unit)
-{
-    public override Estimate Mass(long k) => units.Mass(k).Widened(ofProbability(k));
-
-    public override Estimate AtMost(long k) => units.AtMost(k).Widened(ofProbability(k));
-
-    public override Estimate Above(long k) => units.Above(k).Widened(ofProbability(k));
-
-    public override Estimate UnitMoment(int order) =>
-        ofMoment(order) is var error && double.IsInfinity(error)
-            ? Estimate.Infinite
-            : units.UnitMoment(order).Widened(error);
-
-    /// <summary>The variable's own way to its variance may keep more digits.</summary>
-    public override Estimate Variance()
-    {
-        var (first, second, mean) = (ofMoment(1), ofMoment(2), units.UnitMoment(1).Value);
-        return double.IsInfinity(second)
-            ? Estimate.Infinite
-            : units.Variance().Widened((second + (first * (first + (2 * mean)))) * Unit * Unit);
-    }
 }

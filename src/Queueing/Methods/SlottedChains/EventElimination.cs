@@ -1,6 +1,5 @@
 using QueueCluster.Queueing.Levels;
 using QueueCluster.Queueing.Markov;
-using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.SlottedChains;
 
@@ -128,20 +127,17 @@ internal sealed class EventElimination
     /// total of a reward that the lower ones give.
     /// </summary>
     /// <param name="floor">The floor; null if reaching it ends the chain.</param>
-    /// <param name="order">The highest order.</param>
+    /// <param name="eachSlot">In row i and column k, what the i-th moment adds to the k-th one slot earlier.</param>
     /// <param name="start">The level.</param>
-    public double[][] Moments(Stretch? floor, int order, int start)
+    public double[][] Moments(Stretch? floor, double[] eachSlot, int start)
     {
+        var order = Dense.Order(eachSlot) - 1;
         budget.Reserve(8.0 * (Top + 1) * (race.Risen + f + 8) * order, "the capacity, or use a longer `slot`");
         var moments = new List<(double[] Risen, double[] Fallen)[]>();
         var floorVisits = floor is null ? new double[f * f] : FloorVisits(floor);
         for (var k = 1; k <= order; k++)
         {
-            var pascal = new double[(k + 1) * (k + 1)];
-            for (var i = 0; i < pascal.Length; i++)
-            {
-                pascal[i] = MomentAlgebra.Binomial(i % (k + 1), i / (k + 1));
-            }
+            var lower = Dense.Restrict(eachSlot, [.. Enumerable.Range(0, k + 1)]);
 
             // Going down, the total until the first fall from each level; then going up, their sums.
             var totals = new (double[] Risen, double[] Fallen)[Top + 1];
@@ -156,8 +152,7 @@ internal sealed class EventElimination
                 var risen = Panel(race.Risen, [.. moments.Select(m => m[above].Risen)], totals[above].Risen);
                 var fallen = Panel(f, [.. moments.Select(m => m[below].Fallen)], null);
                 (risen, fallen) =
-                    stretch?.Pull(risen, fallen, k + 1, pascal)
-                    ?? (new double[risen.Length], new double[fallen.Length]);
+                    stretch?.Pull(risen, fallen, k + 1, lower) ?? (new double[risen.Length], new double[fallen.Length]);
                 (risen, fallen) = (LastColumn(risen, k + 1), LastColumn(fallen, k + 1));
                 if (level < Top)
                 {

@@ -67,17 +67,11 @@ internal sealed class EventJob(Problem problem) : Job(problem)
         var (size, overflow) = (First, FirstOverflow);
         var solution = new EventSolution(size, overflow);
         var answers = await AnswerEach(measure => solution.Read(measure, countsCuts: true));
-        var bearable = Math.Max(Costs.Stepping / 2, Math.Min(4 * size.Cost, Costs.Bearable));
-        while (Open(answers) is [_, ..] open && size.Cut.Floor > Dense.Negligible)
+        var bearable = Math.Max(Costs.Stepping / (size.IsHeavy ? 4 : 2), Math.Min(6 * size.Cost, Costs.Bearable));
+        for (int[] open = [.. Enumerable.Range(0, answers.Length)]; ;)
         {
-            var next = new EventSize(
-                Problem with
-                {
-                    Measures = [.. open.Select(row => Problem.Measures[row])],
-                },
-                size.Cut.Next
-            );
-            if (!CanGain(size, next, overflow) || next.Cost > bearable)
+            open = Array.FindAll(open, row => IsOpen(Problem.Measures[row], answers[row], solution));
+            if (open.Length == 0 || size.Next([.. open.Select(row => Problem.Measures[row])], bearable) is not { } next)
             {
                 break;
             }
@@ -126,19 +120,22 @@ internal sealed class EventJob(Problem problem) : Job(problem)
         return agree && sharp.Error + change < safe.Error ? uncut with { Estimate = sharp.Widened(change) } : bounded;
     }
 
-    /// <summary>Whether a further try would have longer laws, or a higher capacity to stand in.</summary>
-    private static bool CanGain(EventSize size, EventSize next, double overflow) =>
-        (size.Problem.Queue.Capacity is null && overflow > Dense.Negligible) || next.IsLongerThan(size);
-
-    /// <summary>The rows whose values miss their accuracy.</summary>
-    private int[] Open(Answer[] answers) =>
-        [
-            .. Enumerable
-                .Range(0, answers.Length)
-                .Where(row =>
-                    answers[row].Estimate is { Value: var value }
-                    && double.IsFinite(value)
-                    && !answers[row].Meets(Problem.Accuracy)
-                ),
-        ];
+    /// <summary>Whether a value misses its accuracy, and not for rounding alone.</summary>
+    private bool IsOpen(Measure measure, Answer answer, EventSolution solution)
+    {
+        try
+        {
+            return answer.Estimate is { } estimate
+                && double.IsFinite(estimate.Value)
+                && !answer.Meets(Problem.Accuracy)
+                && (
+                    Problem.Queue.Capacity is null
+                    || solution.Read(measure, countsCuts: false).Estimate?.Error <= estimate.Error / 2
+                );
+        }
+        catch (SolveException)
+        {
+            return false;
+        }
+    }
 }

@@ -36,7 +36,10 @@ internal sealed class EventLaw
 
         // A row holds a level's slots, the arrivals that cross into it or out of it, and their service phases.
         var (rows, lengths) = (new ScaledRows(), race.Pull([], [], 1, reward: race.Compact.Running));
-        var empty = new FreshStart(1, Dense.Outer(Stationary(queue.Gaps, queue.Arrivals), queue.Service.Stationary!));
+        var empty = new FreshStart(
+            1,
+            Dense.Outer(queue.Gaps.Starting(queue.Arrivals.Stationary!), queue.Service.Stationary!)
+        );
         var fallen = elimination.FloorLaw(floor, isMirrored ? capacity - 1 : 0, queue.StatesOf(empty, isRisen: false));
         var risen = floor.Push(new double[race.Risen], fallen);
         var lost = isMirrored ? Dense.Dot(fallen, race.Pull([], [.. fallen.Select(_ => 1.0)], 1).Fallen) : 0;
@@ -77,6 +80,7 @@ internal sealed class EventLaw
         var levels = rows.Rows;
         slots = Each(capacity + 1, n => levels[isMirrored ? capacity - n : n][0]);
         found = Each(capacity + 1, n => levels[isMirrored ? capacity - n : n + 1][1]);
+        slots[0] += Dense.Sum(found) * queue.Gaps.Shortfall(queue.ListsGaps);
         var (length, arrivals, admitted) = (Dense.Sum(slots), Dense.Sum(found), Dense.Sum(found.AsSpan(0, capacity)));
         (rate, hasLeastFall) = (arrivals / length, elimination.HasLeastFall);
         Dense.Scale(slots, 1 / length);
@@ -89,7 +93,8 @@ internal sealed class EventLaw
             LevelErrors.Relative(found, 0, queue.Error)
         );
         Opening =
-            slots[0] < 1e-280 || slots.AsSpan(1).IndexOfAnyExceptInRange(0, 1e-280) < 0
+            levels[isMirrored ? capacity : 0][0] < 1e-280 * length
+            || slots.AsSpan(1).IndexOfAnyExceptInRange(0, 1e-280) < 0
                 ? null
                 : new(1, Dense.Scaled(opening, 1 / Dense.Sum(opening)));
 
@@ -126,9 +131,6 @@ internal sealed class EventLaw
     public double Floor => hasLeastFall ? 1e-270 : 1e-300;
 
     private static T[] Each<T>(int count, Func<int, T> item) => [.. Enumerable.Range(0, count).Select(item)];
-
-    private static double[] Stationary(SlotTimes times, Processes.Process process) =>
-        times.Starting(process.RequireStationary());
 
     /// <summary>From the departures that leave a mirrored queue empty for a slot, the arrivals that follow.</summary>
     private double[] EndsOfIdling(double[] risen)

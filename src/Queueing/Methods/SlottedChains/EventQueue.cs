@@ -1,7 +1,6 @@
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
-using QueueCluster.Queueing.Models;
 using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.SlottedChains;
@@ -15,6 +14,9 @@ internal sealed class EventQueue
 {
     private EventElimination? elimination;
 
+    /// <summary>The elimination for the one passage that ends at the top.</summary>
+    private EventElimination? ending;
+
     /// <param name="problem">The problem.</param>
     /// <param name="cut">Where the laws are cut.</param>
     /// <param name="isSteady">Whether states that do not recur may be left out.</param>
@@ -23,7 +25,8 @@ internal sealed class EventQueue
         var queue = problem.Queue;
         Problem = problem;
         (Arrivals, Service) = (Kept(queue.Arrivals), Kept(queue.Service));
-        (Gaps, Services) = (new(Arrivals, queue.Clock.Slot, cut), new(Service, queue.Clock.Slot, cut));
+        Services = new(Service, queue.Clock.Slot, cut);
+        Gaps = new(Arrivals, queue.Clock.Slot, isSteady ? cut with { HeavyCells = EmptyingGap(cut) } : cut);
 
         // Fixed times at a load of 1 may leave every level closed, and the long run is then that of an empty start.
         var mayStall = queue.HasLoad && Math.Abs(queue.Load - 1) < 1e-9 && !queue.Service.HasDensity;
@@ -45,6 +48,11 @@ internal sealed class EventQueue
 
     public bool IsMirrored { get; }
 
+    /// <summary>Whether every law of the gaps is listed, even one that has a compact form.</summary>
+    public bool ListsGaps => IsMirrored && Lists(isMirrored: true);
+
+    public bool ListsServices => !IsMirrored && Lists(isMirrored: false);
+
     public SlotTimer ServiceTimer => IsMirrored ? Race.Compact : Race.Listed;
 
     /// <summary>The levels between the two ends.</summary>
@@ -56,7 +64,12 @@ internal sealed class EventQueue
             {
                 Problem.Reserve(Bytes(1), "the longest times, or use a longer `slot`");
                 var (listed, compact) = Sides(IsMirrored);
-                field = new(listed.Timer(true), compact.Timer(false), KeptPhases(IsMirrored), risesFirst: IsMirrored);
+                field = new(
+                    listed.Timer(Lists(IsMirrored)),
+                    compact.Timer(false),
+                    KeptPhases(IsMirrored),
+                    risesFirst: IsMirrored
+                );
             }
 
             return field;
@@ -111,25 +124,30 @@ internal sealed class EventQueue
     }
 
     /// <summary>E[X^order; X is cut] of the gaps, in slots.</summary>
-    public double GapCut(int order) => Gaps.CutMoment(order, IsMirrored);
+    public double GapCut(int order) => Gaps.CutMoment(order, ListsGaps);
 
-    public double ServiceCut(int order) => Services.CutMoment(order, !IsMirrored);
+    public double ServiceCut(int order) => Services.CutMoment(order, ListsServices);
 
     /// <summary>
     /// The moments of the slots until the queue is full, or until a slot ends with it empty, from a start at which both
     /// timers are fresh. They are read by order.
     /// </summary>
     /// <param name="quantity">The time to full or the busy period.</param>
-    /// <param name="order">The highest order.</param>
+    /// <param name="eachSlot">The kind of moments, as in <see cref="EventElimination.Moments"/>.</param>
     /// <param name="start">The start.</param>
     /// <param name="capacity">The capacity.</param>
-    public (double[] Moments, bool HasLeastFall) Moments(Quantity quantity, int order, FreshStart start, int capacity)
+    public (double[] Moments, bool HasLeastFall) Moments(
+        Quantity quantity,
+        double[] eachSlot,
+        FreshStart start,
+        int capacity
+    )
     {
         // The passage ends at the top or on the floor.
         var (isBusy, listed, compact) = (quantity == Quantity.BusyPeriod, Race.Listed, Race.Compact);
         var endsAtTop = isBusy == IsMirrored;
         var chain = endsAtTop
-            ? new(Race, isBusy ? new Race(listed, compact.Ending(), Race.Kept, false) : null, Problem.Budget)
+            ? ending ??= new(Race, isBusy ? new Race(listed, compact.Ending(), Race.Kept, false) : null, Problem.Budget)
             : Eliminated(capacity);
         var floor =
             endsAtTop ? Floor
@@ -139,7 +157,7 @@ internal sealed class EventQueue
         var level = IsMirrored ? capacity - start.Customers : start.Customers;
         var law = StatesOf(start, isRisen: level > 0);
         var moments = Array.ConvertAll(
-            chain.Moments(floor, order, level),
+            chain.Moments(floor, eachSlot, level),
             each => each.Length == 0 ? 1 : law.Select((p, i) => p > 0 ? p * each[i] : 0).Sum()
         );
         return (moments, chain.HasLeastFall);
@@ -180,13 +198,37 @@ internal sealed class EventQueue
     private (double Risen, double Fallen) Size(bool isMirrored)
     {
         var (listed, compact) = Sides(isMirrored);
-        return (listed.Phases(isListed: true) * (double)compact.States, listed.States * (double)KeptPhases(isMirrored));
+        return (
+            listed.Phases(Lists(isMirrored)) * (double)compact.States,
+            listed.States * (double)KeptPhases(isMirrored)
+        );
     }
 
     private double Sweep(bool isMirrored, double width)
     {
         var (listed, compact) = Sides(isMirrored);
-        return 2000 + (listed.Phases(isListed: true) * (100 + compact.SlotCost(width)));
+        var joint = Lists(isMirrored) ? 0 : listed.ChainPhases(2) * Math.Pow(compact.Phases(isListed: false), 2);
+        return 5000 + (listed.Phases(Lists(isMirrored)) * (200 + compact.SlotCost(width))) + (joint * (width + 4));
+    }
+
+    /// <summary>Whether the swept timer's laws of phase type are better listed than run beside the other timer.</summary>
+    private bool Lists(bool isMirrored)
+    {
+        var (listed, compact) = Sides(isMirrored);
+        var (phases, saved) = (compact.Phases(isListed: false), listed.Phases(true) - listed.Phases(false));
+        return listed.ChainPhases(3) * Math.Pow(phases, 3) > Costs.Piece
+            || listed.ChainPhases(2) * phases * phases > saved * (200 + compact.SlotCost(1));
+    }
+
+    /// <summary>
+    /// The slots of a heavy-tailed gap that all but surely empty the queue. What is cut beyond them is idle time.
+    /// </summary>
+    private int EmptyingGap(LawCut cut)
+    {
+        var levels = Math.Min(Problem.Queue.Capacity ?? int.MaxValue, new Pace(Problem.Queue).Levels);
+        var further = Math.Log(cut.Floor) / Math.Log(LawCut.First.Floor);
+        return (int)
+            Math.Min(cut.HeavyCells, 64 + (3 * further * further * ((levels * Services.Length) + Services.Last)));
     }
 
     private double LevelCost(bool isMirrored)
@@ -196,17 +238,4 @@ internal sealed class EventQueue
             + (risen * fallen * (fallen + 60))
             + (fallen * fallen * ((3 * fallen) + 200));
     }
-}
-
-/// <summary>So many customers at an instant at which a gap and a service begin.</summary>
-/// <param name="Customers">The number present.</param>
-/// <param name="States">The law of the two timers' states, that of the arrivals varying slowest.</param>
-internal sealed record FreshStart(int Customers, double[] States)
-{
-    /// <summary>A queue's own start.</summary>
-    public static FreshStart Of(QueueModel queue, SlotTimes gaps) =>
-        new(
-            queue.Start.Customers,
-            Dense.Outer(gaps.Starting(queue.ArrivalStart), queue.Service.StartingIn(queue.Start.ServiceState))
-        );
 }

@@ -1,4 +1,5 @@
 using QueueCluster.Queueing.Jobs;
+using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Variables;
 
@@ -41,11 +42,17 @@ internal sealed class EventSize(Problem problem, LawCut cut)
     public double Bytes =>
         Any.Bytes(Math.Min(Levels, pace.Levels))
         + (8 * Levels * Any.Risen * (Order(Quantity.BusyPeriod) + Order(Quantity.TimeToFull)))
-        + (Array.Exists(problem.Measures, IsDelay) ? 16 * Levels * Any.Services.Phases(!Any.IsMirrored) : 0);
+        + (Array.Exists(problem.Measures, IsDelay) ? 16 * Levels * Any.Services.Phases(Any.ListsServices) : 0);
 
     private bool IsSteady => Array.Exists(problem.Measures, measure => measure.IsSteady);
 
     private EventQueue Any => IsSteady ? Steady : FromStart;
+
+    /// <summary>The phases of all laws that are cut.</summary>
+    private double Phases =>
+        new[] { Any, Array.TrueForAll(problem.Measures, measure => measure.IsSteady) ? Steady : FromStart }.Sum(queue =>
+            queue.Gaps.Phases(queue.ListsGaps) + (double)queue.Services.Phases(queue.ListsServices)
+        );
 
     private double ChainCost =>
         (IsSteady ? LawCost(Steady, Levels, 0) : 0) + MomentCost(Quantity.BusyPeriod) + MomentCost(Quantity.TimeToFull);
@@ -68,10 +75,22 @@ internal sealed class EventSize(Problem problem, LawCut cut)
     public double LawCost(EventQueue queue, double levels, double done) =>
         queue.Cost(Math.Min(levels - done, pace.Levels)) + (levels * queue.SweepCost);
 
-    /// <summary>Whether some law is listed further than at another cut.</summary>
-    public bool IsLongerThan(EventSize other) =>
-        Any.Gaps.Phases(Any.IsMirrored) > other.Any.Gaps.Phases(Any.IsMirrored)
-        || Any.Services.Phases(!Any.IsMirrored) > other.Any.Services.Phases(!Any.IsMirrored);
+    /// <summary>
+    /// The next cut for some of the measures, with a heavy tail as long as a cost allows. It is null if that is too
+    /// costly, or if it changes nothing.
+    /// </summary>
+    public EventSize? Next(Measure[] measures, double mostCost)
+    {
+        var fewer = problem with { Measures = measures };
+        var next = new EventSize(fewer, cut.Next);
+        while (next.IsHeavy && next.Cost > mostCost && next.Cut.HeavyCells > 1.6 * cut.HeavyCells)
+        {
+            next = new(fewer, next.Cut with { HeavyCells = next.Cut.HeavyCells * 4 / 5 });
+        }
+
+        var gains = problem.Queue.Capacity is null || next.Phases > new EventSize(fewer, cut).Phases;
+        return gains && next.Cost <= mostCost && cut.Floor > Dense.Negligible ? next : null;
+    }
 
     /// <summary>The highest moment that is asked of a quantity.</summary>
     public int Order(Quantity quantity) =>
@@ -105,24 +124,37 @@ internal sealed class EventSize(Problem problem, LawCut cut)
             throw new LimitException("a law with an infinite mean is past the limit of any list of slots");
         }
 
-        if (queue.GapCut(0) + queue.ServiceCut(0) > 1e-3 || ChainCost > Costs.Awaited)
+        if ((queue.Gaps.IsHeavy ? 0 : queue.GapCut(0)) + queue.ServiceCut(0) > 1e-3 || ChainCost > Costs.Awaited)
         {
             throw new SlotLimitException(
-                $"gaps of {queue.Gaps.Phases(queue.IsMirrored):N0} phases and services of "
-                    + $"{queue.Services.Phases(!queue.IsMirrored):N0} on {Levels:N0} levels are past the limit of size",
+                $"gaps of {queue.Gaps.Phases(queue.ListsGaps):N0} phases and services of "
+                    + $"{queue.Services.Phases(queue.ListsServices):N0} on {Levels:N0} levels are past the limit of size",
                 "use a longer `slot`, or laws of phase type on one side"
             );
         }
     }
 
-    /// <summary>Refuses at once a passage that could not be followed even to the nearest slot that is asked for.</summary>
-    public void RequireSteppable(Quantity quantity)
-    {
-        if (LawsOf(quantity).Min(SteppingCost) > 4 * Costs.Stepping)
-        {
-            throw new SlotLimitException("following this law slot by slot is past the limit of size");
-        }
-    }
+    /// <summary>Whether a passage can be followed slot by slot as far as a measure needs.</summary>
+    public bool IsSteppable(Measure measure) => SteppingCost(measure) <= 1.5 * Costs.Stepping;
+
+    public void RequireSteppable(Measure measure) =>
+        _ = IsSteppable(measure)
+            ? 0
+            : throw new SlotLimitException("following this law slot by slot is past the limit of size");
+
+    /// <summary>Whether a value of a passage's law is worth a try by its <see cref="GeometricTail"/> first.</summary>
+    public bool MayBeGeometric(Measure measure) =>
+        problem.Queue.Capacity is not null
+        && measure.Statistic is Statistic.Tail or Statistic.Cdf or Statistic.Quantile
+        && SteppingCost(measure) > Math.Max(Costs.Piece, MomentCost(measure.Quantity, GeometricTail.Order))
+        && MomentCost(measure.Quantity, GeometricTail.Order) < Costs.Bearable;
+
+    /// <summary>Whether that try is expected to succeed: the passage is far against the drift, and read late.</summary>
+    private bool IsGeometric(Measure measure) =>
+        MayBeGeometric(measure)
+        && (measure.Quantity == Quantity.TimeToFull) == (pace.Load < 1)
+        && Levels > pace.Levels / 3
+        && (measure.Statistic == Statistic.Quantile || SlotOf(measure) > 10 * pace.Settling(Levels));
 
     private IEnumerable<Measure> LawsOf(Quantity quantity) =>
         problem.Measures.Where(measure => measure.Quantity == quantity && !measure.IsMoment);
@@ -130,13 +162,18 @@ internal sealed class EventSize(Problem problem, LawCut cut)
     private double SlotOf(Measure measure) =>
         Math.Max(0, LatticeVariable.Floor(measure.At!.Value, problem.Queue.Clock.Slot));
 
-    private double MomentCost(Quantity quantity)
+    private double MomentCost(Quantity quantity) => MomentCost(quantity, Order(quantity));
+
+    private double MomentCost(Quantity quantity, int order)
     {
-        var (order, queue) = (Order(quantity), quantity == Quantity.BusyPeriod && IsSteady ? Steady : Any);
+        if (order == 0)
+        {
+            return 0;
+        }
+
+        var queue = quantity == Quantity.BusyPeriod ? Steady : FromStart;
         var hasOwnFactors = quantity == Quantity.TimeToFull || queue.IsMirrored;
-        return order == 0
-            ? 0
-            : (hasOwnFactors ? LawCost(queue, Levels, 0) : 0) + (Levels * order * queue.Sweep(2 * (order + 2)) * 1.5);
+        return (hasOwnFactors ? LawCost(queue, Levels, 0) : 0) + (Levels * order * queue.Sweep(2 * (order + 2)) * 1.5);
     }
 
     private double DelayCost(Quantity quantity)
@@ -154,7 +191,11 @@ internal sealed class EventSize(Problem problem, LawCut cut)
         return 2 * QueuedDelay.Cost(Steady, Levels, slots);
     }
 
-    private double SteppingCost(Quantity quantity) => LawsOf(quantity).Select(SteppingCost).DefaultIfEmpty().Max();
+    private double SteppingCost(Quantity quantity) =>
+        LawsOf(quantity)
+            .Select(measure => IsGeometric(measure) ? MomentCost(quantity, GeometricTail.Order) : SteppingCost(measure))
+            .DefaultIfEmpty()
+            .Max();
 
     private double SteppingCost(Measure measure)
     {

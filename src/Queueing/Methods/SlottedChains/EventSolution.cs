@@ -8,16 +8,11 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 /// <summary>The measures of a slotted queue at one cut of its laws. Each part is solved when it is first read.</summary>
 /// <param name="size">The queue's chains, and their sizes.</param>
 /// <param name="overflow">Without a capacity: the loss to aim for at the one that stands in.</param>
-internal sealed class EventSolution(EventSize size, double overflow)
+internal sealed partial class EventSolution(EventSize size, double overflow)
 {
-    /// <summary>A passage that takes longer may be one that rests on a least chance of falling.</summary>
-    private const double LongestPassage = 1e100;
-
     private readonly Problem problem = size.Problem;
     private readonly double slot = size.Problem.Queue.Clock.Slot;
     private readonly Dictionary<Quantity, LatticeVariable> variables = [];
-    private readonly Dictionary<Quantity, double[]> passageMoments = [];
-    private readonly Dictionary<Quantity, (QueuePassage, SlotTimes, SlotTimes)> passageLaws = [];
     private SolveException? failure;
 
     private QueueModel Model => problem.Queue;
@@ -38,11 +33,24 @@ internal sealed class EventSolution(EventSize size, double overflow)
         }
     }
 
-    /// <summary>Whether no service outlasts a gap, so that the number present never rises past 1.</summary>
-    private bool IsNeverFull =>
-        Model.Capacity > Math.Max(1, Model.Start.Customers)
-        && Math.Ceiling((Model.Service.Range.Most / slot) - Require.Slack)
-            <= LatticeVariable.Floor(Model.Arrivals.Range.Least, slot);
+    /// <summary>
+    /// The share of arrivals that leave more work than a gap that was cut: Markov's inequality for the sojourn, with the
+    /// arrivals that are lost meanwhile.
+    /// </summary>
+    private double Outlasted
+    {
+        get
+        {
+            if (field == 0 && size.Steady.Gaps.IsHeavy)
+            {
+                var (sojourn, cut) = (Variable(Quantity.Sojourn), size.Steady.Gaps.FirstCut(size.Steady.ListsGaps));
+                var tail = Enumerable.Range(1, 20).Reverse().Min(k => sojourn.UnitMoment(k).Value / Math.Pow(cut, k));
+                field = Math.Clamp(tail * (1 + (Math.Min(cut, 1e9) / new Pace(Model).Gap)), 1e-300, 1);
+            }
+
+            return field > 0 ? field : 1;
+        }
+    }
 
     /// <summary>A measure, with or without the bound on what the laws' cuts may have changed.</summary>
     public Answer Read(Measure measure, bool countsCuts)
@@ -52,16 +60,22 @@ internal sealed class EventSolution(EventSize size, double overflow)
         {
             return IsNeverFull && (measure.Order > 0 || measure.Statistic == Statistic.Quantile)
                 ? new(Estimate.Infinite)
-                : Passage(measure, new(size.FromStart, Model.Capacity!.Value, 0, countsCuts), countsCuts);
+                : Passage(measure, new(size.FromStart, Model.Capacity!.Value, 0, 1, countsCuts), countsCuts);
         }
 
-        var errors = new CutErrors(size.Steady, Law.Capacity, Model.Capacity is null ? Law.Loss.Value : 0, countsCuts);
+        var errors = new CutErrors(
+            size.Steady,
+            Law.Capacity,
+            Model.Capacity is null ? Law.Loss.Value : 0,
+            Outlasted,
+            countsCuts
+        );
         if (quantity == Quantity.BusyPeriod)
         {
             return Law.Opening is null ? ChainJob.NoBusyPeriods : Passage(measure, errors, countsCuts);
         }
 
-        var doubt = errors.OfProbability(quantity);
+        var doubt = errors.OfProbability;
         var estimate = quantity switch
         {
             Quantity.Loss => Law.Loss.Widened(doubt),
@@ -74,18 +88,26 @@ internal sealed class EventSolution(EventSize size, double overflow)
                 order => errors.OfMoment(quantity, order)
             ).Read(measure),
         };
-        return new(estimate, Floor(measure, Law.Floor));
+        return Graded(measure, estimate, Law.Floor);
     }
 
-    /// <summary>A time that is fixed has a variance of 0 but for rounding.</summary>
-    private double Floor(Measure measure, double usual) =>
-        measure is { Statistic: Statistic.Variance, IsCount: false } && Model.Service.IsFixed
-            ? 100 * Tolerances.OfVariance(Model.Service.Mean)
-            : usual;
+    /// <summary>Where all times are bounded, a result may be fixed, with a variance of 0 but for rounding.</summary>
+    private Answer Graded(Measure measure, Estimate estimate, double floor) =>
+        measure.Statistic == Statistic.Variance
+        && estimate.Value <= estimate.Error
+        && double.IsFinite(Model.Arrivals.Range.Most + Model.Service.Range.Most)
+            ? new(
+                estimate,
+                1e3 * Tolerances.OfVariance((Model.Capacity ?? 1) * (measure.IsCount ? 1 : Model.Service.Mean))
+            )
+            : new(estimate, floor);
 
     private EventLaw Solve()
     {
-        var (queue, keepsPhases) = (size.Steady, Array.Exists(problem.Measures, EventSize.IsDelay));
+        var (queue, keepsPhases) = (
+            size.Steady,
+            size.Steady.Gaps.IsHeavy || Array.Exists(problem.Measures, EventSize.IsDelay)
+        );
         size.RequireBearable(queue);
         for (var top = (int)size.Levels; ;)
         {
@@ -116,73 +138,4 @@ internal sealed class EventSolution(EventSize size, double overflow)
                 Quantity.Seen => Law.Seen,
                 _ => new QueuedDelay(size.Steady, Law, isSojourn: quantity == Quantity.Sojourn),
             };
-
-    private Answer Passage(Measure measure, CutErrors errors, bool countsCuts)
-    {
-        var (quantity, isBusy) = (measure.Quantity, measure.Quantity == Quantity.BusyPeriod);
-        if (measure.IsMoment)
-        {
-            return new(
-                RandomVariable.FromMoments(measure, order => PassageMoment(quantity, order, errors)),
-                Floor(measure, Tolerances.Least)
-            );
-        }
-
-        var (law, gaps, services) = PassageLaw(quantity);
-        var (horizon, pace) = (size.Horizon(quantity), new Pace(Model));
-        var cut = countsCuts ? gaps.CutMoment(0, false, horizon) + services.CutMoment(0, false, horizon) : 0;
-        var opening = isBusy ? errors.OfProbability(quantity) : 0;
-        var estimate = law.Far(measure, Doubt) ?? new WidenedVariable(law, slot, Doubt, _ => double.NaN).Read(measure);
-        return new(estimate, Tolerances.Tail);
-
-        // Each time that is drawn by slot k may have been cut.
-        double Doubt(double k) =>
-            opening + (law.Dropped * (1 + k)) + (4 * cut * (1 + Model.Start.Customers + (k / pace.Gap)));
-    }
-
-    private (QueuePassage, SlotTimes Gaps, SlotTimes Services) PassageLaw(Quantity quantity)
-    {
-        if (!passageLaws.TryGetValue(quantity, out var known))
-        {
-            var (gaps, services) = size.Stepped(quantity);
-            size.RequireSteppable(quantity);
-            var law =
-                quantity == Quantity.TimeToFull
-                    ? QueuePassage.ToFull(gaps, services, problem)
-                    : QueuePassage.Busy(gaps, services, Law.Opening!, 2 * Law.Error, problem).Law;
-            passageLaws[quantity] = known = (law, gaps, services);
-        }
-
-        return known;
-    }
-
-    private Estimate PassageMoment(Quantity quantity, int order, CutErrors errors)
-    {
-        var isBusy = quantity == Quantity.BusyPeriod;
-        var (queue, top) = isBusy ? (size.Steady, Law.Capacity) : (size.FromStart, Model.Capacity!.Value);
-        if (!passageMoments.TryGetValue(quantity, out var moments))
-        {
-            size.RequireBearable(queue);
-            var start = isBusy ? Law.Opening! : FreshStart.Of(Model, queue.Gaps);
-            (moments, var hasLeastFall) = queue.Moments(quantity, size.Order(quantity), start, top);
-            if (hasLeastFall && !(moments[1] < LongestPassage))
-            {
-                throw new SolveException("this time may never end, or is longer than 1e100 slots on average");
-            }
-
-            // An arrival whose service takes no time need not begin a busy period.
-            var begun =
-                isBusy && queue.Services.CanBeZero
-                    ? QueuePassage.Busy(queue.Gaps, queue.Services, start, 0, problem).Begun
-                    : 1;
-            passageMoments[quantity] = moments = [1, .. moments.Skip(1).Select(moment => moment / begun)];
-        }
-
-        // From a start, a state with an infinite moment may never be met.
-        var cut = moments[order] > 0 ? errors.OfPassage(quantity, order, moments) : 0;
-        var rounding = (2 * queue.Error * (3 + top) * order) + (isBusy ? 2 * Law.Error : 0);
-        return !double.IsFinite(moments[order]) ? new(double.NaN, 0)
-            : double.IsInfinity(cut) && (isBusy || Model.Arrivals.States == 1) ? Estimate.Infinite
-            : Estimate.Relative(moments[order], rounding).Widened(cut).Times(Math.Pow(slot, order));
-    }
 }

@@ -1,4 +1,5 @@
 using QueueCluster.Queueing.Models;
+using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.SlottedChains;
 
@@ -40,9 +41,8 @@ internal sealed class Pace(QueueModel queue)
     /// <summary>The mean of the two squared coefficients of variation, as in Kingman's formula.</summary>
     private double Variability => field > 0 ? field : field = (Spread(queue.Arrivals) + Spread(queue.Service)) / 2;
 
-    private static double Spread(Processes.Process process) =>
-        process is { Mechanism: Processes.SemiMarkovTimes, Branches: [{ Law: var law }] }
-        && double.IsFinite(law.Variance)
+    private static double Spread(Process process) =>
+        process is { Mechanism: SemiMarkovTimes, Branches: [{ Law: var law }] } && double.IsFinite(law.Variance)
             ? Math.Clamp(law.Variance / law.Mean / law.Mean, 0.1, 4)
             : 2;
 }

@@ -8,8 +8,9 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 internal sealed class QueuePassage : SteppedTime
 {
     /// <summary>A slot of a busy period may drop this much, so that levels which it never reaches are not listed.</summary>
-    private const double LeastBusy = 1e-40;
+    private const double LeastBusy = 1e-30;
 
+    /// <summary>The same for a passage that may take so long that the rarest moves matter.</summary>
     private const double LeastFilling = 1e-290;
 
     private readonly SlotStepper stepper;
@@ -37,7 +38,7 @@ internal sealed class QueuePassage : SteppedTime
         );
 
     /// <summary>The probability that each slot may drop.</summary>
-    public double Dropped => 100 * (isBusy ? LeastBusy : LeastFilling);
+    public double Dropped => 100 * stepper.Least;
 
     protected override double StepError => stepper.SlotError;
 
@@ -50,8 +51,11 @@ internal sealed class QueuePassage : SteppedTime
         Problem problem
     )
     {
-        var capacity = problem.Queue.Capacity ?? int.MaxValue;
-        var stepper = new SlotStepper(gaps, services, capacity, endsWhenFull: false, LeastBusy, problem.Budget);
+        var (capacity, least) = (
+            problem.Queue.Capacity ?? int.MaxValue,
+            problem.Queue.Load < 1 ? LeastBusy : LeastFilling
+        );
+        var stepper = new SlotStepper(gaps, services, capacity, endsWhenFull: false, least, problem.Budget);
         var (law, _) = stepper.Begin(opening);
         law.AsSpan(0, stepper.Cells).Clear();
         var begun = Dense.Sum(law);
@@ -71,9 +75,9 @@ internal sealed class QueuePassage : SteppedTime
 
     protected override double StepCost(int numbers) => numbers / stepper.Cells * stepper.LevelCost;
 
-    protected override (double[] Law, double Ended) Step(double[] law)
+    protected override (double[] Law, double Ended) Step(double[] law, long slot)
     {
-        var (next, ended) = stepper.Step(law);
+        var (next, ended) = stepper.Step(law, slot);
         if (isBusy)
         {
             ended = Dense.Sum(next.AsSpan(0, stepper.Cells));

@@ -14,7 +14,7 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 {
     /// <summary>What a slot may drop, so that levels which the queue has not reached are not listed.</summary>
-    private const double Least = 1e-30;
+    private const double Least = 1e-24;
 
     private const int Cycle = SteppedTime.Cycle;
 
@@ -126,7 +126,7 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
             {
                 var cost = law.Length / stepper.Cells * stepper.LevelCost;
                 _ = (work += cost) <= Costs.Bearable ? 0 : throw TooLate();
-                (law, now, taken) = (stepper.Step(law).Law, now + 1, taken + 1);
+                (law, now, taken) = (stepper.Step(law, taken).Law, now + 1, taken + 1);
                 if (taken % Cycle == 0)
                 {
                     Dense.Scale(law, 1 / Dense.Sum(law));

@@ -19,7 +19,6 @@ internal sealed class SlotStepper
     private readonly SlotTimer service;
     private readonly int capacity;
     private readonly bool endsWhenFull;
-    private readonly double least;
     private readonly Budget budget;
     private readonly int width;
     private readonly int[] dueArrivals;
@@ -38,7 +37,7 @@ internal sealed class SlotStepper
     /// <param name="budget">The memory that may be used.</param>
     public SlotStepper(SlotTimes gaps, SlotTimes services, int capacity, bool endsWhenFull, double least, Budget budget)
     {
-        (this.capacity, this.endsWhenFull, this.least, this.budget) = (capacity, endsWhenFull, least, budget);
+        (this.capacity, this.endsWhenFull, Least, this.budget) = (capacity, endsWhenFull, least, budget);
         Reserve(2.0 * gaps.Phases(isListed: false) * services.Phases(isListed: false));
         (arrivals, service) = (gaps.Timer(isListed: false), services.Timer(isListed: false));
         (width, Cells, LevelCost) = (service.Phases, arrivals.Phases * service.Phases, CostOf(gaps, services));
@@ -58,6 +57,8 @@ internal sealed class SlotStepper
         StartError = gaps.Error(arrivals) + services.Error(service);
     }
 
+    public double Least { get; }
+
     /// <summary>The numbers that a level takes.</summary>
     public int Cells { get; }
 
@@ -72,8 +73,8 @@ internal sealed class SlotStepper
 
     public static double CostOf(SlotTimes gaps, SlotTimes services) =>
         200
-        + gaps.SlotCost(services.Phases(isListed: false))
-        + (gaps.Phases(isListed: false) * (0.7 * services.SlotCost(1)));
+        + gaps.SlotCost(1.5 * services.Phases(isListed: false))
+        + (gaps.Phases(isListed: false) * services.SlotCost(1));
 
     /// <summary>The law once all events at the instant of a start are over, and the probability that ended.</summary>
     public (double[] Law, double Ended) Begin(FreshStart start)
@@ -92,7 +93,7 @@ internal sealed class SlotStepper
 
     /// <summary>The same one slot later. The law that is given is used again by the next call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double[] Law, double Ended) Step(double[] law)
+    public (double[] Law, double Ended) Step(double[] law, long slot)
     {
         var next = spare.Length == law.Length && spare != law ? spare : new double[law.Length];
         Array.Clear(next);
@@ -108,7 +109,7 @@ internal sealed class SlotStepper
         }
 
         // Processors are slow on numbers that have underflowed.
-        foreach (ref var p in next.AsSpan())
+        foreach (ref var p in slot % 8 == 0 ? next.AsSpan() : [])
         {
             p = p < Vanishing ? 0 : p;
         }
@@ -202,7 +203,7 @@ internal sealed class SlotStepper
 
         if ((level + 1) * Cells == law.Length)
         {
-            if (Dense.Sum(arrived) <= least)
+            if (Dense.Sum(arrived) <= Least)
             {
                 return 0;
             }

@@ -65,6 +65,20 @@ internal sealed class SlotTimes
     /// <summary>The last slot that is listed of any law that has no compact form.</summary>
     public int Last => laws.Select(law => law.Compact?.Last ?? law.Last).DefaultIfEmpty().Max();
 
+    /// <summary>
+    /// The slots within which the process loses any rhythm. That is infinite unless each time may well last a slot more.
+    /// </summary>
+    public double RhythmSlots =>
+        (
+            batches is null
+                ? Array.TrueForAll(laws, law => law.Compact is { Last: <= 1 } few && few.Moves.Max() > 0.05)
+                : Enumerable
+                    .Range(0, process.States)
+                    .Sum(i => process.Stationary?[i] * batches.Blocks[0][i * (process.States + 1)]) > 0.05
+        )
+            ? Math.Max(20, Length) * Math.Pow(batches is null ? Phases(isListed: false) : 2 * process.States, 2)
+            : double.PositiveInfinity;
+
     public bool CanBeZero => process.Branches.Any(branch => branch.Law.Least < slot * (1 - Require.Slack));
 
     public int Phases(bool isListed) =>
@@ -75,7 +89,7 @@ internal sealed class SlotTimes
     /// <summary>About the multiplications of a slot of the compact timer, on a panel of some width.</summary>
     public double SlotCost(double width) =>
         batches is null
-            ? laws.Sum(law => Math.Pow(law.Compact?.Exits.Length ?? 0, 2)) * 3 * width
+            ? (ChainPhases(2) * 3 * width)
                 + (laws.Sum(law => 3 + (law.Compact?.Exits.Length ?? 0)) * 60)
                 + (8 * width * Phases(isListed: false))
             : (3 * width * States * (process.States + 3)) + (180 * (process.States + 1));
@@ -83,6 +97,26 @@ internal sealed class SlotTimes
     /// <summary>About the multiplications for each slot of a convolution with all laws, over so many slots.</summary>
     public double ConvolutionCost(double slots) =>
         laws.Sum(law => 60 + (law.Compact is { } few ? few.Last + (40 * few.Exits.Length) : Math.Min(slots, law.Last)));
+
+    /// <summary>The sum, over the compact laws, of a power of the phases in their chains.</summary>
+    public double ChainPhases(int power) => laws.Sum(law => Math.Pow(law.Compact?.Exits.Length ?? 0, power));
+
+    /// <summary>The slots by which a time is longer in the long run than it is once cut.</summary>
+    public double Shortfall(bool isListed) =>
+        laws.Select(
+                (law, b) =>
+                    isListed || law.Compact is null
+                        ? process.Share(process.Branches[b]) * process.Branches[b].Law.StopLoss(law.Last * slot) / slot
+                        : 0
+            )
+            .Sum();
+
+    /// <summary>The first slot at which any law is cut.</summary>
+    public double FirstCut(bool isListed) =>
+        laws.Where((law, b) => (isListed || law.Compact is null) && process.Branches[b].Law.Tail(law.Last * slot) > 0)
+            .Select(law => (double)law.Last)
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
 
     public SlotTimer Timer(bool isListed) =>
         batches is not null

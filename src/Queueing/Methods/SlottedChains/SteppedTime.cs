@@ -101,8 +101,8 @@ internal abstract class SteppedTime(
     /// <summary>The multiplications that a slot is worth, for a law of so many numbers.</summary>
     protected abstract double StepCost(int numbers);
 
-    /// <summary>The law one slot later, and the probability that ended in that slot.</summary>
-    protected abstract (double[] Law, double Ended) Step(double[] law);
+    /// <summary>The law after a further slot, and the probability that ended in it.</summary>
+    protected abstract (double[] Law, double Ended) Step(double[] law, long slot);
 
     /// <summary>The logarithm of the share that is still busy one cycle later.</summary>
     private double LogKept =>
@@ -169,7 +169,7 @@ internal abstract class SteppedTime(
                 throw new LimitException($"{name}'s law is needed past the limit of {mass.Count:N0} slots");
             }
 
-            (busy, var ended) = Step(busy);
+            (busy, var ended) = Step(busy, mass.Count);
             mass.Add(ended);
             tails.Add(Dense.Sum(busy));
             if (mass.Count % Cycle == 1 && tails[^1] > 1e-200)

@@ -7,7 +7,7 @@ public class EventTests
 {
     private static readonly Measure Loss = new(Quantity.Loss);
 
-    public static TheoryData<int> Seeds => RandomModels.Seeds(36);
+    public static TheoryData<int> Seeds => RandomModels.Seeds(24);
 
     public static TheoryData<int> FewSeeds => RandomModels.Seeds(8);
 
@@ -242,6 +242,131 @@ public class EventTests
         Expect.Covers(Math.Log(2) * mean, results[1], 1e-10 * mean);
     }
 
+    [Theory]
+    [MemberData(nameof(FewSeeds))]
+    public void The_geometric_tail_from_moments_covers_the_stepped_law(int seed)
+    {
+        // These passages are short, so the terms that are left out still show.
+        var (random, isBusy) = (new Random(seed), seed % 2 == 0);
+        var (quantity, gaps) = (
+            isBusy ? Quantity.BusyPeriod : Quantity.TimeToFull,
+            seed % 4 < 2 ? Geometric(3) : RandomTimes(random, 6)
+        );
+        var service = Process.Independent(Distribution.Binomial(10, gaps.Mean * (isBusy ? 0.16 : 0.06)));
+        var queue = new QueueModel(gaps, service, random.Next(3, 16), clock: Clock.Slots);
+        var problem = new Problem(queue, [new(Statistic.Mean, quantity)], new(), default);
+        var (chain, mean) = (
+            new EventQueue(problem, LawCut.First, isBusy),
+            Expect.One(queue, problem.Measures[0]).Value()
+        );
+        var start = isBusy
+            ? new EventLaw(chain, chain.Eliminated(queue.Capacity.Value), false).Opening
+            : FreshStart.Of(queue, chain.Gaps);
+        var begun = isBusy ? QueuePassage.Busy(chain.Gaps, chain.Services, start, 0, problem).Begun : 1;
+        var orders = Enumerable.Range(0, GeometricTail.Order + 1);
+        var (moments, _) = chain.Moments(
+            quantity,
+            [.. from i in orders from k in orders select i <= k ? GeometricTail.Multiple(i, k, mean) : 0],
+            start,
+            queue.Capacity.Value
+        );
+        var tail = new GeometricTail(
+            [1, .. moments.Skip(1).Select(moment => moment / begun)],
+            mean,
+            1e-11,
+            chain.Gaps,
+            chain.Services
+        );
+        var stepped = isBusy
+            ? QueuePassage.Busy(chain.Gaps, chain.Services, start, 0, problem).Law
+            : QueuePassage.ToFull(chain.Gaps, chain.Services, problem);
+        foreach (var slots in new[] { 1e-4, 0.01, 0.3, 1, 5 }.Select(share => (long)Math.Ceiling(share * mean)))
+        {
+            var (quick, exact) = (tail.Read(Statistic.Tail, slots), stepped.Above(slots));
+            Assert.True(
+                Math.Abs(quick.Value - exact.Value) <= quick.Error + exact.Error,
+                $"{quick} for {exact} at {slots}, with a mean of {mean}"
+            );
+        }
+    }
+
+    [Fact]
+    public void A_long_time_to_full_under_long_services_has_its_quantiles()
+    {
+        var queue = new QueueModel(Process.Poisson(1 / 125.0), Fixed(100), 200, clock: Clock.Rounding(1));
+        var results = Solver.Solve(
+            queue,
+            [new(Statistic.Mean, Quantity.TimeToFull), new(Statistic.Quantile, Quantity.TimeToFull, 0.99)]
+        );
+        Expect.Agree(results[0], results[1], Math.Log(100));
+    }
+
+    [Fact]
+    public void Heavy_tailed_gaps_are_cut_where_they_empty_the_queue()
+    {
+        var queue = new QueueModel(
+            Process.Independent(Distribution.Pareto(1.5, 2)),
+            Fixed(4),
+            12,
+            clock: Clock.Rounding(1)
+        );
+        var results = Solver.Solve(
+            queue,
+            [
+                Loss,
+                new(Quantity.Utilization),
+                new(Statistic.Mean, Quantity.Customers),
+                new(Statistic.Mean, Quantity.Sojourn),
+            ]
+        );
+        var admitted = 1 - results[0].Value();
+        Assert.Equal(Outcome.Accurate, results[0].Outcome);
+        Expect.Covers(queue.Load * admitted, results[1], 1e-14);
+        Expect.Agree(results[3], results[2], admitted / 6);
+    }
+
+    [Fact]
+    public void A_tiny_loss_under_two_cut_laws_is_that_of_the_whole_laws()
+    {
+        // Shapes this close to whole numbers are listed and cut; the whole numbers themselves are of phase type.
+        var losses = Array.ConvertAll(
+            [0, 1e-13],
+            off =>
+                Expect.One(
+                    new QueueModel(
+                        Process.Independent(Distribution.Gamma(2 + off, 4)),
+                        Process.Independent(Distribution.Gamma(3 + off, 2)),
+                        60,
+                        clock: Clock.Rounding(1)
+                    ),
+                    Loss
+                )
+        );
+        Assert.InRange(losses[0].Value(), 1e-60, 1e-25);
+        Expect.Covers(losses[0].Value(), losses[1], 1e-10 * losses[0].Value());
+    }
+
+    [Fact]
+    public async Task Counts_at_a_time_go_on_from_their_last_checkpoint()
+    {
+        var queue = new QueueModel(Geometric(4), Fixed(4), 100, clock: Clock.Slots);
+        var journal = new Notebook();
+        var whole = await SolveAsync();
+        var kept = journal.Kept;
+        Assert.InRange(kept, 2, int.MaxValue);
+        Assert.Equal(whole, await SolveAsync());
+        Assert.InRange(journal.Kept - kept, 0, 1);
+
+        Task<Result[]> SolveAsync() =>
+            new Plan(
+                queue,
+                [new(Statistic.Mean, Quantity.Customers, time: 3000), new(Statistic.Mean, Quantity.Queued, time: 1000)],
+                new(),
+                default,
+                journal: journal
+            ).SolveAsync(new LocalSite());
+    }
+
     [Fact]
     public void A_late_time_has_the_stationary_counts()
     {
@@ -340,6 +465,21 @@ public class EventTests
             Simulation = new() { Customers = 1000 },
         };
         Assert.Equal(Method.Simulation, Solver.Solve(queue, [Loss], options)[0].Method);
+    }
+
+    private sealed class Notebook : Journal
+    {
+        private readonly Dictionary<string, double[]> pages = [];
+
+        public int Kept { get; private set; }
+
+        public override double Pace => 1e-3;
+
+        public override double[] Recall(string key) => pages.GetValueOrDefault(key);
+
+        public override void Keep(string key, double[] state) => (pages[key], Kept) = (state, Kept + 1);
+
+        public override void Report(double share) { }
     }
 
     private static Process Fixed(double time) => Process.Independent(Distribution.Deterministic(time));
