@@ -65,7 +65,7 @@ public class CoverageTests
     [
         ("SM/M/1, `ps`", new QueueModel(Slow, Exponential, discipline: Discipline.ProcessorSharing)),
         ("SM/M/1, `random`", new QueueModel(Slow, Exponential, discipline: Discipline.RandomOrder)),
-        ("M/G/c, `ps`", new QueueModel(Poisson, Renewal, discipline: Discipline.ProcessorSharing)),
+        ("M/G/1, `ps`", new QueueModel(Poisson, Renewal, discipline: Discipline.ProcessorSharing)),
         ("M/G/1, `random`", new QueueModel(Poisson, Renewal, discipline: Discipline.RandomOrder)),
         ("M/G/1, `classes`", Classes(Poisson, Renewal)),
         ("MAP/PH/1, `classes`", Classes(Bursty, Process.Independent(Distribution.Erlang(2, 0.7)))),

@@ -23,7 +23,9 @@ public partial class GuideTests
             Assert.True(Path.Exists(target), link.Value);
             if (link.Groups[2].Success)
             {
-                Assert.Matches($"(?im)^#+ {link.Groups[2].Value.Replace('-', '.')}\\r?$", File.ReadAllText(target));
+                // An anchor is its heading without punctuation.
+                var headings = File.ReadAllText(target).Replace(",", "").Replace("'", "");
+                Assert.Matches($"(?im)^#+ {link.Groups[2].Value.Replace('-', '.')}\\r?$", headings);
             }
         }
 
