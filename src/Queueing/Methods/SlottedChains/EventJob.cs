@@ -56,7 +56,9 @@ internal sealed class EventJob(Problem problem) : Job(problem)
 
     public override double Cost => First.Cost;
 
-    public override double Bytes => First.Bytes;
+    public override double Work => First.IsBearable ? Cost : 0;
+
+    public override double Bytes => First.IsBearable ? First.Bytes : 0;
 
     private EventSize First => field ??= EventSize.First(Problem);
 
@@ -64,78 +66,84 @@ internal sealed class EventJob(Problem problem) : Job(problem)
 
     public override async Task<Answer[]> SolveAsync(IWorkSite site)
     {
-        var (size, overflow) = (First, FirstOverflow);
-        var solution = new EventSolution(size, overflow);
+        var solution = new EventSolution(First, FirstOverflow);
         var answers = await AnswerEach(measure => solution.Read(measure, countsCuts: true));
-        var bearable = Math.Max(Costs.Stepping / (size.IsHeavy ? 4 : 2), Math.Min(6 * size.Cost, Costs.Bearable));
-        for (int[] open = [.. Enumerable.Range(0, answers.Length)]; ;)
+        try
         {
-            open = Array.FindAll(open, row => IsOpen(Problem.Measures[row], answers[row], solution));
-            if (open.Length == 0 || size.Next([.. open.Select(row => Problem.Measures[row])], bearable) is not { } next)
-            {
-                break;
-            }
-
-            (size, overflow) = (next, Math.Max(Dense.Negligible, overflow * overflow));
-            solution = new(size, overflow);
-            try
-            {
-                foreach (var row in open)
-                {
-                    answers[row] = Refined(answers[row], solution, Problem.Measures[row], size.IsHeavy);
-                }
-            }
-            catch (SolveException)
-            {
-                break;
-            }
+            Refine(answers, solution);
+        }
+        catch (SolveException)
+        {
+            // The answers so far stand, with their errors.
         }
 
-        return Array.ConvertAll(
-            answers,
-            answer =>
-                answer.Estimate is not null && size.IsHeavy
-                    ? answer with
-                    {
-                        Note = "a law's tail is too long to follow, and was cut",
-                    }
-                    : answer
-        );
+        const string Cause = "a law's tail is too long to follow, and was cut";
+        return First.IsHeavy
+            ? Array.ConvertAll(answers, a => a.Estimate is null ? a : a with { Note = Cause })
+            : answers;
     }
 
     /// <summary>
     /// The bound on a cut is absolute. But the effect of cutting a light tail falls geometrically as the cut moves out,
     /// so once two cuts agree, their difference covers it too, however small the value is.
     /// </summary>
-    private static Answer Refined(Answer before, EventSolution solution, Measure measure, bool isHeavy)
+    private static Answer Compared(EventSolution solution, Measure measure, Estimate? sooner)
     {
         var (bounded, uncut) = (solution.Read(measure, countsCuts: true), solution.Read(measure, countsCuts: false));
-        if (bounded.Estimate is not { } safe || uncut.Estimate is not { } sharp)
+        return
+            uncut.Estimate is { Value: > 1e-250 } sharp
+            && Math.Abs(sharp.Value - sooner?.Value ?? double.NaN) is var change
+            && change < sharp.Value / 100
+            && sharp.Error + change < bounded.Estimate?.Error
+            ? uncut with
+            {
+                Estimate = sharp.Widened(change),
+            }
+            : bounded;
+    }
+
+    /// <summary>Solves again, with cuts further and further out, for the values that need it.</summary>
+    private void Refine(Answer[] answers, EventSolution solution)
+    {
+        var (size, overflow, measures) = (First, FirstOverflow, Problem.Measures);
+        var open = Open([.. Enumerable.Range(0, answers.Length)]);
+        if (open.Length > 0 && size.Converges && size.Cost > Costs.Quick)
         {
-            return before;
+            var sooner = new EventSolution(new(Problem with { Measures = Asked() }, LawCut.Sooner), overflow);
+            foreach (var row in open)
+            {
+                answers[row] = Compared(
+                    solution,
+                    measures[row],
+                    sooner.Read(measures[row], countsCuts: false).Estimate
+                );
+            }
         }
 
-        var change = Math.Abs(sharp.Value - before.Estimate!.Value.Value);
-        var agree = !isHeavy && sharp.Value > 1e-250 && change < sharp.Value / 100;
-        return agree && sharp.Error + change < safe.Error ? uncut with { Estimate = sharp.Widened(change) } : bounded;
+        var left = Math.Max(Costs.Stepping / (size.IsHeavy ? 4 : 2), Math.Min(6 * size.Cost, Costs.Bearable));
+        while ((open = Open(open)).Length > 0 && size.Next(Asked(), left) is { } next)
+        {
+            (size, overflow, left) = (next, Math.Max(Dense.Negligible, overflow * overflow), left - next.Cost);
+            solution = new(size, overflow);
+            foreach (var row in open)
+            {
+                var later = Compared(solution, measures[row], size.Converges ? answers[row].Estimate : null);
+                answers[row] = later.Estimate is null ? answers[row] : later;
+            }
+        }
+
+        int[] Open(int[] rows) => Array.FindAll(rows, row => IsOpen(measures[row], answers[row], solution));
+
+        Measure[] Asked() => Array.ConvertAll(open, row => measures[row]);
     }
 
     /// <summary>Whether a value misses its accuracy, and not for rounding alone.</summary>
-    private bool IsOpen(Measure measure, Answer answer, EventSolution solution)
-    {
-        try
-        {
-            return answer.Estimate is { } estimate
-                && double.IsFinite(estimate.Value)
-                && !answer.Meets(Problem.Accuracy)
-                && (
-                    Problem.Queue.Capacity is null
-                    || solution.Read(measure, countsCuts: false).Estimate?.Error <= estimate.Error / 2
-                );
-        }
-        catch (SolveException)
-        {
-            return false;
-        }
-    }
+    private bool IsOpen(Measure measure, Answer answer, EventSolution solution) =>
+        answer.Estimate is { } estimate
+        && double.IsFinite(estimate.Value)
+        && !answer.Meets(Problem.Accuracy)
+        && (
+            Problem.Queue.Capacity is null
+            || solution.Read(measure, countsCuts: false).Estimate?.Error <= estimate.Error / 2
+        );
 }

@@ -26,7 +26,7 @@ internal sealed class EventQueue
         Problem = problem;
         (Arrivals, Service) = (Kept(queue.Arrivals), Kept(queue.Service));
         Services = new(Service, queue.Clock.Slot, cut);
-        Gaps = new(Arrivals, queue.Clock.Slot, isSteady ? cut with { HeavyCells = EmptyingGap(cut) } : cut);
+        Gaps = new(Arrivals, queue.Clock.Slot, isSteady ? cut.Within(EmptyingGap(cut)) : cut);
 
         // Fixed times at a load of 1 may leave every level closed, and the long run is then that of an empty start.
         var mayStall = queue.HasLoad && Math.Abs(queue.Load - 1) < 1e-9 && !queue.Service.HasDensity;
@@ -52,6 +52,12 @@ internal sealed class EventQueue
     public bool ListsGaps => IsMirrored && Lists(isMirrored: true);
 
     public bool ListsServices => !IsMirrored && Lists(isMirrored: false);
+
+    /// <summary>Whether a gap may be cut where much of it is left.</summary>
+    public bool CutsGapsEarly => Gaps.IsHeavy || GapCut(0) > 100 * LawCut.First.Floor;
+
+    /// <summary>The phases of both timers.</summary>
+    public (int Gaps, int Services) Phases => (Gaps.Phases(ListsGaps), Services.Phases(ListsServices));
 
     public SlotTimer ServiceTimer => IsMirrored ? Race.Compact : Race.Listed;
 
@@ -220,15 +226,14 @@ internal sealed class EventQueue
             || listed.ChainPhases(2) * phases * phases > saved * (200 + compact.SlotCost(1));
     }
 
-    /// <summary>
-    /// The slots of a heavy-tailed gap that all but surely empty the queue. What is cut beyond them is idle time.
-    /// </summary>
-    private int EmptyingGap(LawCut cut)
+    /// <summary>The slots of a gap that all but surely empty the queue. What is cut beyond them is idle time.</summary>
+    private double EmptyingGap(LawCut cut)
     {
-        var levels = Math.Min(Problem.Queue.Capacity ?? int.MaxValue, new Pace(Problem.Queue).Levels);
+        // Correlated times may fill far more levels than their load suggests.
+        var usual = Arrivals.States * Service.States > 1 ? double.PositiveInfinity : new Pace(Problem.Queue).Levels;
+        var levels = Math.Min(Problem.Queue.Capacity ?? double.PositiveInfinity, usual);
         var further = Math.Log(cut.Floor) / Math.Log(LawCut.First.Floor);
-        return (int)
-            Math.Min(cut.HeavyCells, 64 + (3 * further * further * ((levels * Services.Length) + Services.Last)));
+        return further * further * (64 + (3 * (((levels + 16) * Services.Length) + Services.Last)));
     }
 
     private double LevelCost(bool isMirrored)

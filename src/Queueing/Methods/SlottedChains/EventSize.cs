@@ -24,6 +24,9 @@ internal sealed class EventSize(Problem problem, LawCut cut)
 
     public EventQueue FromStart => field ??= new(problem, cut, isSteady: false);
 
+    /// <summary>Whether all tails are light and cut at their floor, so that a cut's effect falls geometrically.</summary>
+    public bool Converges => !IsHeavy && Math.Max(Any.Phases.Gaps, Any.Phases.Services) < cut.Cells;
+
     public bool IsHeavy => Any.Gaps.IsHeavy || Any.Services.IsHeavy;
 
     /// <summary>The capacity, or a first one to stand in for none, which holds the arrivals of the longest service.</summary>
@@ -33,16 +36,24 @@ internal sealed class EventSize(Problem problem, LawCut cut)
             Math.Min(MostLevels, (1.2 * pace.Levels) + (Any.Services.IsHeavy ? Any.Services.Last / pace.Gap : 0))
         );
 
+    /// <summary>A value of a law that is refused at once costs nothing, and so does not hold up the others.</summary>
     public double Cost =>
         ChainCost
         + (IsSteady ? DelayCost(Quantity.Wait) + DelayCost(Quantity.Sojourn) : 0)
         + SteppingCost(Quantity.BusyPeriod)
         + SteppingCost(Quantity.TimeToFull);
 
+    /// <summary>Whether the chain is within the limit of size.</summary>
+    public bool IsBearable => ChainCost <= Costs.Awaited;
+
     public double Bytes =>
         Any.Bytes(Math.Min(Levels, pace.Levels))
         + (8 * Levels * Any.Risen * (Order(Quantity.BusyPeriod) + Order(Quantity.TimeToFull)))
-        + (Array.Exists(problem.Measures, IsDelay) ? 16 * Levels * Any.Services.Phases(Any.ListsServices) : 0);
+        + (Array.Exists(problem.Measures, IsDelay) ? 16 * Levels * Any.Phases.Services : 0);
+
+    /// <summary>About the slots that no busy period outlasts, at a load below 1.</summary>
+    private double Outlasting =>
+        64 + (2 * Steady.Services.Last) - (4 * Math.Log(cut.Floor) * Steady.Services.Length / pace.BusyDecay);
 
     private bool IsSteady => Array.Exists(problem.Measures, measure => measure.IsSteady);
 
@@ -51,7 +62,7 @@ internal sealed class EventSize(Problem problem, LawCut cut)
     /// <summary>The phases of all laws that are cut.</summary>
     private double Phases =>
         new[] { Any, Array.TrueForAll(problem.Measures, measure => measure.IsSteady) ? Steady : FromStart }.Sum(queue =>
-            queue.Gaps.Phases(queue.ListsGaps) + (double)queue.Services.Phases(queue.ListsServices)
+            queue.Phases.Gaps + (double)queue.Phases.Services
         );
 
     private double ChainCost =>
@@ -110,7 +121,8 @@ internal sealed class EventSize(Problem problem, LawCut cut)
         {
             var (queue, slot) = (quantity == Quantity.BusyPeriod ? Steady : FromStart, problem.Queue.Clock.Slot);
             var sooner = cut.Within(Horizon(quantity));
-            stepped[quantity] = known = (new(queue.Arrivals, slot, sooner), new(queue.Service, slot, sooner));
+            var gaps = quantity == Quantity.BusyPeriod && pace.Load < 1 ? sooner.Within(Outlasting) : sooner;
+            stepped[quantity] = known = (new(queue.Arrivals, slot, gaps), new(queue.Service, slot, sooner));
         }
 
         return known;
@@ -124,11 +136,11 @@ internal sealed class EventSize(Problem problem, LawCut cut)
             throw new LimitException("a law with an infinite mean is past the limit of any list of slots");
         }
 
-        if ((queue.Gaps.IsHeavy ? 0 : queue.GapCut(0)) + queue.ServiceCut(0) > 1e-3 || ChainCost > Costs.Awaited)
+        if (queue.ServiceCut(0) > 1e-3 || !IsBearable)
         {
             throw new SlotLimitException(
-                $"gaps of {queue.Gaps.Phases(queue.ListsGaps):N0} phases and services of "
-                    + $"{queue.Services.Phases(queue.ListsServices):N0} on {Levels:N0} levels are past the limit of size",
+                $"gaps of {queue.Phases.Gaps:N0} phases and services of "
+                    + $"{queue.Phases.Services:N0} on {Levels:N0} levels are past the limit of size",
                 "use a longer `slot`, or laws of phase type on one side"
             );
         }
@@ -146,15 +158,18 @@ internal sealed class EventSize(Problem problem, LawCut cut)
     public bool MayBeGeometric(Measure measure) =>
         problem.Queue.Capacity is not null
         && measure.Statistic is Statistic.Tail or Statistic.Cdf or Statistic.Quantile
+        && (IsAgainstDrift(measure) || Levels * pace.Slack < 5)
         && SteppingCost(measure) > Math.Max(Costs.Piece, MomentCost(measure.Quantity, GeometricTail.Order))
         && MomentCost(measure.Quantity, GeometricTail.Order) < Costs.Bearable;
 
     /// <summary>Whether that try is expected to succeed: the passage is far against the drift, and read late.</summary>
     private bool IsGeometric(Measure measure) =>
         MayBeGeometric(measure)
-        && (measure.Quantity == Quantity.TimeToFull) == (pace.Load < 1)
+        && IsAgainstDrift(measure)
         && Levels > pace.Levels / 3
         && (measure.Statistic == Statistic.Quantile || SlotOf(measure) > 10 * pace.Settling(Levels));
+
+    private bool IsAgainstDrift(Measure measure) => (measure.Quantity == Quantity.TimeToFull) == (pace.Load < 1);
 
     private IEnumerable<Measure> LawsOf(Quantity quantity) =>
         problem.Measures.Where(measure => measure.Quantity == quantity && !measure.IsMoment);
@@ -188,12 +203,19 @@ internal sealed class EventSize(Problem problem, LawCut cut)
             )
             .DefaultIfEmpty()
             .Max();
-        return 2 * QueuedDelay.Cost(Steady, Levels, slots);
+        return Math.Min(
+            Costs.Stepping,
+            2 * QueuedDelay.Cost(Steady, pace.Load < 1 ? Math.Min(Levels, 18 * pace.Levels) : Levels, slots)
+        );
     }
 
     private double SteppingCost(Quantity quantity) =>
         LawsOf(quantity)
-            .Select(measure => IsGeometric(measure) ? MomentCost(quantity, GeometricTail.Order) : SteppingCost(measure))
+            .Select(measure =>
+                IsGeometric(measure) ? MomentCost(quantity, GeometricTail.Order)
+                : IsSteppable(measure) ? SteppingCost(measure)
+                : 0
+            )
             .DefaultIfEmpty()
             .Max();
 
@@ -204,13 +226,13 @@ internal sealed class EventSize(Problem problem, LawCut cut)
         var settled = pace.Settling(capacity) + (4.0 * Math.Max(gaps.Last, services.Last));
 
         // A passage with the drift is soon over. One against it is followed until its tail is geometric.
-        var usual = pace.Gap * (isBusy ? 2 / pace.Slack : 2 * capacity) / pace.Slack;
-        var slots = Math.Min(
-            measure.Statistic != Statistic.Quantile ? SlotOf(measure)
-                : isBusy == pace.Load < 1 ? usual
-                : settled,
-            problem.Queue.Capacity is null ? 20 * settled : settled
-        );
+        var slots = (measure.Statistic == Statistic.Quantile, isBusy) switch
+        {
+            (false, _) => Math.Min(SlotOf(measure), isBusy && pace.Load < 1 ? 8 * Outlasting : double.PositiveInfinity),
+            (true, true) => pace.BusyQuantile(measure.At!.Value),
+            (true, false) => pace.Load < 1 ? settled : 2 * pace.Gap * capacity * Math.Min(capacity, 1 / pace.Slack),
+        };
+        slots = Math.Min(slots, problem.Queue.Capacity is null ? 20 * settled : settled);
         return slots * (isBusy ? pace.LevelsAt(slots) : capacity) * SlotStepper.CostOf(gaps, services);
     }
 }

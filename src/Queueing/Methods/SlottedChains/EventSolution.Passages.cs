@@ -38,15 +38,28 @@ internal sealed partial class EventSolution
         }
 
         var (law, gaps, services) = PassageLaw(measure);
-        var (horizon, pace) = (size.Horizon(quantity), new Pace(Model));
-        var cut = countsCuts ? gaps.CutMoment(0, false, horizon) + services.CutMoment(0, false, horizon) : 0;
-        var opening = isBusy ? errors.OfProbability : 0;
+        var (opening, gap) = (isBusy ? errors.OfProbability : 0, new Pace(Model).Gap);
+        (double Share, double Slot)[] cuts = countsCuts
+            ?
+            [
+                (gaps.CutMoment(0, false), gaps.FirstCut(false)),
+                (services.CutMoment(0, false), services.FirstCut(false)),
+            ]
+            : [];
         var estimate = law.Far(measure, Doubt) ?? new WidenedVariable(law, slot, Doubt, _ => double.NaN).Read(measure);
         return new(estimate, Tolerances.Tail);
 
-        // Each time that is drawn by slot k may have been cut.
+        // Each time that is drawn by slot k may have been cut, which shows only in a passage that lasts until the cut.
         double Doubt(double k) =>
-            opening + (law.Dropped * (1 + k)) + (4 * cut * (1 + Model.Start.Customers + (k / pace.Gap)));
+            opening
+            + (law.Dropped * (1 + k))
+            + cuts.Where(cut => k >= cut.Slot)
+                .Sum(cut =>
+                    Math.Min(
+                        4 * cut.Share * (1 + Model.Start.Customers + (k / gap)),
+                        law.Tail((cut.Slot - 1) * slot).Value
+                    )
+                );
     }
 
     private (QueuePassage, SlotTimes Gaps, SlotTimes Services) PassageLaw(Measure measure)

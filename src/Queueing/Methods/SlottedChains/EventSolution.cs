@@ -41,7 +41,7 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
     {
         get
         {
-            if (field == 0 && size.Steady.Gaps.IsHeavy)
+            if (field == 0 && size.Steady.CutsGapsEarly)
             {
                 var (sojourn, cut) = (Variable(Quantity.Sojourn), size.Steady.Gaps.FirstCut(size.Steady.ListsGaps));
                 var tail = Enumerable.Range(1, 20).Reverse().Min(k => sojourn.UnitMoment(k).Value / Math.Pow(cut, k));
@@ -84,7 +84,10 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
             _ => new WidenedVariable(
                 Variable(quantity),
                 quantity.IsTime() ? slot : 1,
-                k => measure.IsCount && k > Model.Capacity ? 0 : doubt,
+                k =>
+                    k > Model.Capacity * (measure.IsCount ? 1 : Math.Ceiling(Model.Service.Range.Most / slot))
+                        ? 0
+                        : doubt,
                 order => errors.OfMoment(quantity, order)
             ).Read(measure),
         };
@@ -106,19 +109,22 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
     {
         var (queue, keepsPhases) = (
             size.Steady,
-            size.Steady.Gaps.IsHeavy || Array.Exists(problem.Measures, EventSize.IsDelay)
+            size.Steady.CutsGapsEarly || Array.Exists(problem.Measures, EventSize.IsDelay)
         );
         size.RequireBearable(queue);
+
+        // Beside a cut law, a much smaller loss would buy nothing.
+        var enough = Math.Max(overflow, queue.Services.IsHeavy ? queue.ServiceCut(0) : 0);
         for (var top = (int)size.Levels; ;)
         {
             var law = new EventLaw(queue, queue.Eliminated(top), keepsPhases);
-            if (Model.Capacity is not null || law.Loss.Value <= Math.Max(overflow, law.Floor / 1e5))
+            if (Model.Capacity is not null || law.Loss.Value <= Math.Max(enough, law.Floor / 1e5))
             {
                 return law;
             }
 
             // The loss falls about geometrically with the capacity.
-            var next = top * Math.Clamp(1.1 * Math.Log(overflow) / Math.Log(law.Loss.Value), 1.25, 8);
+            var next = top * Math.Clamp(1.1 * Math.Log(enough) / Math.Log(law.Loss.Value), 1.25, 8);
             if (next > EventSize.MostLevels || size.LawCost(queue, next, top) > Costs.Stepping)
             {
                 return law;

@@ -20,6 +20,9 @@ internal sealed class Pace(QueueModel queue)
     /// <summary>About the levels over which the law of the number present falls to nothing.</summary>
     public double Levels => 8 + (Folds * Variability / (1e-13 + Math.Abs(Math.Log(Load))));
 
+    /// <summary>The rate for each service at which the tail of the busy period falls, in M/D/1.</summary>
+    public double BusyDecay => Math.Max(Slack * Slack / 2, Load - 1 - Math.Log(Load));
+
     /// <summary>About the slots until a start is forgotten.</summary>
     public double Settling(double capacity) =>
         (2 * SteppedTime.Cycle)
@@ -28,6 +31,15 @@ internal sealed class Pace(QueueModel queue)
             * Math.Max(1, Load)
             * Math.Min(Folds * capacity * capacity / 10, (2 * Levels / Slack) + (Math.Min(capacity, 1e3) / Slack))
         );
+
+    /// <summary>
+    /// About a quantile of the busy period, in slots. Its tail falls like that of a fair random walk until the drift
+    /// tells, and in overload it then stays.
+    /// </summary>
+    public double BusyQuantile(double p) =>
+        Load > 1 && 1 - p < 2 * Slack
+            ? double.PositiveInfinity
+            : 0.7 * Gap * Load * Math.Min(Math.Pow(1 - p, -2), -Math.Log(1 - p) / Slack / Slack);
 
     /// <summary>About the levels that hold any probability at a time.</summary>
     public double LevelsAt(double slots) =>

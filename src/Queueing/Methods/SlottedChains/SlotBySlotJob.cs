@@ -16,6 +16,9 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
     /// <summary>What a slot may drop, so that levels which the queue has not reached are not listed.</summary>
     private const double Least = 1e-24;
 
+    /// <summary>A time that is expected to cost more is refused at once; others once they have cost half of it.</summary>
+    private const double MostExpected = 2 * Costs.Bearable;
+
     private const int Cycle = SteppedTime.Cycle;
 
     public static Technique Technique { get; } =
@@ -40,6 +43,9 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
         );
 
     public override double Cost => CostOf(Horizon - 1);
+
+    public override double Work =>
+        Problem.Measures.Max(m => CostOf(SlotOf(m)) is <= MostExpected and var cost ? cost : 0);
 
     public override double Bytes =>
         32 * Pace.LevelsAt(Horizon) * Times.Gaps.Phases(isListed: false) * Times.Services.Phases(isListed: false);
@@ -100,7 +106,7 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 
     private void Follow(long[] slots, Dictionary<long, TabulatedVariable> laws)
     {
-        _ = CostOf(slots[0]) <= 4 * Costs.Bearable ? 0 : throw TooLate();
+        _ = CostOf(slots[0]) <= MostExpected ? 0 : throw TooLate();
         var (queue, (gaps, services)) = (Problem.Queue, Times);
         var stepper = new SlotStepper(gaps, services, queue.Capacity ?? int.MaxValue, false, Least, Problem.Budget);
         var cut = gaps.CutMoment(0, false, Horizon) + services.CutMoment(0, false, Horizon);
@@ -108,7 +114,7 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
         var (now, taken, drift, work) = (0L, 0L, 0.0, 0.0);
         foreach (var slot in slots)
         {
-            _ = CostOf(slot) <= 4 * Costs.Bearable ? 0 : throw TooLate();
+            _ = CostOf(slot) <= MostExpected ? 0 : throw TooLate();
             var checkpoints = new Checkpoints(Problem.Budget, CostOf(slot - now), "slots", [slot, now], law);
             if (checkpoints.Recall() is [[var then, var steps, var drifted, var done], var kept, var keptEarlier])
             {

@@ -12,6 +12,9 @@ internal readonly record struct LawCut(double Floor, double HeavyFloor, int Cell
 
     public LawCut Next => new(Lower(Floor), Lower(HeavyFloor), Cells, Math.Min(Cells, 4 * HeavyCells));
 
+    /// <summary>A cut to hold the first against, where the next would cost too much.</summary>
+    public static LawCut Sooner => First with { Floor = 1e-16 };
+
     /// <summary>The same, but no further than a given slot.</summary>
     public LawCut Within(double slots) =>
         this with

@@ -368,6 +368,33 @@ public class EventTests
     }
 
     [Fact]
+    public void Long_gaps_that_are_cut_early_give_the_values_of_the_whole_law()
+    {
+        Measure[] measures =
+        [
+            Loss,
+            new(Statistic.Mean, Quantity.Customers),
+            new(Statistic.Tail, Quantity.Wait, 40),
+            new(Statistic.Tail, Quantity.BusyPeriod, 50),
+            new(Statistic.Quantile, Quantity.BusyPeriod, 0.9999),
+        ];
+        var service = Process.Independent(Distribution.Uniform(5, 15));
+        var (whole, cut) = (Solve(2), Solve(2 + 1e-13));
+        Assert.All(whole.Zip(cut), pair => Expect.Covers(pair.First.Value(), pair.Second, 1e-10 * pair.First.Value()));
+
+        IReadOnlyList<Result> Solve(double shape) =>
+            Solver.Solve(
+                new QueueModel(
+                    Process.Independent(Distribution.Gamma(shape, 600)),
+                    service,
+                    20,
+                    clock: Clock.Rounding(1)
+                ),
+                measures
+            );
+    }
+
+    [Fact]
     public void A_late_time_has_the_stationary_counts()
     {
         var queue = new QueueModel(
