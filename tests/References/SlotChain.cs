@@ -179,6 +179,8 @@ internal sealed class SlotChain
               select (later with { Gap = batch.Index, Arrival = to }, batch.Item[(state.Arrival * phases) + to]);
     }
 
-    /// <summary>The gap is the slots until the next arrival or, with batches, the customers who are still to come.</summary>
+    /// <summary>
+    /// The gap is the slots until the next arrival or, with batches, the customers who are still to come.
+    /// </summary>
     private readonly record struct State(int Present, int Gap, int Arrival, int Left, int Service);
 }

@@ -217,7 +217,9 @@ internal sealed class EventQueue
         return 5000 + (listed.Phases(Lists(isMirrored)) * (200 + compact.SlotCost(width))) + (joint * (width + 4));
     }
 
-    /// <summary>Whether the swept timer's laws of phase type are better listed than run beside the other timer.</summary>
+    /// <summary>
+    /// Whether the swept timer's laws of phase type are better listed than run beside the other timer.
+    /// </summary>
     private bool Lists(bool isMirrored)
     {
         var (listed, compact) = Sides(isMirrored);

@@ -24,12 +24,16 @@ internal sealed class EventSize(Problem problem, LawCut cut)
 
     public EventQueue FromStart => field ??= new(problem, cut, isSteady: false);
 
-    /// <summary>Whether all tails are light and cut at their floor, so that a cut's effect falls geometrically.</summary>
+    /// <summary>
+    /// Whether all tails are light and cut at their floor, so that a cut's effect falls geometrically.
+    /// </summary>
     public bool Converges => !IsHeavy && Math.Max(Any.Phases.Gaps, Any.Phases.Services) < cut.Cells;
 
     public bool IsHeavy => Any.Gaps.IsHeavy || Any.Services.IsHeavy;
 
-    /// <summary>The capacity, or a first one to stand in for none, which holds the arrivals of the longest service.</summary>
+    /// <summary>
+    /// The capacity, or a first one to stand in for none, which holds the arrivals of the longest service.
+    /// </summary>
     public double Levels =>
         problem.Queue.Capacity
         ?? Math.Ceiling(

@@ -5,7 +5,9 @@ using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.SlottedChains;
 
-/// <summary>The measures of a slotted queue at one cut of its laws. Each part is solved when it is first read.</summary>
+/// <summary>
+/// The measures of a slotted queue at one cut of its laws. Each part is solved when it is first read.
+/// </summary>
 /// <param name="size">The queue's chains, and their sizes.</param>
 /// <param name="overflow">Without a capacity: the loss to aim for at the one that stands in.</param>
 internal sealed partial class EventSolution(EventSize size, double overflow)
@@ -34,8 +36,8 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
     }
 
     /// <summary>
-    /// The share of arrivals that leave more work than a gap that was cut: Markov's inequality for the sojourn, with the
-    /// arrivals that are lost meanwhile.
+    /// The share of arrivals that leave more work than a gap that was cut: Markov's inequality for the sojourn, with
+    /// the arrivals that are lost meanwhile.
     /// </summary>
     private double Outlasted
     {
@@ -94,11 +96,12 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
         return Graded(measure, estimate, Law.Floor);
     }
 
-    /// <summary>Where all times are bounded, a result may be fixed, with a variance of 0 but for rounding.</summary>
+    /// <summary>Under bounded times or batches, a result may be fixed, with a variance of 0 but for rounding.</summary>
     private Answer Graded(Measure measure, Estimate estimate, double floor) =>
         measure.Statistic == Statistic.Variance
         && estimate.Value <= estimate.Error
-        && double.IsFinite(Model.Arrivals.Range.Most + Model.Service.Range.Most)
+        && double.IsFinite(Model.Service.Range.Most)
+        && (Model.Features.HasFlag(Feature.Batches) || double.IsFinite(Model.Arrivals.Range.Most))
             ? new(
                 estimate,
                 1e3 * Tolerances.OfVariance((Model.Capacity ?? 1) * (measure.IsCount ? 1 : Model.Service.Mean))

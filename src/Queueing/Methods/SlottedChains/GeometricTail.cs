@@ -51,7 +51,9 @@ internal sealed class GeometricTail
     public static double Multiple(int i, int k, double scale) =>
         MomentAlgebra.Rising(i, k - i) * Math.Pow(scale, i - k);
 
-    /// <summary>A tail, a cdf or a quantile, with times in slots. Its error shows if the passage is too short.</summary>
+    /// <summary>
+    /// A tail, a cdf or a quantile, with times in slots. Its error shows if the passage is too short.
+    /// </summary>
     public Estimate Read(Statistic statistic, double at)
     {
         if (statistic != Statistic.Quantile)

@@ -7,7 +7,9 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 /// <summary>The law of a slotted queue's busy period or time to full. The moments are found elsewhere.</summary>
 internal sealed class QueuePassage : SteppedTime
 {
-    /// <summary>A slot of a busy period may drop this much, so that levels which it never reaches are not listed.</summary>
+    /// <summary>
+    /// A slot of a busy period may drop this much, so that levels which it never reaches are not listed.
+    /// </summary>
     private const double LeastBusy = 1e-30;
 
     /// <summary>The same for a passage that may take so long that the rarest moves matter.</summary>
@@ -42,7 +44,9 @@ internal sealed class QueuePassage : SteppedTime
 
     protected override double StepError => stepper.SlotError;
 
-    /// <summary>The busy period, and the share of first arrivals that begin one: not all, if a service may be 0.</summary>
+    /// <summary>
+    /// The busy period, and the share of first arrivals that begin one: not all, if a service may be 0.
+    /// </summary>
     public static (QueuePassage Law, double Begun) Busy(
         SlotTimes gaps,
         SlotTimes services,

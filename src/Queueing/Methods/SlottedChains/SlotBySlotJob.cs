@@ -9,14 +9,17 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 
 /// <summary>
 /// The counts of a slotted queue at given times, by stepping its law from the start. A step brings no two laws further
-/// apart, so once a cycle of slots changes next to nothing, all later cycles together change at most as many times that.
+/// apart, so once a cycle of slots changes next to nothing, all later cycles together change at most as many times
+/// that.
 /// </summary>
 internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 {
     /// <summary>What a slot may drop, so that levels which the queue has not reached are not listed.</summary>
     private const double Least = 1e-24;
 
-    /// <summary>A time that is expected to cost more is refused at once; others once they have cost half of it.</summary>
+    /// <summary>
+    /// A time that is expected to cost more is refused at once; others once they have cost half of it.
+    /// </summary>
     private const double MostExpected = 2 * Costs.Bearable;
 
     private const int Cycle = SteppedTime.Cycle;
@@ -54,7 +57,9 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 
     private double Horizon => Problem.Measures.Max(SlotOf) + 1.0;
 
-    /// <summary>Cutting a law beyond the last time changes nothing, and sooner no more than the accuracy allows.</summary>
+    /// <summary>
+    /// Cutting a law beyond the last time changes nothing, and sooner no more than the accuracy allows.
+    /// </summary>
     private (SlotTimes Gaps, SlotTimes Services) Times
     {
         get

@@ -69,7 +69,8 @@ internal sealed class SlotTimes
     public int Last => laws.Select(law => law.Compact?.Last ?? law.Last).DefaultIfEmpty().Max();
 
     /// <summary>
-    /// The slots within which the process loses any rhythm. That is infinite unless each time may well last a slot more.
+    /// The slots within which the process loses any rhythm. That is infinite unless each time may well last a slot
+    /// more.
     /// </summary>
     public double RhythmSlots =>
         (

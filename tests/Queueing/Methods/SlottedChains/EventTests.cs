@@ -179,7 +179,8 @@ public class EventTests
     [Fact]
     public void Batches_without_a_capacity_have_the_mean_wait_of_their_formula()
     {
-        // Work arrives in each slot as the sum X of a batch's services, and its mean left over is E[X (X − 1)] / 2 (1 − ρ).
+        // Work arrives in each slot as the sum X of a batch's services, and its mean left over is E[X (X − 1)] / 2 (1 −
+        // ρ).
         var (sizes, service) = (new[] { 0.9, 0.04, 0.03, 0.03 }, Distribution.Discrete([0, 2, 9], [0.2, 0.4, 0.4]));
         var (rate, pairs) = (sizes.Select((p, k) => p * k).Sum(), sizes.Select((p, k) => p * k * (k - 1)).Sum());
         var load = rate * service.Mean;
@@ -226,6 +227,18 @@ public class EventTests
         );
         Expect.Covers(double.PositiveInfinity, results[0]);
         Expect.Covers(1, results[1]);
+    }
+
+    [Theory]
+    [InlineData(3, 20)]
+    [InlineData(20, 3)]
+    public void A_queue_that_starts_full_takes_no_time_to_fill(int gap, int service)
+    {
+        var results = Solver.Solve(
+            new QueueModel(Fixed(gap), Fixed(service), 3, clock: Clock.Slots, start: new() { Customers = 3 }),
+            [new(Statistic.Variance, Quantity.TimeToFull), new(Statistic.Quantile, Quantity.TimeToFull, 0.9)]
+        );
+        Assert.All(results, result => Expect.Covers(0, result));
     }
 
     [Fact]
@@ -513,7 +526,9 @@ public class EventTests
 
     private static Process Geometric(double mean) => Process.Independent(Distribution.Geometric(mean - 1).Shift(1));
 
-    /// <summary>Half of these may take no time. All may take 1 slot or the longest, so a queue can fill and empty.</summary>
+    /// <summary>
+    /// Half of these may take no time. All may take 1 slot or the longest, so a queue can fill and empty.
+    /// </summary>
     private static Process RandomTimes(Random random, int longest)
     {
         var least = random.Next(2);
