@@ -5,7 +5,9 @@ using QueueCluster.Queueing.Variables;
 
 namespace QueueCluster.Queueing.Methods.SlottedChains;
 
-/// <summary>The measures of a slotted queue at one cut of its laws. Each part is solved when it is first read.</summary>
+/// <summary>
+/// The measures of a slotted queue at one cut of its laws. Each part is solved when it is first read.
+/// </summary>
 /// <param name="size">The queue's chains, and their sizes.</param>
 /// <param name="overflow">Without a capacity: the loss to aim for at the one that stands in.</param>
 internal sealed partial class EventSolution(EventSize size, double overflow)
@@ -34,14 +36,14 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
     }
 
     /// <summary>
-    /// The share of arrivals that leave more work than a gap that was cut: Markov's inequality for the sojourn, with the
-    /// arrivals that are lost meanwhile.
+    /// The share of arrivals that leave more work than a gap that was cut: Markov's inequality for the sojourn, with
+    /// the arrivals that are lost meanwhile.
     /// </summary>
     private double Outlasted
     {
         get
         {
-            if (field == 0 && size.Steady.Gaps.IsHeavy)
+            if (field == 0 && size.Steady.CutsGapsEarly)
             {
                 var (sojourn, cut) = (Variable(Quantity.Sojourn), size.Steady.Gaps.FirstCut(size.Steady.ListsGaps));
                 var tail = Enumerable.Range(1, 20).Reverse().Min(k => sojourn.UnitMoment(k).Value / Math.Pow(cut, k));
@@ -84,18 +86,22 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
             _ => new WidenedVariable(
                 Variable(quantity),
                 quantity.IsTime() ? slot : 1,
-                k => measure.IsCount && k > Model.Capacity ? 0 : doubt,
+                k =>
+                    k > Model.Capacity * (measure.IsCount ? 1 : Math.Ceiling(Model.Service.Range.Most / slot))
+                        ? 0
+                        : doubt,
                 order => errors.OfMoment(quantity, order)
             ).Read(measure),
         };
         return Graded(measure, estimate, Law.Floor);
     }
 
-    /// <summary>Where all times are bounded, a result may be fixed, with a variance of 0 but for rounding.</summary>
+    /// <summary>Under bounded times or batches, a result may be fixed, with a variance of 0 but for rounding.</summary>
     private Answer Graded(Measure measure, Estimate estimate, double floor) =>
         measure.Statistic == Statistic.Variance
         && estimate.Value <= estimate.Error
-        && double.IsFinite(Model.Arrivals.Range.Most + Model.Service.Range.Most)
+        && double.IsFinite(Model.Service.Range.Most)
+        && (Model.Features.HasFlag(Feature.Batches) || double.IsFinite(Model.Arrivals.Range.Most))
             ? new(
                 estimate,
                 1e3 * Tolerances.OfVariance((Model.Capacity ?? 1) * (measure.IsCount ? 1 : Model.Service.Mean))
@@ -106,19 +112,22 @@ internal sealed partial class EventSolution(EventSize size, double overflow)
     {
         var (queue, keepsPhases) = (
             size.Steady,
-            size.Steady.Gaps.IsHeavy || Array.Exists(problem.Measures, EventSize.IsDelay)
+            size.Steady.CutsGapsEarly || Array.Exists(problem.Measures, EventSize.IsDelay)
         );
         size.RequireBearable(queue);
+
+        // Beside a cut law, a much smaller loss would buy nothing.
+        var enough = Math.Max(overflow, queue.Services.IsHeavy ? queue.ServiceCut(0) : 0);
         for (var top = (int)size.Levels; ;)
         {
             var law = new EventLaw(queue, queue.Eliminated(top), keepsPhases);
-            if (Model.Capacity is not null || law.Loss.Value <= Math.Max(overflow, law.Floor / 1e5))
+            if (Model.Capacity is not null || law.Loss.Value <= Math.Max(enough, law.Floor / 1e5))
             {
                 return law;
             }
 
             // The loss falls about geometrically with the capacity.
-            var next = top * Math.Clamp(1.1 * Math.Log(overflow) / Math.Log(law.Loss.Value), 1.25, 8);
+            var next = top * Math.Clamp(1.1 * Math.Log(enough) / Math.Log(law.Loss.Value), 1.25, 8);
             if (next > EventSize.MostLevels || size.LawCost(queue, next, top) > Costs.Stepping)
             {
                 return law;

@@ -9,12 +9,18 @@ namespace QueueCluster.Queueing.Methods.SlottedChains;
 
 /// <summary>
 /// The counts of a slotted queue at given times, by stepping its law from the start. A step brings no two laws further
-/// apart, so once a cycle of slots changes next to nothing, all later cycles together change at most as many times that.
+/// apart, so once a cycle of slots changes next to nothing, all later cycles together change at most as many times
+/// that.
 /// </summary>
 internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 {
     /// <summary>What a slot may drop, so that levels which the queue has not reached are not listed.</summary>
     private const double Least = 1e-24;
+
+    /// <summary>
+    /// A time that is expected to cost more is refused at once; others once they have cost half of it.
+    /// </summary>
+    private const double MostExpected = 2 * Costs.Bearable;
 
     private const int Cycle = SteppedTime.Cycle;
 
@@ -41,6 +47,9 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 
     public override double Cost => CostOf(Horizon - 1);
 
+    public override double Work =>
+        Problem.Measures.Max(m => CostOf(SlotOf(m)) is <= MostExpected and var cost ? cost : 0);
+
     public override double Bytes =>
         32 * Pace.LevelsAt(Horizon) * Times.Gaps.Phases(isListed: false) * Times.Services.Phases(isListed: false);
 
@@ -48,7 +57,9 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 
     private double Horizon => Problem.Measures.Max(SlotOf) + 1.0;
 
-    /// <summary>Cutting a law beyond the last time changes nothing, and sooner no more than the accuracy allows.</summary>
+    /// <summary>
+    /// Cutting a law beyond the last time changes nothing, and sooner no more than the accuracy allows.
+    /// </summary>
     private (SlotTimes Gaps, SlotTimes Services) Times
     {
         get
@@ -100,7 +111,7 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
 
     private void Follow(long[] slots, Dictionary<long, TabulatedVariable> laws)
     {
-        _ = CostOf(slots[0]) <= 4 * Costs.Bearable ? 0 : throw TooLate();
+        _ = CostOf(slots[0]) <= MostExpected ? 0 : throw TooLate();
         var (queue, (gaps, services)) = (Problem.Queue, Times);
         var stepper = new SlotStepper(gaps, services, queue.Capacity ?? int.MaxValue, false, Least, Problem.Budget);
         var cut = gaps.CutMoment(0, false, Horizon) + services.CutMoment(0, false, Horizon);
@@ -108,7 +119,7 @@ internal sealed class SlotBySlotJob(Problem problem) : Job(problem)
         var (now, taken, drift, work) = (0L, 0L, 0.0, 0.0);
         foreach (var slot in slots)
         {
-            _ = CostOf(slot) <= 4 * Costs.Bearable ? 0 : throw TooLate();
+            _ = CostOf(slot) <= MostExpected ? 0 : throw TooLate();
             var checkpoints = new Checkpoints(Problem.Budget, CostOf(slot - now), "slots", [slot, now], law);
             if (checkpoints.Recall() is [[var then, var steps, var drifted, var done], var kept, var keptEarlier])
             {
