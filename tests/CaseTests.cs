@@ -3,7 +3,9 @@ using QueueCluster.Studies;
 
 namespace QueueCluster.Tests;
 
-/// <summary>Holds the studies in cases/ to their independently computed answers, by the rule in that folder's README.</summary>
+/// <summary>
+/// Holds the studies in cases/ to their independently computed answers, by the rule in that folder's README.
+/// </summary>
 public class CaseTests
 {
     private const string Refused = "# refused, naming:";

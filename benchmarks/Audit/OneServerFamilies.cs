@@ -10,7 +10,8 @@ namespace QueueCluster.Benchmarks.Audit;
 internal static class OneServerFamilies
 {
     /// <summary>
-    /// A patience that nobody loses hands the same queue to the chain of several servers. Each is the other's reference.
+    /// A patience that nobody loses hands the same queue to the chain of several servers. Each is the other's
+    /// reference.
     /// </summary>
     public static Sitting PhaseBatches(Draw draw)
     {
@@ -32,7 +33,9 @@ internal static class OneServerFamilies
         return new(queue, Steady(draw, queue.Capacity ?? 30, 5 * draw.Unit));
     }
 
-    /// <summary>Gaps of phase type, shifted by too little to change a number, beside the same without the shift.</summary>
+    /// <summary>
+    /// Gaps of phase type, shifted by too little to change a number, beside the same without the shift.
+    /// </summary>
     public static Sitting PhaseService(Draw draw)
     {
         int? capacity = draw.Chance(0.5) ? draw.Whole(1, 30) : null;

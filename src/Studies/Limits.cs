@@ -10,18 +10,26 @@ internal static class Limits
     /// <summary>What a compressed file may unpack to: some 300 bytes for each of the most lines.</summary>
     public const long UnpackedBytes = 32L << 30;
 
-    /// <summary>A workbook, archive or Parquet file that is piped or compressed, and so is copied to a temporary file.</summary>
+    /// <summary>
+    /// A workbook, archive or Parquet file that is piped or compressed, and so is copied to a temporary file.
+    /// </summary>
     public const long CopiedBytes = 4L << 30;
 
-    /// <summary>What a library unpacks at once: a workbook's shared strings, or a column of a Parquet row group.</summary>
+    /// <summary>
+    /// What a library unpacks at once: a workbook's shared strings, or a column of a Parquet row group.
+    /// </summary>
     public const int HeldBytes = 512 << 20;
 
-    /// <summary>Times that are replayed, or distinct values of an empirical law. They are stored with the study as one value.</summary>
+    /// <summary>
+    /// Times that are replayed, or distinct values of an empirical law. They are stored with the study as one value.
+    /// </summary>
     public const int CarriedTimes = 20_000_000;
 
     public const int Nesting = 64;
 
-    /// <summary>Values in the file once aliases are expanded: about what the largest file can hold without any.</summary>
+    /// <summary>
+    /// Values in the file once aliases are expanded: about what the largest file can hold without any.
+    /// </summary>
     public const int Values = 4_000_000;
 
     /// <summary>Likewise their text: sixteen characters for each of the most values.</summary>

@@ -30,7 +30,9 @@ internal sealed class FinishedPoints(Study study, int expected = 1)
     public void AddStored(int index, Point point, string text) =>
         Add(index, point, [.. RowFormat.Read(text)], Encoding.UTF8.GetBytes(text), isReused: true);
 
-    /// <summary>Stores some points in one write, waiting out a store that is away so that the work is not lost.</summary>
+    /// <summary>
+    /// Stores some points in one write, waiting out a store that is away so that the work is not lost.
+    /// </summary>
     public static Task SaveAsync(
         IReadOnlyList<FinishedPoints> parts,
         IStudyStore store,
@@ -65,7 +67,9 @@ internal sealed class FinishedPoints(Study study, int expected = 1)
         points.Add(new(index, Kept(swept.AsJson(point.Columns(rows))), Kept(key), Kept(text)));
     }
 
-    /// <summary>Copies bytes into a few large arrays, which the garbage collector moves far faster than many small.</summary>
+    /// <summary>
+    /// Copies bytes into a few large arrays, which the garbage collector moves far faster than many small.
+    /// </summary>
     private Memory<byte> Kept(ReadOnlySpan<byte> bytes)
     {
         room =

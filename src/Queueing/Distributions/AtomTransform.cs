@@ -3,7 +3,9 @@ using QueueCluster.Queueing.Kernels;
 
 namespace QueueCluster.Queueing.Distributions;
 
-/// <summary>The transform of some fixed times on the line s = damping + i × frequency. An empirical law has thousands.</summary>
+/// <summary>
+/// The transform of some fixed times on the line s = damping + i × frequency. An empirical law has thousands.
+/// </summary>
 internal sealed class AtomTransform
 {
     private readonly double[] times;

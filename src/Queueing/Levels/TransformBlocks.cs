@@ -22,7 +22,9 @@ internal sealed class TransformBlocks(int phases, int count, int openings = 1)
     /// <summary>The blocks A_k(s), one after another.</summary>
     public Span<ComplexLanes> Moves => moves.Span;
 
-    /// <summary>For each phase, then each k: the transform of the time that a step spends k levels above its start.</summary>
+    /// <summary>
+    /// For each phase, then each k: the transform of the time that a step spends k levels above its start.
+    /// </summary>
     public Span<ComplexLanes> Occupancy => occupancy.Span;
 
     /// <summary>What each row of Σ A_k(s) lacks of 1, computed without that subtraction.</summary>

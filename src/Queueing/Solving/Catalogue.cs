@@ -16,6 +16,7 @@ using QueueCluster.Queueing.Methods.Servers.Fixed;
 using QueueCluster.Queueing.Methods.Servers.OverTime;
 using QueueCluster.Queueing.Methods.Simulation;
 using QueueCluster.Queueing.Methods.SlottedChains;
+using QueueCluster.Queueing.Methods.SlottedWaits;
 using QueueCluster.Queueing.Methods.SmM1;
 
 namespace QueueCluster.Queueing.Solving;
@@ -55,7 +56,13 @@ internal static class Catalogue
         PoolJob.OneServer,
         PoolJob.Batched,
         CourseJob.Technique,
-        .. SlottedTechniques.All,
+        FactorisationJob.Technique,
+        TwoSidedJob.Technique,
+        NthCustomerJob.Technique,
+        MaxWaitJob.Technique,
+        ChainJob.Technique,
+        EventJob.Technique,
+        SlotBySlotJob.Technique,
         ClassJob.Poisson,
         ClassJob.Marked,
         LatticeJob.ManyFixedTimes,

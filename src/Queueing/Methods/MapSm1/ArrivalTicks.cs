@@ -52,7 +52,9 @@ internal sealed partial class ArrivalTicks
 
     public double MeanRate => Phases == 1 ? Rate : Dense.Dot(Shares, Chain.Exits);
 
-    /// <summary>The index of dispersion: the variance of the count over its mean, in a long time. For costs only.</summary>
+    /// <summary>
+    /// The index of dispersion: the variance of the count over its mean, in a long time. For costs only.
+    /// </summary>
     public double Dispersion => field > 0 ? field : field = FindDispersion();
 
     /// <summary>The multiplications of a tick on one column.</summary>
@@ -78,7 +80,9 @@ internal sealed partial class ArrivalTicks
             ? Of(queue, Poisson(rate), [1])
             : Of(queue, PhaseProcess.TryCreate(queue.Arrivals, Require.MostStates)!.Recurrent(), []);
 
-    /// <summary>The change of phase in an idle period, beside a service of so many states, weighted by its length to a power.</summary>
+    /// <summary>
+    /// The change of phase in an idle period, beside a service of so many states, weighted by its length to a power.
+    /// </summary>
     public double[] Idle(int states, int power) =>
         Dense.Kronecker(Dense.Identity(states), AfterIdling(Chain.Events, power));
 

@@ -3,12 +3,16 @@ using QueueCluster.Queueing.Processes;
 
 namespace QueueCluster.Queueing.Methods.MapSm1;
 
-/// <summary>A quick guess at the size of some <see cref="ServiceBlocks"/>, from the longest service that matters.</summary>
+/// <summary>
+/// A quick guess at the size of some <see cref="ServiceBlocks"/>, from the longest service that matters.
+/// </summary>
 /// <param name="Ticks">The ticks that are followed.</param>
 /// <param name="Count">The blocks.</param>
 /// <param name="Width">The numbers of arrivals that matter after a typical number of ticks.</param>
 /// <param name="Cost">The multiplications of making them.</param>
-/// <param name="IsDoubled">Whether that is by <see cref="DoubledSums"/>, which keep fewer digits and so must save much.</param>
+/// <param name="IsDoubled">
+/// Whether that is by <see cref="DoubledSums"/>, which keep fewer digits and so must save much.
+/// </param>
 internal readonly record struct BlockSize(double Ticks, double Count, double Width, double Cost, bool IsDoubled = false)
 {
     /// <summary>A count of ticks in a law without a closed form takes about so many multiplications.</summary>

@@ -45,7 +45,9 @@ internal sealed class DoubledSums(ArrivalTicks arrivals, int most, double floor,
         service.Branches.Sum(branch => branch.Law.Parts.Sum(part => part.Spread is null ? PerFixedTime : PerDensity))
         * ProductCost(phases, most);
 
-    /// <summary>By number of arrivals: the matrices at the end of the time, and their integrals while it goes on.</summary>
+    /// <summary>
+    /// By number of arrivals: the matrices at the end of the time, and their integrals while it goes on.
+    /// </summary>
     public (double[] Ends, double[] During) Of(Distribution law)
     {
         var (ends, during) = (new CountSeries(n, new double[n * n * (most + 1)]), new double[n * n * (most + 1)]);
@@ -188,7 +190,9 @@ internal sealed class DoubledSums(ArrivalTicks arrivals, int most, double floor,
         return doubled;
     }
 
-    /// <summary>Panels whose lengths are the least times powers of 2, and never shrink, as the W_j can only double.</summary>
+    /// <summary>
+    /// Panels whose lengths are the least times powers of 2, and never shrink, as the W_j can only double.
+    /// </summary>
     private List<(double From, double Length)> Cover(Spread law, double start, double least)
     {
         var allowed = new List<(double From, double Length)>();

@@ -45,7 +45,8 @@ internal sealed class ServiceBlocks
     /// <param name="capacity">No more arrivals than this need be told apart.</param>
     /// <param name="share">The weight that may be dropped.</param>
     /// <param name="order">
-    /// The highest power of its length that a service will be weighted by. Null if neither that nor <see cref="Ticks"/> is needed.
+    /// The highest power of its length that a service will be weighted by. Null if neither that nor <see cref="Ticks"/>
+    /// is needed.
     /// </param>
     /// <param name="budget">The memory that may be used, cancellation, and the journal.</param>
     public ServiceBlocks(ArrivalTicks arrivals, Process service, int capacity, double share, int? order, Budget budget)
@@ -180,7 +181,9 @@ internal sealed class ServiceBlocks
         return blocks;
     }
 
-    /// <summary>For each k, then each phase: ∫ t^power P(the service goes on at t, with k arrivals so far) dt.</summary>
+    /// <summary>
+    /// For each k, then each phase: ∫ t^power P(the service goes on at t, with k arrivals so far) dt.
+    /// </summary>
     public double[] Times(int power) =>
         Columns(power == 0 ? during : Mix(Weights((b, r, isLast) => Time(b, r, isLast, power)), 0).Sums, null);
 
@@ -219,7 +222,9 @@ internal sealed class ServiceBlocks
         return Math.Max(Dense.Negligible, 1e-6 * Share * chance / capacity);
     }
 
-    /// <summary>Under a heavy tail nobody knows beforehand how many ticks are needed, so their law is listed as they go.</summary>
+    /// <summary>
+    /// Under a heavy tail nobody knows beforehand how many ticks are needed, so their law is listed as they go.
+    /// </summary>
     private EventCounts Counts(int b, int r) =>
         r + Spare < counts[b].Exactly.Length
         || Arrivals.Phases == 1
@@ -299,7 +304,9 @@ internal sealed class ServiceBlocks
         return left;
     }
 
-    /// <summary>Matrices times a column over the arrival phase (by default ones), summed over a state's branches.</summary>
+    /// <summary>
+    /// Matrices times a column over the arrival phase (by default ones), summed over a state's branches.
+    /// </summary>
     private double[] Columns(double[][] all, double[]? column)
     {
         var (n, columns) = (Arrivals.Phases, new double[Count * Phases]);

@@ -13,7 +13,10 @@ internal static class ServiceSums
     /// <summary>Less likely sums are dropped; all of them together stay below <see cref="Tolerances.Tail"/>.</summary>
     public const double Least = 1e-26;
 
-    /// <summary>For each number up to <paramref name="most"/>: its sums in order, each with its chance by state. Null if too many.</summary>
+    /// <summary>
+    /// For each number up to <paramref name="most"/>: its sums in order, each with its chance by state. Null if too
+    /// many.
+    /// </summary>
     public static List<(double Time, double[] Chances)>[]? Of(Process service, int most) =>
         most <= MostTerms
         && !service.Branches.Any(branch => branch.Law.HasDensity || branch.Law.Dropped > 0)

@@ -36,8 +36,11 @@ internal sealed class QueuedDelay(EventQueue queue, EventLaw law, bool isSojourn
 
     public override Estimate Above(long k) => Reach(k) ? Rounded(tails[k + 1], k) : Beyond;
 
-    public override Estimate AtMost(long k) =>
-        Rounded(Dense.Sum(mass.AsSpan(0, Reach(k) ? (int)k + 1 : mass.Length)), Math.Min(k, mass.Length));
+    public override Estimate AtMost(long k)
+    {
+        var count = Reach(k) ? (int)k + 1 : mass.Length;
+        return Rounded(Dense.Sum(mass.AsSpan(0, count)), Math.Min(k, mass.Length));
+    }
 
     public override Estimate UnitMoment(int order)
     {

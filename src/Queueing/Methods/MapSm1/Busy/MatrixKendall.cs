@@ -21,7 +21,9 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Busy;
 /// </remarks>
 internal sealed class MatrixKendall(WorkloadProcess work)
 {
-    /// <summary>Broyden's method takes about ten steps from the node before, and the plain iteration some hundreds.</summary>
+    /// <summary>
+    /// Broyden's method takes about ten steps from the node before, and the plain iteration some hundreds.
+    /// </summary>
     private const int MostSteps = 400;
 
     private readonly int m = work.Phases;
@@ -149,7 +151,10 @@ internal sealed class MatrixKendall(WorkloadProcess work)
                 .Aggregate((a, b) => a + b);
     }
 
-    /// <summary>One step of the plain iteration. A point at which Q has an eigenvalue left of 0 has strayed, and its change is infinite.</summary>
+    /// <summary>
+    /// One step of the plain iteration. A point at which Q has an eigenvalue left of 0 has strayed, and its change is
+    /// infinite.
+    /// </summary>
     private Trial Step(Complex s, Complex unit, Column point)
     {
         var ((whole, before), tails) = (Arriving(PassageOf(point)), point.SubVector(m * m, m) * unit);
@@ -186,6 +191,8 @@ internal sealed class MatrixKendall(WorkloadProcess work)
         return new(point, change, mixed, Math.Max(relative, change.SubVector(0, m * m).InfinityNorm()), noise);
     }
 
-    /// <summary>A point, what a step adds to it, T(Q) with the moves of the service, that step's size, and its rounding.</summary>
+    /// <summary>
+    /// A point, what a step adds to it, T(Q) with the moves of the service, that step's size, and its rounding.
+    /// </summary>
     private sealed record Trial(Column Point, Column Residual, Matrix<Complex> Tails, double Change, double Noise);
 }

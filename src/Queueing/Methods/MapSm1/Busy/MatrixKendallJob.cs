@@ -10,7 +10,9 @@ using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.Methods.MapSm1.Busy;
 
-/// <summary>The law of the busy period of MAP/SM/1 without a capacity, by inverting the root of <see cref="MatrixKendall"/>.</summary>
+/// <summary>
+/// The law of the busy period of MAP/SM/1 without a capacity, by inverting the root of <see cref="MatrixKendall"/>.
+/// </summary>
 internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
 {
     /// <summary>Broyden's method holds the square of the square of this many phases.</summary>

@@ -122,7 +122,9 @@ internal sealed class PiecewiseDelay : ContinuousVariable
         return Estimate.Relative(sum, error).Widened((dropped * rate) + (slope * Blur(x)));
     }
 
-    /// <summary>A time within 1e-9 of an atom is at it, so a search stops that far short; this moves it there.</summary>
+    /// <summary>
+    /// A time within 1e-9 of an atom is at it, so a search stops that far short; this moves it there.
+    /// </summary>
     public override Estimate Quantile(double p)
     {
         var found = base.Quantile(p);

@@ -65,7 +65,9 @@ internal sealed class StationaryJob(Problem problem) : InvertingJob(problem)
                         : 0
                 );
 
-    /// <summary>The sums of fixed service times, if the laws of waits are to be had from those and not by inversion.</summary>
+    /// <summary>
+    /// The sums of fixed service times, if the laws of waits are to be had from those and not by inversion.
+    /// </summary>
     private List<(double Time, double[] Chances)>[]? Sums =>
         (
             sums ??= new(

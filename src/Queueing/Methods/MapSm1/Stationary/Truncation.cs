@@ -177,7 +177,9 @@ internal sealed class Truncation
         }
     }
 
-    /// <summary>The chances of a tick and a number ahead that a wait is summed from, for each state of the service.</summary>
+    /// <summary>
+    /// The chances of a tick and a number ahead that a wait is summed from, for each state of the service.
+    /// </summary>
     public double Table =>
         Size.Ticks
         * (

@@ -114,7 +114,9 @@ internal sealed class RamaswamiLevels
         }
     }
 
-    /// <summary>The services in a busy period times their mean. A lone service that takes no time is no busy period.</summary>
+    /// <summary>
+    /// The services in a busy period times their mean. A lone service that takes no time is no busy period.
+    /// </summary>
     public Estimate MeanBusyPeriod
     {
         get
@@ -150,8 +152,12 @@ internal sealed class RamaswamiLevels
     private double[] Blocks(double first) => [.. Enumerable.Repeat(first, m), .. new double[m]];
 
     /// <param name="atZero">The probability of 0.</param>
-    /// <param name="spent">For each k from 0, then each phase: what a start adds k levels above itself. The last k holds on.</param>
-    /// <param name="spentFrom">The sums of that from each k on; empty for departures, which count on their own level.</param>
+    /// <param name="spent">
+    /// For each k from 0, then each phase: what a start adds k levels above itself. The last k holds on.
+    /// </param>
+    /// <param name="spentFrom">
+    /// The sums of that from each k on; empty for departures, which count on their own level.
+    /// </param>
     /// <param name="whole">Its sum over all k.</param>
     private Counted Count(double atZero, double[] spent, double[] spentFrom, double[] whole)
     {
@@ -177,7 +183,9 @@ internal sealed class RamaswamiLevels
         return new(this, atZero, spentFrom.Length == 0, spent, atMost, above, Dense.SumsFromEnd(opened, 1));
     }
 
-    /// <summary>Σ s_j times the vector for n − j, over the levels j up to n; for departures, the first starts may be left out.</summary>
+    /// <summary>
+    /// Σ s_j times the vector for n − j, over the levels j up to n; for departures, the first starts may be left out.
+    /// </summary>
     private Estimate Sum(long n, double[] vectors, bool withFirst, bool isTail, double sum = 0)
     {
         var (levels, last) = (Reach(n), (vectors.Length / m) - 1);

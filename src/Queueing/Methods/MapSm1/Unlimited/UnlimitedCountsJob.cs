@@ -8,8 +8,8 @@ using QueueCluster.Queueing.Variables;
 namespace QueueCluster.Queueing.Methods.MapSm1.Unlimited;
 
 /// <summary>
-/// The law of the counts of MAP/SM/1 without a capacity, from <see cref="RamaswamiLevels"/>. The number of arrivals in a
-/// service that are told apart is doubled until every value meets its accuracy.
+/// The law of the counts of MAP/SM/1 without a capacity, from <see cref="RamaswamiLevels"/>. The number of arrivals in
+/// a service that are told apart is doubled until every value meets its accuracy.
 /// </summary>
 internal sealed class UnlimitedCountsJob(Problem problem) : Job(problem)
 {
@@ -91,7 +91,8 @@ internal sealed class UnlimitedCountsJob(Problem problem) : Job(problem)
                     )
             );
 
-            // The levels of the values that may still improve. Where a small error has stopped shrinking, it is rounding.
+            // The levels of the values that may still improve. Where a small error has stopped shrinking, it is
+            // rounding.
             var open = Problem
                 .Measures.Index()
                 .Where(row =>
