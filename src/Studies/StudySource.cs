@@ -70,7 +70,7 @@ internal sealed record StudySource(string Text)
         {
             using var file = TextFile.Open(path);
             var (text, buffer) = (new StringBuilder(), new char[1 << 16]);
-            for (int read; (read = file.Read(buffer)) > 0; )
+            for (int read; (read = file.Read(buffer)) > 0;)
             {
                 CheckSize(text.Append(buffer, 0, read).Length);
             }

@@ -23,7 +23,7 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
         );
 
     private static string Row(string name, Pair pair, double factor = 1, string format = "G4") =>
-        $"{name, -34}{Cell(pair.Trace * factor, format)}{Cell(pair.Model * factor, format)}";
+        $"{name,-34}{Cell(pair.Trace * factor, format)}{Cell(pair.Model * factor, format)}";
 
     private static string Cells(Halves halves, double factor) =>
         Cell(halves.First * factor, "G3") + Cell(halves.Second * factor, "G3");
@@ -80,14 +80,14 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
             .Select(part => $"{part.Count:N0} {part.Cause}")
             .ToArray();
         yield return "";
-        yield return $"{"read as", -18}{trace.Holds.ToString().ToLowerInvariant()}{(trace.Column is null ? "" : $", from the column {Wording.Quote(trace.Column)}")}";
-        yield return $"{$"first {what}", -18}{Shown(read.First)}";
-        yield return $"{$"last {what}", -18}{Shown(read.Last)}";
-        yield return $"{"rows used", -18}{read.Used:N0}";
-        yield return $"{"rows passed over", -18}{read.Unmatched + read.Skipped + read.Strays:N0}{(causes.Length > 0 ? $" ({string.Join(", ", causes)})" : "")}";
+        yield return $"{"read as",-18}{trace.Holds.ToString().ToLowerInvariant()}{(trace.Column is null ? "" : $", from the column {Wording.Quote(trace.Column)}")}";
+        yield return $"{$"first {what}",-18}{Shown(read.First)}";
+        yield return $"{$"last {what}",-18}{Shown(read.Last)}";
+        yield return $"{"rows used",-18}{read.Used:N0}";
+        yield return $"{"rows passed over",-18}{read.Unmatched + read.Skipped + read.Strays:N0}{(causes.Length > 0 ? $" ({string.Join(", ", causes)})" : "")}";
         if (trace.Histogram is { } counts)
         {
-            yield return $"{"arrivals", -18}{counts.Total:N0} in intervals of {Short(counts.Interval, 6)}, at random times within each";
+            yield return $"{"arrivals",-18}{counts.Total:N0} in intervals of {Short(counts.Interval, 6)}, at random times within each";
         }
 
         if (trace.Thinning > 1)
@@ -107,7 +107,7 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
         var (comparison, isSeconds) = (review.Comparison, trace.IsInSeconds && scale == 1);
         var (mean, time) = (comparison.Mean, side == Side.Arrivals ? "gap" : "service time");
         yield return "";
-        yield return $"{$"{trace.Times.Length:N0} {time}s{(isSeconds ? ", in seconds" : "")}", -34}{"trace", 12}{"model", 12}";
+        yield return $"{$"{trace.Times.Length:N0} {time}s{(isSeconds ? ", in seconds" : "")}",-34}{"trace",12}{"model",12}";
         yield return Row("rate", new(1 / mean.Trace, 1 / mean.Model), trace.Thinning / scale, "G6");
         yield return Row($"mean {time}", mean, scale / trace.Thinning, "G6");
         yield return Row("variability (cv)", comparison.Variation);
@@ -117,7 +117,7 @@ internal sealed class FitText(Trace trace, FitReview review, Side side, double s
         }
 
         yield return "";
-        yield return $"{(side == Side.Arrivals ? "Waits with fixed service times" : "Waits with Poisson arrivals"), -34}{"replay", 12}{"model", 12}{"1st half", 12}{"2nd half", 12}";
+        yield return $"{(side == Side.Arrivals ? "Waits with fixed service times" : "Waits with Poisson arrivals"),-34}{"replay",12}{"model",12}{"1st half",12}{"2nd half",12}";
         foreach (var (waits, halves) in review.Waits.Zip(review.Halves))
         {
             var service = mean.Trace * scale * (side == Side.Arrivals ? waits.Load : 1);

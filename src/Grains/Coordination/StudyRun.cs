@@ -53,7 +53,7 @@ internal sealed class StudyRun(Workshop workshop, IWorkers workers, string id, I
         Progress.Out.ForEach(assignment =>
             Send(new(assignment, SiloAddress.FromParsableString(assignment.Silo)), cancellation)
         );
-        for (var (hasChanged, saved) = (true, TimeSpan.Zero); Progress.Tally.Finished < Progress.Points; )
+        for (var (hasChanged, saved) = (true, TimeSpan.Zero); Progress.Tally.Finished < Progress.Points;)
         {
             Instruments.Backlogs[id] = Progress.Points - Progress.Tally.Finished;
             var dealt = dealer.Deal(Progress, flights);

@@ -173,7 +173,7 @@ internal sealed class ClusterSite(
     {
         var key = $"{study}/{point}/side-{NameOf(job)}-{side}";
         var grain = workshop.Dispatcher.Grains.GetGrain<ILindleySideGrain>(key);
-        for (var losses = 0; ; )
+        for (var losses = 0; ;)
         {
             // A side keeps its place from round to round, and never waits for one, as it could be waiting for its twin.
             var silo =

@@ -60,7 +60,7 @@ internal sealed class StudyCache(IStudyStore store)
     private async Task ExpireAsync(string id, Task<Study> study)
     {
         await ((Task)study).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        for (var isWanted = true; isWanted; )
+        for (var isWanted = true; isWanted;)
         {
             await Task.Delay(KeptFor);
             lock (gate)

@@ -17,7 +17,7 @@ internal sealed partial class StudyKeeper(IStudyStore store, Dispatcher dispatch
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (var wasAway = false; !stoppingToken.IsCancellationRequested; )
+        for (var wasAway = false; !stoppingToken.IsCancellationRequested;)
         {
             try
             {

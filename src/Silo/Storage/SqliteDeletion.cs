@@ -50,7 +50,7 @@ internal sealed class SqliteDeletion(Database db, SqliteFolder folder, string id
     /// <summary>Repeats a step of some size for as long as it finds something to do.</summary>
     private async Task InStepsAsync(Func<int, Task<bool>> take, CancellationToken cancellation)
     {
-        for (var (step, hasMore) = (LongestStep, true); hasMore; )
+        for (var (step, hasMore) = (LongestStep, true); hasMore;)
         {
             cancellation.ThrowIfCancellationRequested();
             await db.EmptyLogAsync();
@@ -73,7 +73,7 @@ internal sealed class SqliteDeletion(Database db, SqliteFolder folder, string id
             "delete from points where study = ?1 and point in (select point from points where study = ?1 limit ?2) returning key"
         );
         var keys = new List<byte[]>();
-        for (points.Bind(1, Encoding.UTF8.GetBytes(id), isText: true).Bind(2, step); points.Step(); )
+        for (points.Bind(1, Encoding.UTF8.GetBytes(id), isText: true).Bind(2, step); points.Step();)
         {
             keys.Add(points.Bytes(0).ToArray());
         }
@@ -108,7 +108,7 @@ internal sealed class SqliteDeletion(Database db, SqliteFolder folder, string id
             )
         )
         {
-            for (keys.Bind(1, Encoding.UTF8.GetBytes(other), isText: true); keys.Step(); )
+            for (keys.Bind(1, Encoding.UTF8.GetBytes(other), isText: true); keys.Step();)
             {
                 shared.Add(XxHash3.HashToUInt64(keys.Bytes(0)));
             }

@@ -107,7 +107,8 @@ internal sealed class SqliteFolder(string path)
             }
         }
         catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException) { }
+            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        { }
     }
 
     /// <summary>Whether the file can be written, and the log's index made beside it.</summary>

@@ -102,7 +102,7 @@ public sealed class TraceReaderTests : IDisposable
         ["syslog"] = (
             Rows(
                 "",
-                (moment, i) => $"{moment:MMM} {moment.Day, 2} {moment:HH:mm:ss.fff} box app[{i}]: took {Words(i)}"
+                (moment, i) => $"{moment:MMM} {moment.Day,2} {moment:HH:mm:ss.fff} box app[{i}]: took {Words(i)}"
             ),
             new()
         ),

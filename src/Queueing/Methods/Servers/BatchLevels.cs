@@ -11,13 +11,13 @@ namespace QueueCluster.Queueing.Methods.Servers;
 /// </summary>
 /// <remarks>
 /// Let X_n hold the rates of next being above n, from each phase of level n and by the stage of the batch's countdown
-/// (see <see cref="BatchRates"/>) in which level n is passed. L_n is the rates of falling from n, times the time on
+/// (see <see cref="BatchCountdown"/>) in which level n is passed. L_n is the rates of falling from n, times the time on
 /// n − 1 before the chain is above that again. X_n is the batches that begin on n, and those of L_n X_(n−1) that go on
 /// once one more customer is in; the others are returns to n. With m phases and K stages, a level costs K m³.
 /// </remarks>
 internal sealed class BatchLevels(Pool pool, Budget budget)
 {
-    private readonly BatchRates batches = pool.Batches!;
+    private readonly BatchCountdown batches = pool.Batches!;
 
     /// <summary>The moves other than arrivals. It has no capacity, so no loss is among them.</summary>
     private readonly PoolLevels single = new(pool with { Room = int.MaxValue }, int.MaxValue);

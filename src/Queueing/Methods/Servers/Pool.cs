@@ -57,7 +57,7 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
     public int? Population { get; init; }
 
     /// <summary>What each of the arrivals brings; null for one customer.</summary>
-    public BatchRates? Batches { get; init; }
+    public BatchCountdown? Batches { get; init; }
 
     /// <summary>The largest batch among the moves. Larger ones count as of this size.</summary>
     public int Reach { get; init; } = 1;
@@ -74,7 +74,7 @@ internal sealed record Pool(Teams Teams, PhaseProcess Arrivals, Func<int, double
     public static Pool Of(QueueModel queue, bool isSteady)
     {
         var arrivals = ArrivalsOf(queue);
-        var batches = BatchRates.Of(queue, arrivals, isSteady);
+        var batches = BatchCountdown.Of(queue, arrivals, isSteady);
         var service =
             !isSteady ? queue.Service
             : queue is not { Discipline: Discipline.ProcessorSharing, Service.PoissonRate: null }

@@ -5,7 +5,7 @@ namespace QueueCluster.Queueing.Methods.Servers;
 
 /// <summary>
 /// A <see cref="Pool"/> with batches and an endless line, as a QBD. Each stage of a batch's countdown (see
-/// <see cref="BatchRates"/>) is given a time of its own, in which all else stands still. Leaving that time out gives
+/// <see cref="BatchCountdown"/>) is given a time of its own, in which all else stands still. Leaving that time out gives
 /// the true law, whose tail is so matrix-geometric at any load.
 /// </summary>
 /// <remarks>
@@ -16,7 +16,7 @@ namespace QueueCluster.Queueing.Methods.Servers;
 /// <param name="rate">The rate at which a stage ends.</param>
 internal sealed class UnrolledLevels(Pool pool, double rate) : BirthDeathChain
 {
-    private readonly BatchRates batches = pool.Batches!;
+    private readonly BatchCountdown batches = pool.Batches!;
     private readonly PoolLevels single = new(pool, int.MaxValue);
 
     public override int? Top => null;

@@ -25,7 +25,7 @@ internal static partial class Fields
             return true;
         }
 
-        for (var start = 0; start <= line.Length; )
+        for (var start = 0; start <= line.Length;)
         {
             var opened = line.Length - line[start..].TrimStart(' ').Length;
             var from = opened < line.Length && line[opened] == '"' ? Closed(line, opened + 1) : start;

@@ -132,7 +132,7 @@ internal sealed partial class JsonRows : Rows
         foreach (var key in path)
         {
             var isFound = false;
-            for (var isObject = json.TokenType == JsonTokenType.StartObject; isObject && !isFound && json.Read(); )
+            for (var isObject = json.TokenType == JsonTokenType.StartObject; isObject && !isFound && json.Read();)
             {
                 isObject = json.TokenType == JsonTokenType.PropertyName;
                 isFound = isObject && json.ValueTextEquals(key);

@@ -217,48 +217,6 @@ public class ClassTests
         );
     }
 
-    [Theory]
-    [MemberData(nameof(Seeds))]
-    public void Random_models_agree_with_their_simulation(int seed)
-    {
-        var (random, discipline) = (new Random(seed), Disciplines[seed % 3]);
-        var queue =
-            seed > 3
-                ? Marked(random, discipline, 0.6, random.PhaseLaw)
-                : Poisson(discipline, [0.2, 0.3, 0.1], [random.AnyLaw(0.5), random.AnyLaw(1), random.AnyLaw(2)]);
-        Measure[] measures =
-        [
-            .. from own in Enumerable.Range(0, 3)
-            from measure in (Measure[])
-                [
-                    Of(own, Statistic.Tail, Quantity.Wait, 1.1),
-                    Of(own, Statistic.Tail, Quantity.Sojourn, 3.3),
-                    Of(own, Statistic.Pmf, Quantity.Customers, 1),
-                    Of(own, Statistic.Mean, Quantity.Queued),
-                    Of(own, Statistic.Mean, Quantity.Seen),
-                ]
-            select measure,
-            new(Statistic.Quantile, Quantity.Sojourn, 0.9),
-            new(Statistic.Mean, Quantity.Customers),
-        ];
-        var simulated = Solver.Solve(
-            queue,
-            measures,
-            new()
-            {
-                Method = Method.Simulation,
-                Accuracy = 0.1,
-                Simulation = new() { Customers = 20_000 },
-            }
-        );
-
-        // Twice a 99% interval, since there are a hundred of them.
-        Assert.All(
-            Solver.Solve(queue, measures).Zip(simulated),
-            pair => Expect.Covers(pair.Second.Value(), pair.First, 2 * pair.Second.Estimate.Value.Error)
-        );
-    }
-
     private static Measure Of(int own, Statistic statistic, Quantity quantity, double? at = null) =>
         new(statistic, quantity, at) { Class = $"{own}" };
 

@@ -107,7 +107,7 @@ public class EventTests
 
     [Theory]
     [MemberData(nameof(FewSeeds))]
-    public void Batches_agree_with_the_chain_of_slots(int seed)
+    public async Task Batches_agree_with_the_chain_of_slots(int seed)
     {
         var random = new Random(seed);
         var queue = new QueueModel(
@@ -124,8 +124,8 @@ public class EventTests
             new(Statistic.Moment, Quantity.BusyPeriod, 3),
             new(Statistic.Tail, Quantity.BusyPeriod, 60),
         ];
-        var answers = new EventJob(new(queue, measures, new(), default)).SolveAsync(new LocalSite()).GetAwaiter();
-        foreach (var (answer, result) in answers.GetResult().Zip(Solver.Solve(queue, measures)))
+        var answers = await new EventJob(new(queue, measures, new(), default)).SolveAsync(new LocalSite());
+        foreach (var (answer, result) in answers.Zip(Solver.Solve(queue, measures)))
         {
             Assert.True(answer.Meets(1e-9), answer.ToString());
             Expect.Covers(answer.Estimate.Value.Value, result, answer.Estimate.Value.Error);

@@ -13,13 +13,13 @@ namespace QueueCluster.Queueing.Methods.Servers;
 /// after the one at the door. Where the sizes end in a geometric tail, the last stage repeats instead, so a geometric
 /// law has one stage however many sizes it lists.
 /// </remarks>
-internal sealed class BatchRates
+internal sealed class BatchCountdown
 {
     // Each size, and each size with all larger ones, as a multiple of a matrix. Index 0 is size 1.
     private readonly (double[] Rates, double Factor)[] exactly;
     private readonly (double[] Rates, double Factor)[] atLeast;
 
-    private BatchRates(PhaseProcess epochs, (double[], double)[] exactly, (double[], double)[] atLeast) =>
+    private BatchCountdown(PhaseProcess epochs, (double[], double)[] exactly, (double[], double)[] atLeast) =>
         (Epochs, this.exactly, this.atLeast, Stages) = (epochs, exactly, atLeast, exactly.Length);
 
     /// <summary>The times of the batches that bring anybody.</summary>
@@ -46,7 +46,7 @@ internal sealed class BatchRates
     /// <param name="queue">The queue.</param>
     /// <param name="arrivals">Its arrivals, whatever they bring.</param>
     /// <param name="isSteady">Whether to leave out the transient phases.</param>
-    public static BatchRates? Of(QueueModel queue, PhaseProcess arrivals, bool isSteady)
+    public static BatchCountdown? Of(QueueModel queue, PhaseProcess arrivals, bool isSteady)
     {
         if (queue.Arrivals.Mechanism is BatchMarks marked)
         {
@@ -112,7 +112,7 @@ internal sealed class BatchRates
         Dense.Scale(last, repeats);
     }
 
-    private static BatchRates OfMarks(MarkedChain chain)
+    private static BatchCountdown OfMarks(MarkedChain chain)
     {
         var marks = chain.Marks[..(Array.FindLastIndex(chain.Marks, rates => rates.AsSpan().ContainsAnyExcept(0)) + 1)];
         var tails = Dense
@@ -127,7 +127,7 @@ internal sealed class BatchRates
     }
 
     /// <summary>A batch of nobody is a move without an arrival.</summary>
-    private static BatchRates OfSizes(PhaseProcess arrivals, double[] sizes, bool isEndless)
+    private static BatchCountdown OfSizes(PhaseProcess arrivals, double[] sizes, bool isEndless)
     {
         var (events, tails) = (arrivals.Events, Dense.SumsFromEnd(sizes, 1));
         var moves = Dense.Total([arrivals.Moves, Dense.Scaled(events, sizes[0])]);
