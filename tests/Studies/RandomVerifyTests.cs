@@ -9,7 +9,7 @@ public class RandomVerifyTests
     private const int Replications = 32;
 
     private const string Times = "{tail: wait, at: 1}, {tail: sojourn, at: 3.3}, {mean: sojourn}, {mean: customers}";
-    private const string Counts = "loss, {pmf: customers, at: 1}, {variance: queued}, {mean: seen}";
+    private const string Counts = "throughput, {pmf: customers, at: 1}, {variance: queued}, {mean: seen}";
 
     private static readonly string[] Disciplines = ["fifo", "priority", "preemptive"];
 
@@ -47,7 +47,7 @@ public class RandomVerifyTests
         Verify(
             $"arrivals: {Bursts(random, 0.25)}, batch: {{type: geometric, mean: {random.Between(1, 2)}}}, {servers}"
                 + (seed % 2 == 0 ? ", capacity: 6" : ""),
-            $"{Times}, {Counts}"
+            $"{Times}, {Counts}" + (seed % 2 == 0 ? ", loss" : "")
         );
     }
 
@@ -60,7 +60,7 @@ public class RandomVerifyTests
         Verify(
             $"arrivals: {{type: gamma, cv: {random.Between(0.8, 1.5)}, mean: 1.5}}, service: {service}"
                 + (seed % 2 == 0 ? ", capacity: 4" : ""),
-            $"{Times}, {Counts}"
+            $"{Times}, {Counts}" + (seed % 2 == 0 ? ", loss" : "")
         );
     }
 
