@@ -18,6 +18,9 @@ internal sealed class SqliteStatement : IDisposable
         Check(raw.sqlite3_prepare_v2(db, sql.Replace("store.", "main.", StringComparison.Ordinal), out statement));
     }
 
+    /// <summary>The rows that the connection's last statement changed.</summary>
+    public int Changes => raw.sqlite3_changes(db);
+
     public SqliteStatement Bind(int parameter, long value) =>
         Check(raw.sqlite3_bind_int64(statement, parameter, value));
 

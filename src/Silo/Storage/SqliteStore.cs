@@ -216,11 +216,7 @@ internal sealed class SqliteStore : SqlStore
 
         using var results = new SqliteStatement(
             connection,
-            $"""
-            insert into results values {Rows("(?, ?, ?)")}
-            on conflict (key) do update set rows = excluded.rows, checksum = excluded.checksum
-            where (rows, checksum) is not (excluded.rows, excluded.checksum)
-            """
+            $"insert or ignore into results values {Rows("(?, ?, ?)")}"
         );
         using var places = new SqliteStatement(
             connection,
@@ -239,11 +235,33 @@ internal sealed class SqliteStore : SqlStore
             if ((i + 1) % each == 0)
             {
                 results.Step();
+                if (results.Changes < each)
+                {
+                    Mend(points.Skip(first + i + 1 - each).Take(each));
+                }
+
                 places.Step();
             }
         }
 
         string Rows(string row) => string.Join(", ", Enumerable.Repeat(row, each));
+    }
+
+    /// <summary>
+    /// Replaces stored rows that differ, as damaged ones do. As part of every insert, this would make SQLite keep a
+    /// journal for each statement.
+    /// </summary>
+    private void Mend(IEnumerable<StoredPoint> points)
+    {
+        using var update = new SqliteStatement(
+            connection,
+            "update results set rows = ?2, checksum = ?3 where key = ?1 and (rows, checksum) is not (?2, ?3)"
+        );
+        foreach (var point in points)
+        {
+            update.Bind(1, point.Key.Span).Bind(2, point.Rows.Span, isText: true);
+            update.Bind(3, Checksum(point.Key.Span, point.Rows.Span)).Step();
+        }
     }
 
     /// <summary>Runs something in a transaction, which may add about so many bytes.</summary>
