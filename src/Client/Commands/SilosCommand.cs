@@ -24,12 +24,7 @@ internal static class SilosCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken interrupted)
     {
-        var connection =
-            ClusterArguments.Connection(parsed)
-            ?? throw new CommandException(
-                ExitCode.Refused,
-                $"silos needs --cluster, or {ClusterArguments.ClusterVariable}"
-            );
+        var connection = ClusterArguments.RequiredConnection(parsed, "silos");
         await using var store = await PostgresStore.OpenAsync(connection).WaitAsync(interrupted);
         var members = (await store.Roster.AllAsync())
             .Where(silo => silo.Status != SiloStatus.Dead || silo.Silence < Mourning)

@@ -105,12 +105,7 @@ internal sealed class FourierSeries(
         }
 
         budget.Reserve(32.0 * total * outputs, "the number of values asked for at a time, or the capacity");
-        var pieces = new List<NodeBatch>();
-        for (var first = Nodes; first < total; first += each)
-        {
-            pieces.Add(new(line, Spacing, first, Math.Min(each, total - first)));
-        }
-
+        var pieces = new NodeBatch(line, Spacing, Nodes, total - Nodes).Split(each);
         foreach (var batch in await source(pieces, (total - Nodes) * nodeCost))
         {
             foreach (var node in batch.Nodes)

@@ -165,12 +165,7 @@ internal sealed class InvertedCount(Invertible law, Problem problem, int transfo
     {
         var total = (period / 2) + ComplexLanes.Count;
         var each = ComplexLanes.Count * (int)Math.Clamp(Costs.Piece / law.NodeCost / ComplexLanes.Count, 1, 1 << 14);
-        var pieces = new List<NodeBatch>();
-        for (var first = 0; first < total; first += each)
-        {
-            pieces.Add(new(new(transform, damping), 2 * Math.PI / period, first, Math.Min(each, total - first)));
-        }
-
+        var pieces = new NodeBatch(new(transform, damping), 2 * Math.PI / period, 0, total).Split(each);
         var nodes = (await source(pieces, total * law.NodeCost)).SelectMany(batch => batch.Nodes);
         var (values, rounding) = (new Complex[period], 0.0);
         foreach (var (k, node) in nodes.Take((period / 2) + 1).Index())

@@ -23,6 +23,18 @@ internal readonly record struct NodeBatch(NodeLine Line, double Spacing, int Fir
     public static NodeBatch Unpack(Unpacker from) =>
         new(new(from.Whole(), from.Number(), from.Flag(), from.Flag()), from.Number(), from.Whole(), from.Whole());
 
+    /// <summary>These nodes as batches of at most so many.</summary>
+    public List<NodeBatch> Split(int each)
+    {
+        var pieces = new List<NodeBatch>();
+        for (var done = 0; done < Count; done += each)
+        {
+            pieces.Add(this with { First = First + done, Count = Math.Min(each, Count - done) });
+        }
+
+        return pieces;
+    }
+
     public void Pack(Packer into) =>
         into.Add(Line.Transform)
             .Add(Line.Damping)

@@ -30,12 +30,13 @@ internal static class ClassRules
         {
             CheckMarks(classes, marked, arrivals.RequireStationary());
         }
-        else if (arrivals is not null && classes.Sum(one => one.Share!.Value) is var sum)
+        else if (arrivals is not null)
         {
-            _ =
-                Math.Abs(sum - 1) <= Require.Slack
-                    ? 0
-                    : throw new ModelException(Key, $"the shares sum to {Require.Show(sum)}; they must sum to 1");
+            var sum = classes.Sum(one => one.Share!.Value);
+            if (Math.Abs(sum - 1) > Require.Slack)
+            {
+                throw new ModelException(Key, $"the shares sum to {Require.Show(sum)}; they must sum to 1");
+            }
         }
     }
 

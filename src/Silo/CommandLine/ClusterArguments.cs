@@ -60,6 +60,11 @@ internal static class ClusterArguments
 
     public static string? Connection(ParseResult parsed) => parsed.GetValue(Cluster) ?? Variable(ClusterVariable);
 
+    /// <summary>The same for something that cannot do without a cluster.</summary>
+    public static string RequiredConnection(ParseResult parsed, string needer) =>
+        Connection(parsed)
+        ?? throw new CommandException(ExitCode.Refused, $"{needer} needs --cluster, or {ClusterVariable}");
+
     public static string? TlsFolder(ParseResult parsed) => parsed.GetValue(Tls) ?? Variable("QUEUECLUSTER_TLS");
 
     public static Option<int?> Whole(string name, string helpName, int least, int most, string description) =>

@@ -62,12 +62,7 @@ internal static class SiloCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var connection =
-            ClusterArguments.Connection(parsed)
-            ?? throw new CommandException(
-                ExitCode.Refused,
-                $"a silo needs --cluster, or {ClusterArguments.ClusterVariable}"
-            );
+        var connection = ClusterArguments.RequiredConnection(parsed, "a silo");
         var address = Addresses.Resolve(parsed.GetValue(Advertise) ?? "127.0.0.1", Dns.GetHostAddresses);
         var tls = ClusterArguments.TlsFolder(parsed) is { } folder
             ? Certificates.Load(folder, Certificates.Silo)

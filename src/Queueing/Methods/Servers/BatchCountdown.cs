@@ -130,15 +130,10 @@ internal sealed class BatchCountdown
     private static BatchCountdown OfSizes(PhaseProcess arrivals, double[] sizes, bool isEndless)
     {
         var (events, tails) = (arrivals.Events, Dense.SumsFromEnd(sizes, 1));
-        var moves = Dense.Total([arrivals.Moves, Dense.Scaled(events, sizes[0])]);
-        for (var i = 0; i < arrivals.Phases; i++)
-        {
-            moves[(i * arrivals.Phases) + i] = 0;
-        }
-
+        var anybody = MarkedChain.Split(arrivals, [sizes[0], tails[1]]).Keeping(mark => mark == 1);
         var stages = isEndless ? GeometricFrom(sizes) : sizes.Length - 1;
         return new(
-            new(moves, Dense.Scaled(events, tails[1]), arrivals.Entries),
+            new(anybody.Moves, anybody.Marks[0], arrivals.Entries),
             [.. sizes.Skip(1).Select(chance => (events, chance))],
             [.. tails.Skip(1).Select(chance => (events, chance))]
         )
