@@ -35,7 +35,10 @@ internal interface IInversionWorkerGrain : IWorkGrain
 [Alias("lindley-side")]
 internal interface ILindleySideGrain : IWorkGrain
 {
-    /// <summary>The side after the given round, or after a later one if it is already there.</summary>
+    /// <summary>
+    /// The side after the given round, or after a later one if it is already there. It goes on from what the caller
+    /// knows, if that is further than its own.
+    /// </summary>
     [Alias("advance")]
-    Task<Reply<Computed>> Advance(SiloAddress silo, JobAddress job, int side, long round);
+    Task<Reply<Computed>> Advance(SiloAddress silo, JobAddress job, int side, long round, Computed? known);
 }

@@ -4,9 +4,9 @@ using QueueCluster.Queueing.Models;
 namespace QueueCluster.Studies;
 
 /// <summary>One model, and what its solves share whatever their capacity and measures.</summary>
-internal sealed class ModelInstance(UInt128 key)
+internal sealed class ModelInstance(ModelKey key)
 {
-    public UInt128 Key => key;
+    public ModelKey Key => key;
 
     public Factors Factors { get; } = new();
 
@@ -31,7 +31,7 @@ internal sealed class ModelShelf(bool keepsEarlier = false)
     /// <summary>The number of instances made so far.</summary>
     public int Made { get; private set; }
 
-    public ModelInstance Take(UInt128 key)
+    public ModelInstance Take(ModelKey key)
     {
         if (current?.Key == key)
         {
@@ -49,7 +49,7 @@ internal sealed class ModelShelf(bool keepsEarlier = false)
     /// <summary>
     /// Puts the instance in use among the earlier ones, and takes out that with the key, if it is there.
     /// </summary>
-    private ModelInstance? Exchange(UInt128 key)
+    private ModelInstance? Exchange(ModelKey key)
     {
         var (before, found) = (allocated, earlier.Find(instance => instance.Key == key));
         allocated = GC.GetTotalAllocatedBytes();

@@ -13,7 +13,12 @@ internal sealed class Point(Study study, int index, double[] scope, Trial? trial
 {
     public ReadOnlySpan<double> Swept => scope.AsSpan(0, study.Axes);
 
-    public byte[] Key => field ??= study.KeyAt(scope);
+    /// <summary>Its key in a store. Whoever has it already may set it.</summary>
+    public byte[] Key
+    {
+        get => field ??= study.KeyAt(scope);
+        set;
+    }
 
     /// <exception cref="StudyException">The model is invalid at this point.</exception>
     public Model Model => study.ModelAt(scope);

@@ -1,11 +1,15 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using QueueCluster.Studies.Expressions;
 using QueueCluster.Studies.Reading;
 
 namespace QueueCluster.Studies;
+
+/// <summary>A model's hash. Code that handles a <see cref="UInt128"/> itself cannot be compiled ahead of time.</summary>
+internal readonly record struct ModelKey(ulong Low, ulong High);
 
 /// <summary>
 /// Hashes all that decides a point's rows. A number counts by its value, not by how it was written, so a point keeps
@@ -42,7 +46,7 @@ internal sealed class PointKeys
     }
 
     /// <summary>The same for the solves that differ only in capacity or measures, and for no others.</summary>
-    public UInt128 OfModel(double[] scope) => model.Hash(scope, 0);
+    public ModelKey OfModel(double[] scope) => Unsafe.BitCast<UInt128, ModelKey>(model.Hash(scope, 0));
 
     /// <summary>
     /// A point's key. A search's is longer: its first <see cref="Bytes"/> are shared by all searches that differ only
@@ -58,7 +62,7 @@ internal sealed class PointKeys
             return both;
         }
 
-        var (key, ofModel) = (new byte[Bytes], OfModel(scope));
+        var (key, ofModel) = (new byte[Bytes], model.Hash(scope, 0));
         var mask = (UInt128.One << (8 * ModelBytes)) - 1;
         BinaryPrimitives.WriteUInt128LittleEndian(key, (ofModel & mask) | (rest.Hash(scope, ofModel) & ~mask));
         return key;

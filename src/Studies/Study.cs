@@ -151,7 +151,7 @@ internal sealed class Study
     public ModelShelf NewShelf() => new(keepsEarlier: Target is not null && SharingAxes.Length > 0);
 
     /// <inheritdoc cref="PointKeys.OfModel"/>
-    public UInt128 ModelKeyAt(double[] scope) => keys.OfModel(scope);
+    public ModelKey ModelKeyAt(double[] scope) => keys.OfModel(scope);
 
     public Point At(int index, Trial? trial) => new(this, index, sweep.Scope(index, trial?.Value ?? double.NaN), trial);
 
@@ -262,6 +262,6 @@ internal sealed class Study
                     .All(i => ModelOf(origin + ((length - 1) * i / Samples * stride)) == ModelOf(origin))
             );
 
-        UInt128 ModelOf(int index) => keys.OfModel(sweep.Scope(index, searched: 1));
+        ModelKey ModelOf(int index) => keys.OfModel(sweep.Scope(index, searched: 1));
     }
 }

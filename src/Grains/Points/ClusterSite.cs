@@ -69,9 +69,10 @@ internal sealed class ClusterSite(
     public Task<SideState> AdvanceAsync(Job job, int side, long round, double costSoFar)
     {
         Progress.Reach(costSoFar);
+        var begun = (local ??= new()).Reached(job, side);
         return costSoFar < workshop.Options.SplitCost
-            ? (local ??= new()).AdvanceAsync(job, side, round, costSoFar)
-            : Task.Run(() => AdvanceAsync(Address(job), side, round));
+            ? local.AdvanceAsync(job, side, round, costSoFar)
+            : Task.Run(() => AdvanceAsync(Address(job), side, round, begun));
     }
 
     public void Dispose()
@@ -169,17 +170,20 @@ internal sealed class ClusterSite(
         }
     }
 
-    private async Task<SideState> AdvanceAsync(JobAddress job, int side, long round)
+    private async Task<SideState> AdvanceAsync(JobAddress job, int side, long round, SideState begun)
     {
         var key = $"{study}/{point}/side-{NameOf(job)}-{side}";
         var grain = workshop.Dispatcher.Grains.GetGrain<ILindleySideGrain>(key);
         for (var losses = 0; ;)
         {
+            // A grain that is new to the side is told of the short rounds that were taken here.
+            var known = PlaceOf(key) is null && begun.Round > 0 ? new Computed(begun.Vector, begun.Round, 0) : null;
+
             // A side keeps its place from round to round, and never waits for one, as it could be waiting for its twin.
             var silo =
                 PlaceOf(key) ?? await workshop.Sides.TakeAsync(_ => int.MaxValue, StaysHere(losses), cancellation);
             SetPlace(key, grain, silo);
-            if (await AwaitAsync(grain, silo, at => grain.Advance(at, job, side, round)) is { } computed)
+            if (await AwaitAsync(grain, silo, at => grain.Advance(at, job, side, round, known)) is { } computed)
             {
                 return new(computed.Round, computed.Values);
             }

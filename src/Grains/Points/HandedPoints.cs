@@ -7,12 +7,14 @@ namespace QueueCluster.Grains.Points;
 /// <summary>The points of a hand-out, with what the store has of them. Lanes take them in turn.</summary>
 /// <param name="Study">Their study.</param>
 /// <param name="Indices">Their places in the sweep.</param>
+/// <param name="Keys">Their keys.</param>
 /// <param name="Stored">Their rows; null if there are none, and empty if they are damaged.</param>
 /// <param name="Related">For a search, the rows of those that differ from each only in range, bound or direction.</param>
 /// <param name="Begun">The study's points that have checkpoints.</param>
 internal sealed record HandedPoints(
     Study Study,
     int[] Indices,
+    byte[][] Keys,
     string?[] Stored,
     List<string>[]? Related,
     List<int> Begun
@@ -30,6 +32,7 @@ internal sealed record HandedPoints(
         return new(
             study,
             indices,
+            keys,
             await store.FindRowsAsync(keys),
             study.Target is null
                 ? null

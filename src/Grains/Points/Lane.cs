@@ -44,6 +44,7 @@ internal sealed class Lane(Workshop workshop, Handout handout, HandedPoints poin
         {
             cancellation.ThrowIfCancellationRequested();
             var point = study[index = points.Indices[i]];
+            point.Key = points.Keys[i];
             if (points.Stored[i] is { Length: > 0 } text)
             {
                 Finished.AddStored(index, point, text);

@@ -25,12 +25,19 @@ internal sealed class LindleySideGrain(
     private Job? solver;
     private SideState? side;
 
-    public Task<Reply<Computed>> Advance(SiloAddress silo, JobAddress job, int side, long round) =>
-        PollAsync(silo, cancellation => AdvanceAsync(job, side, round, cancellation));
+    public Task<Reply<Computed>> Advance(SiloAddress silo, JobAddress job, int side, long round, Computed? known) =>
+        PollAsync(silo, cancellation => AdvanceAsync(job, side, round, known, cancellation));
 
-    private async Task<Computed> AdvanceAsync(JobAddress address, int index, long round, CancellationToken cancellation)
+    private async Task<Computed> AdvanceAsync(
+        JobAddress address,
+        int index,
+        long round,
+        Computed? known,
+        CancellationToken cancellation
+    )
     {
         var state = side ?? new(stored.State.Round, Doubles.FromBytes(stored.State.Vector ?? []));
+        state = known?.Round > state.Round ? new(known.Round, known.Values) : state;
         var job = solver?.Problem.Cancellation == cancellation ? solver : null;
         var total = 0.0;
         while (state.Round < round)

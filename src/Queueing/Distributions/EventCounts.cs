@@ -8,7 +8,6 @@ namespace QueueCluster.Queueing.Distributions;
 /// </summary>
 internal sealed class EventCounts(int count)
 {
-    private double[]? atLeast;
     private double[]? excess;
 
     /// <summary>P(N = k) for k below K.</summary>
@@ -22,6 +21,9 @@ internal sealed class EventCounts(int count)
 
     /// <summary>The relative error of the probabilities, per event counted.</summary>
     public double RelativeError { get; set; }
+
+    /// <summary>P(N ≥ k) for k up to K, once all has been added.</summary>
+    private double[] Tails => field ??= SumDown(Beyond, Exactly);
 
     /// <summary>The counts up to <paramref name="most"/>, or only until what remains is below the floor.</summary>
     public static EventCounts During(Distribution law, double rate, int most, double floor = Dense.Negligible)
@@ -44,16 +46,16 @@ internal sealed class EventCounts(int count)
     public double At(int k) => k < Exactly.Length ? Exactly[k] : 0;
 
     /// <summary>P(N ≥ k).</summary>
-    public double AtLeast(int k) => k > Exactly.Length ? 0 : (atLeast ??= SumDown(Beyond, At))[k];
+    public double AtLeast(int k) => k > Exactly.Length ? 0 : Tails[k];
 
     /// <summary>E[(N − k)+].</summary>
-    public double Excess(int k) => k > Exactly.Length ? 0 : (excess ??= SumDown(Overshoot, j => AtLeast(j + 1)))[k];
+    public double Excess(int k) => k > Exactly.Length ? 0 : (excess ??= SumDown(Overshoot, Tails.AsSpan(1)))[k];
 
     /// <summary>The least k with P(N ≥ k) at or below the floor; K if there is none.</summary>
     public int Extent(double floor)
     {
-        var k = Exactly.Length;
-        while (k > 1 && AtLeast(k - 1) <= floor)
+        var (k, tails) = (Exactly.Length, Tails);
+        while (k > 1 && tails[k - 1] <= floor)
         {
             k--;
         }
@@ -117,13 +119,13 @@ internal sealed class EventCounts(int count)
         RelativeError = Math.Max(RelativeError, spread.RelativeError);
     }
 
-    private double[] SumDown(double last, Func<int, double> term)
+    private static double[] SumDown(double last, ReadOnlySpan<double> terms)
     {
-        var sums = new double[Exactly.Length + 1];
+        var sums = new double[terms.Length + 1];
         sums[^1] = last;
-        for (var k = Exactly.Length - 1; k >= 0; k--)
+        for (var k = terms.Length - 1; k >= 0; k--)
         {
-            sums[k] = sums[k + 1] + term(k);
+            sums[k] = last += terms[k];
         }
 
         return sums;

@@ -26,7 +26,7 @@ internal sealed class LocalSite : IWorkSite
 
     public Task<SideState> AdvanceAsync(Job job, int side, long round, double costSoFar)
     {
-        var state = sides.GetValueOrDefault((job.Index, side));
+        var state = Reached(job, side);
         while (state.Round < round)
         {
             state = new(state.Round + 1, job.AdvancePacked(side, state.Round + 1, state.Vector));
@@ -35,4 +35,7 @@ internal sealed class LocalSite : IWorkSite
         sides[(job.Index, side)] = state;
         return Task.FromResult(state);
     }
+
+    /// <summary>A side after its latest round here; round 0 if it has had none.</summary>
+    public SideState Reached(Job job, int side) => sides.GetValueOrDefault((job.Index, side));
 }

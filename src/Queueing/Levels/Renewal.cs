@@ -18,11 +18,17 @@ internal sealed class Renewal(int phases, double[] kernel)
     /// <summary>So many entries of both factors stay in the nearest cache.</summary>
     private const int Stretch = 1024;
 
+    /// <summary>
+    /// Zeros fill each row of the kernel up to a multiple of this, and stand before the first vector. A short sum then
+    /// has whole registers, where its last terms, added one by one, would take most of its time.
+    /// </summary>
+    private const int Whole = 16;
+
     private readonly int window = kernel.Length / phases;
     private readonly double[] far = new double[phases == 1 && kernel.Length > 4 * Chunk ? Chunk : 0];
 
     // The latest vector comes first, from `newest` on.
-    private double[] history = [];
+    private double[] history = new double[Whole - 1];
     private int newest;
     private int sinceFar = Chunk;
 
@@ -42,7 +48,8 @@ internal sealed class Renewal(int phases, double[] kernel)
     /// <summary>Lays out the blocks C_1, C_2, … for vectors that are columns, or else rows that multiply from the left.</summary>
     public static double[] KernelOf(ReadOnlySpan<double> blocks, int phases, bool ofRows)
     {
-        var (kernel, window) = (new double[blocks.Length], blocks.Length / phases);
+        var window = ((blocks.Length / phases) + Whole - 1) / Whole * Whole;
+        var kernel = new double[phases * window];
         for (var (at, first) = (0, 0); at < blocks.Length; first += phases)
         {
             for (var i = 0; i < phases; i++)
@@ -63,7 +70,7 @@ internal sealed class Renewal(int phases, double[] kernel)
     {
         if (far.Length == 0)
         {
-            var recent = Recent;
+            var recent = Recent[..(Recent.Length / Whole * Whole)];
             for (var i = 0; i < phases; i++)
             {
                 sum[i * stride] += Dense.Dot(recent, kernel.AsSpan(i * window));
@@ -84,11 +91,11 @@ internal sealed class Renewal(int phases, double[] kernel)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Append(ReadOnlySpan<double> vector, int stride = 1)
     {
-        if (newest == 0)
+        if (newest < phases)
         {
             var recent = Recent;
-            var length = (2 * recent.Length) + (16 * phases);
-            history = length > history.Length ? new double[length] : history;
+            var length = (2 * recent.Length) + phases;
+            history = length > history.Length ? new double[length + (64 * phases)] : history;
             newest = history.Length - recent.Length;
             recent.CopyTo(history.AsSpan(newest));
         }

@@ -119,9 +119,12 @@ internal static class Dense
     {
         var rows = matrix.Length / columns;
         var result = new double[matrix.Length];
-        for (var i = 0; i < matrix.Length; i++)
+        for (var i = 0; i < rows; i++)
         {
-            result[(i % columns * rows) + (i / columns)] = matrix[i];
+            for (var j = 0; j < columns; j++)
+            {
+                result[(j * rows) + i] = matrix[(i * columns) + j];
+            }
         }
 
         return result;

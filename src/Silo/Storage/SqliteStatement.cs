@@ -18,9 +18,6 @@ internal sealed class SqliteStatement : IDisposable
         Check(raw.sqlite3_prepare_v2(db, sql.Replace("store.", "main.", StringComparison.Ordinal), out statement));
     }
 
-    /// <summary>The rows that the connection's last statement changed.</summary>
-    public int Changes => raw.sqlite3_changes(db);
-
     public SqliteStatement Bind(int parameter, long value) =>
         Check(raw.sqlite3_bind_int64(statement, parameter, value));
 
@@ -41,6 +38,13 @@ internal sealed class SqliteStatement : IDisposable
         }
 
         return code == raw.SQLITE_ROW;
+    }
+
+    /// <summary>Runs a statement that writes, and returns the number of rows that it changed.</summary>
+    public int Change()
+    {
+        Step();
+        return raw.sqlite3_changes(db);
     }
 
     /// <summary>Whether there is any row. The statement can then be bound and run again.</summary>

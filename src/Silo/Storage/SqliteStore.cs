@@ -15,6 +15,9 @@ internal sealed class SqliteStore : SqlStore
     /// <summary>Starting a statement takes SQLite about as long as inserting a row.</summary>
     private const int RowsPerInsert = 32;
 
+    /// <summary>Room for the pages of one write. Memory for more would cost as much to map as they do to read again.</summary>
+    private const int CacheKilobytes = 8192;
+
     private readonly SemaphoreSlim gate = new(1);
     private readonly SqliteConnection connection;
 
@@ -220,7 +223,7 @@ internal sealed class SqliteStore : SqlStore
         );
         using var places = new SqliteStatement(
             connection,
-            $"insert or replace into points values {Rows("(?1, ?, ?, ?, ?)")}"
+            $"insert or ignore into points values {Rows("(?1, ?, ?, ?, ?)")}"
         );
         places.Bind(1, Encoding.UTF8.GetBytes(study), isText: true);
         for (var i = 0; i < count; i++)
@@ -232,15 +235,9 @@ internal sealed class SqliteStore : SqlStore
             results.Bind(result, key).Bind(result + 1, rows, isText: true).Bind(result + 2, Checksum(key, rows));
             places.Bind(place, point.Index).Bind(place + 1, point.Swept.Span, isText: true);
             places.Bind(place + 2, key).Bind(place + 3, Checksum(key, point.Index));
-            if ((i + 1) % each == 0)
+            if ((i + 1) % each == 0 && results.Change() + places.Change() < 2 * each)
             {
-                results.Step();
-                if (results.Changes < each)
-                {
-                    Mend(points.Skip(first + i + 1 - each).Take(each));
-                }
-
-                places.Step();
+                Mend(study, points.Skip(first + i + 1 - each).Take(each));
             }
         }
 
@@ -248,19 +245,29 @@ internal sealed class SqliteStore : SqlStore
     }
 
     /// <summary>
-    /// Replaces stored rows that differ, as damaged ones do. As part of every insert, this would make SQLite keep a
-    /// journal for each statement.
+    /// Replaces stored rows that differ, as damaged ones do, and the places of points. As part of the inserts, this
+    /// would make SQLite write a journal for each statement, which is twice as large as all that it stores.
     /// </summary>
-    private void Mend(IEnumerable<StoredPoint> points)
+    private void Mend(string study, IEnumerable<StoredPoint> points)
     {
-        using var update = new SqliteStatement(
+        using var result = new SqliteStatement(
             connection,
             "update results set rows = ?2, checksum = ?3 where key = ?1 and (rows, checksum) is not (?2, ?3)"
         );
+        using var place = new SqliteStatement(
+            connection,
+            """
+            update points set swept = ?3, key = ?4, checksum = ?5
+            where study = ?1 and point = ?2 and (swept, key, checksum) is not (?3, ?4, ?5)
+            """
+        );
+        place.Bind(1, Encoding.UTF8.GetBytes(study), isText: true);
         foreach (var point in points)
         {
-            update.Bind(1, point.Key.Span).Bind(2, point.Rows.Span, isText: true);
-            update.Bind(3, Checksum(point.Key.Span, point.Rows.Span)).Step();
+            var key = point.Key.Span;
+            result.Bind(1, key).Bind(2, point.Rows.Span, isText: true).Bind(3, Checksum(key, point.Rows.Span)).Step();
+            place.Bind(2, point.Index).Bind(3, point.Swept.Span, isText: true);
+            place.Bind(4, key).Bind(5, Checksum(key, point.Index)).Step();
         }
     }
 
@@ -281,7 +288,7 @@ internal sealed class SqliteStore : SqlStore
     {
         await db.Connection.OpenAsync();
         await db.ExecuteAsync(
-            "pragma busy_timeout = 1000; pragma synchronous = normal; pragma cache_size = -65536; pragma wal_autocheckpoint = 8192"
+            $"pragma busy_timeout = 1000; pragma synchronous = normal; pragma cache_size = -{CacheKilobytes}"
         );
         var formats = new Formats("sqlite", Description);
         var isNew = await db.NumberAsync("select count(*) from sqlite_schema where name = 'format_versions'") == 0;

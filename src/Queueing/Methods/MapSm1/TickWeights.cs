@@ -54,10 +54,11 @@ internal sealed class TickWeights
     public int TicksThatMatter(double share) =>
         laws.Max(law =>
         {
-            var weights = new double[law.Length];
-            for (var ticks = 0; ticks < law.Length; ticks++)
+            // χ^r may be past the range of doubles where its root is not.
+            var (weights, step, root) = (new double[law.Length], Math.Exp(perTick * Margin / 2), 1.0);
+            for (var ticks = 0; ticks < law.Length; ticks++, root *= step)
             {
-                weights[ticks] = Math.Exp(Math.Log(law[ticks]) + (perTick * Margin * ticks));
+                weights[ticks] = law[ticks] > 0 ? law[ticks] * root * root : 0;
             }
 
             var (r, dropped, allowed) = (
@@ -98,17 +99,31 @@ internal sealed class TickWeights
             )
             : 0;
 
-    /// <summary>Σ χ^r P(r ticks) by Horner's rule. Most of a search's trials overflow within a few terms.</summary>
+    /// <summary>
+    /// Σ χ^r P(r ticks) by Horner's rule in χ⁴, whose four sums do not wait for each other. Most of a search's trials
+    /// overflow within a few terms.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Total(double[] law, double chi)
     {
-        var sum = 0.0;
-        for (var r = law.Length - 1; r >= 0 && sum < double.PositiveInfinity; r--)
+        var (r, fourth, first) = (law.Length, chi * chi * chi * chi, 0.0);
+        while ((r % 4 != 0 || (r > 0 && double.IsInfinity(fourth))) && first < double.PositiveInfinity)
         {
-            sum = (sum * chi) + law[r];
+            first = (first * chi) + law[--r];
         }
 
-        return sum;
+        var (second, third, last) = (0.0, 0.0, 0.0);
+        for (; r > 0 && first < double.PositiveInfinity; r -= 4)
+        {
+            (first, second, third, last) = (
+                (first * fourth) + law[r - 4],
+                (second * fourth) + law[r - 3],
+                (third * fourth) + law[r - 2],
+                (last * fourth) + law[r - 1]
+            );
+        }
+
+        return first + (chi * (second + (chi * (third + (chi * last)))));
     }
 
     private double PerService(double logChi)

@@ -111,18 +111,21 @@ internal sealed class BlockDescent : Descent
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Own(int room, double[] down, Span<double> rows, int j, int levelsDown)
     {
+        var (unit, longest, first) = (Unit, Math.Min(room, Memory - 1), Math.Min(j * m, length - m));
+        var above = carried.AsSpan((m * length) + first);
         for (var i = 0; i < m; i++)
         {
             var row = rows.Slice(i * Width, Width);
-            down.AsSpan(i * m, m).CopyTo(row);
-            var at = (m * length) + Math.Min(j * m, length - m) + i;
-            row[m + Services] = Unit + carried[at + (Services * length)];
-            row[m + Lost] = (room < Memory ? Unit * overflows[(room * m) + i] : 0) + carried[at + (Lost * length)];
-            row[m + Time] = (Unit * times[i]) + carried[at + (Time * length)];
-            row[m + Area] =
-                (Unit * areas[(Math.Min(room, Memory - 1) * m) + i])
-                + carried[at + (Area * length)]
-                + (levelsDown * carried[at + (Time * length)]);
+            for (var c = 0; c < m; c++)
+            {
+                row[c] = down[(i * m) + c];
+            }
+
+            var time = above[i + (Time * length)];
+            row[m + Services] = unit + above[i + (Services * length)];
+            row[m + Lost] = (room == longest ? unit * overflows[(room * m) + i] : 0) + above[i + (Lost * length)];
+            row[m + Time] = (unit * times[i]) + time;
+            row[m + Area] = (unit * areas[(longest * m) + i]) + above[i + (Area * length)] + (levelsDown * time);
         }
     }
 

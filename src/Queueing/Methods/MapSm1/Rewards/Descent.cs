@@ -131,17 +131,25 @@ internal abstract class Descent
         bool hasMoved = false,
             hasGrown = false,
             hasChanged = false;
-        for (var row = 0; row < passage.Length; row += Width)
+        for (var i = 0; i < Phases; i++)
         {
-            for (var j = 0; j < Width; j++)
+            ReadOnlySpan<double> now = passage.AsSpan(i * Width, Width),
+                then = before.AsSpan(i * Width, Width);
+            for (var j = 0; j < Phases; j++)
             {
-                var change = Math.Abs(passage[row + j] - before[row + j]);
-                var isChanged = change > 2 * Dense.Epsilon * passage[row + j];
-                (hasMoved, hasChanged) = (hasMoved || (j < Phases && change > 0), hasChanged || isChanged);
-                hasGrown |= isChanged && j == Phases + Area;
+                if (now[j] != then[j])
+                {
+                    (hasMoved, hasChanged) = (true, hasChanged || Differs(now[j], then[j]));
+                }
             }
 
-            most = Math.Max(most, passage[row + Phases + Services]);
+            for (var j = Phases; j < now.Length && !hasChanged; j++)
+            {
+                hasChanged = Differs(now[j], then[j]);
+            }
+
+            hasGrown |= Differs(now[Phases + Area], then[Phases + Area]);
+            most = now[Phases + Services] > most ? now[Phases + Services] : most;
         }
 
         if (most > Largest)
@@ -159,6 +167,8 @@ internal abstract class Descent
         unchanged = hasChanged ? 0 : unchanged + 1;
         cycles.Add(Close(hasMoved, hasGrown || cycles.Count == 0 ? cycles.Count + 1 : Math.Abs(cycles[^1].Reach)));
         return cost;
+
+        static bool Differs(double now, double then) => Math.Abs(now - then) > 2 * Dense.Epsilon * now;
     }
 
     /// <summary>The cycle whose busy period is the last passage, from the stationary phase of an emptied queue.</summary>
@@ -179,20 +189,18 @@ internal abstract class Descent
                 : (Dense.Multiply(emptied, idle), Dense.Dot(emptied, idleTimes));
         }
 
-        Span<double> sums = stackalloc double[Rewards];
+        var (services, lost, busy, area) = (0.0, 0.0, 0.0, 0.0);
         for (var i = 0; i < start?.Length; i++)
         {
-            Dense.AddScaled(start[i], passage.AsSpan((i * Width) + Phases, Rewards), sums);
+            var rewards = passage.AsSpan((i * Width) + Phases, Rewards);
+            services += start[i] * rewards[Services];
+            lost += start[i] * rewards[Lost];
+            busy += start[i] * rewards[Time];
+            area += start[i] * rewards[Area];
         }
 
-        var (per, time) = (1 / sums[Services], MeanService / sums[Services]);
-        return new(
-            sums[Lost] * per,
-            sums[Time] * time,
-            sums[Area] * time,
-            idleTime * (Unit * per),
-            start is null ? -reach : reach
-        );
+        var (per, time) = (1 / services, MeanService / services);
+        return new(lost * per, busy * time, area * time, idleTime * (Unit * per), start is null ? -reach : reach);
     }
 
     /// <summary>Subnormal numbers are slow, and would keep a tiny loss from ever reaching 0.</summary>

@@ -167,7 +167,7 @@ internal sealed class CourseJob(Problem problem) : SidedJob<Course>(problem)
                 values
             );
 
-        // The first round is short, since it is done again wherever the later ones run.
+        // The first round is short, since it has no checkpoint and a solve that resumes takes it again.
         for (
             var end = now.Spent + (round == 1 ? Costs.Quick : Costs.Preparation);
             now.Time < Times[^1] && now.Spent < end;
