@@ -221,7 +221,7 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
         ListRises(isFolded);
         for (
             ;
-            level <= capacity && (level <= Math.Max(start, entered) || ComplexLanes.Largest(pending) > floor);
+            level <= capacity && (level <= Math.Max(start, entered) || IsAbove(pending, floor));
             level++
         )
         {
@@ -334,6 +334,10 @@ internal sealed class TransformElimination(TransformBlocks blocks, int capacity,
             }
         }
     }
+
+    /// <summary>The first entry is nearly always the one that decides.</summary>
+    private static bool IsAbove(Span<ComplexLanes> entries, double floor) =>
+        ComplexLanes.Largest(entries[..1]) > floor || ComplexLanes.Largest(entries) > floor;
 
     /// <summary>Adds the entries beyond the last into it and clears them; with no last entry, drops all.</summary>
     private static void Fold(Span<ComplexLanes> entries, int last, int width)
