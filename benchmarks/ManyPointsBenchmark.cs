@@ -27,23 +27,21 @@ internal static class ManyPointsBenchmark
     /// <summary>The processor time of the whole command on one thread, less start-up, beside the script's.</summary>
     public static async Task AgainstBaselineAsync()
     {
-        var baseline = await Baseline.OfAsync("many-points");
-        await SolverBenchmarks.AloneAsync("many-points");
+        await SolverBenchmarks.MeasureAsync("many-points");
         using var bench = new Bench();
-        var startUp = await bench.StartUpAsync();
-        Console.WriteLine(
-            $"  baseline {baseline.Seconds:G3} s, last value {baseline.Value:G8}; start-up {startUp:G3} s"
-        );
-        foreach (
-            var (order, text) in new[] { ("as written", HundredThousand), ("capacities slowest", CapacitiesFirst()) }
-        )
+        var (theirs, written, turned, value) = (new Rounds(), new Rounds(), new Rounds(), 0.0);
+        for (var round = 0; round < Rounds.Usual; round++)
         {
-            var seconds =
-                (await bench.MedianAsync(bench.Write(text), run => run.ProcessorSeconds)).ProcessorSeconds - startUp;
-            Console.WriteLine(
-                $"  the command, {order}: {seconds:G3} s, {seconds / baseline.Seconds:F2} of the baseline"
-            );
+            var startUp = await bench.StartUpAsync();
+            written.Add((await bench.RunAsync(bench.Write(HundredThousand))).ProcessorSeconds - startUp);
+            (var seconds, value) = await Baseline.OfAsync("many-points");
+            theirs.Add(seconds);
+            turned.Add((await bench.RunAsync(bench.Write(CapacitiesFirst()))).ProcessorSeconds - startUp);
         }
+
+        Console.WriteLine($"  baseline {theirs} s, last value {value:G8}");
+        Console.WriteLine($"  the command, as written: {written} s, {written.Over(theirs)} of the baseline");
+        Console.WriteLine($"  the command, capacities slowest: {turned} s, {turned.Over(theirs)} of the baseline");
     }
 
     /// <summary>The same on a hundred times the points. The store and the CSV take about 5 GB.</summary>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using QueueCluster.Studies;
 
 namespace QueueCluster.Benchmarks;
@@ -6,19 +5,14 @@ namespace QueueCluster.Benchmarks;
 /// <summary>Single solves on one thread.</summary>
 internal static class SolverBenchmarks
 {
-    public static async Task AgainstBaselineAsync(string study, string? baseline = null)
-    {
-        var (theirs, value) = await Baseline.OfAsync(baseline ?? study);
-        var seconds = await AloneAsync(study);
-        Console.WriteLine($"  baseline {theirs:G3} s, last value {value:G8}; ratio {theirs / seconds:F1}");
-    }
+    public static Task AgainstBaselineAsync(string study) => MeasureAsync(study, baseline: study);
 
     /// <summary>A sweep of all capacities up to some largest, beside that one alone.</summary>
     public static async Task EveryCapacityAsync()
     {
         var text = StudySource.Load(Timing.StudyPath("every-capacity")).Text;
         var largest = new StudySource(text.Replace("{from: 1, to: 1000}", "[1000]"));
-        var all = await AloneAsync("every-capacity");
+        var all = await MeasureAsync("every-capacity");
         var alone = Timing.Warm(() => Timing.Solve(largest));
         var isSame = Timing.Solve(largest)[^1] == Timing.Solve(new(text))[^1];
         Console.WriteLine(
@@ -44,25 +38,39 @@ internal static class SolverBenchmarks
             (seconds, bytes) = (time, allocated);
         }
 
-        await AloneAsync("bursty-loss");
+        await MeasureAsync("bursty-loss");
     }
 
     /// <summary>
     /// Prints and returns the warm time of a study. Beside it stand the first solve of a new process, which should take
-    /// at most 1.5 times as long plus 0.15 s, and the peak memory of that whole command.
+    /// at most 1.5 times as long plus 0.15 s, the peak memory of that whole command, and any baseline.
     /// </summary>
-    public static async Task<double> AloneAsync(string study)
+    public static async Task<double> MeasureAsync(string study, string? baseline = null)
     {
         var source = StudySource.Load(Timing.StudyPath(study));
-        var seconds = Timing.Warm(() => Timing.Solve(source));
+        Timing.Warm(() => Timing.Solve(source), runs: 1);
         using var bench = new Bench();
-        var cold = await bench.MedianAsync(Timing.StudyPath(study), run => run.SolveSeconds);
-        Console.WriteLine($"  product {seconds:G3} s, last value {Timing.Solve(source)[^1].Value:G8}");
+        var (warm, commands, scripts) = (new Rounds(), new List<Measured>(), new List<Baseline>());
+        for (var round = 0; round < Rounds.Usual; round++)
+        {
+            scripts.AddRange(baseline is null ? [] : [await Baseline.OfAsync(baseline)]);
+            warm.Add(Timing.Median(() => Timing.Solve(source)));
+            commands.Add(await bench.RunAsync(Timing.StudyPath(study)));
+        }
+
+        Rounds cold = [.. commands.Select(run => run.SolveSeconds)];
+        Console.WriteLine($"  warm {warm} s, last value {Timing.Solve(source)[^1].Value:G8}");
         Console.WriteLine(
-            $"  cold {cold.SolveSeconds:G3} s, against a bound of {(1.5 * seconds) + 0.15:G3} s; "
-                + $"the command peaks at {cold.Megabytes} MB"
-                + (cold.Code == 0 ? "" : "; some values FAILED or are inaccurate")
+            $"  cold {cold} s, against a bound of {(1.5 * warm.Median) + 0.15:G3} s; "
+                + $"the command peaks at {commands.Max(run => run.Megabytes)} MB"
+                + (commands.TrueForAll(run => run.Code == 0) ? "" : "; some values FAILED or are inaccurate")
         );
-        return seconds;
+        if (scripts.Count > 0)
+        {
+            Rounds theirs = [.. scripts.Select(script => script.Seconds)];
+            Console.WriteLine($"  baseline {theirs} s, last value {scripts[0].Value:G8}; ratio {theirs.Over(warm)}");
+        }
+
+        return warm.Median;
     }
 }

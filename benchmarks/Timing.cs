@@ -19,8 +19,11 @@ internal static class Timing
             work();
         }
 
-        return Enumerable.Range(0, runs).Select(_ => Once(work)).Order().ElementAt(runs / 2);
+        return Median(work, runs);
     }
+
+    public static double Median(Action work, int runs = 7) =>
+        Enumerable.Range(0, runs).Select(_ => Once(work)).Order().ElementAt(runs / 2);
 
     public static double Once(Action work)
     {
