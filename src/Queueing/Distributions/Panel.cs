@@ -20,8 +20,6 @@ internal sealed class Panel
     /// <summary>The Legendre polynomials by node, then degree.</summary>
     private static readonly double[] ByNode = [.. Abscissas.SelectMany(LegendreAt)];
 
-    private static readonly double[] ByDegree = Dense.Transpose(ByNode, Order);
-
     private readonly double[] nodes = new double[Order];
     private readonly double middle;
     private readonly double half;
@@ -69,38 +67,53 @@ internal sealed class Panel
     }
 
     /// <summary>
-    /// Fills in the weights for ∫ e^(−sx) g(x) dF(x) with smooth g, and returns ∫ (1 − e^(−sx)) dF(x). Fast
-    /// oscillation is taken through the plane wave's Legendre series, e^(−iκu) = Σ (2n + 1) (−i)^n j_n(κ) P_n(u).
+    /// Fills in, for eight frequencies ω, what stands for e^(−iωx) at each node in ∫ e^(−iωx) g(x) dF(x) with smooth g.
+    /// Returns the sum of 1 less each, times some weights. Fast oscillation is taken through the plane wave's Legendre
+    /// series, e^(−iκu) = Σ (2n + 1) (−i)^n j_n(κ) P_n(u). The scratch has twice the room of the waves.
     /// </summary>
-    public Complex Discount(Complex s, Span<Complex> discounted)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ComplexLanes Waves(
+        ReadOnlySpan<double> frequencies,
+        ReadOnlySpan<double> weights,
+        Span<ComplexLanes> waves,
+        Span<ComplexLanes> scratch
+    )
     {
-        var turn = s.Imaginary * half;
-        var ended = Complex.Zero;
-        if (turn <= SlowTurn)
+        var fast = 0;
+        foreach (var frequency in frequencies)
         {
-            for (var j = 0; j < Order; j++)
+            fast += Math.Abs(frequency) * half > SlowTurn ? 1 : 0;
+        }
+
+        var turned = fast < frequencies.Length ? PanelKernels.Turn(frequencies, nodes, weights, waves) : default;
+        if (fast == 0)
+        {
+            return turned;
+        }
+
+        var filon = fast < frequencies.Length ? scratch[Order..] : waves;
+        PanelKernels.PlaneWaves(frequencies, middle, half, scratch[..Order]);
+        filon.Clear();
+        Dense.MultiplyAdd(
+            ByNode,
+            ComplexLanes.AsDoubles(scratch[..Order]),
+            ComplexLanes.AsDoubles(filon),
+            2 * ComplexLanes.Count
+        );
+        var (total, kept) = (Dense.Sum(weights), Kernel.Widest.WeightedSum(weights, filon));
+        for (var lane = 0; lane < frequencies.Length; lane++)
+        {
+            if (Math.Abs(frequencies[lane]) * half > SlowTurn)
             {
-                var change = Weights[j] * Elementary.ExpM1(-s * Node(j));
-                discounted[j] = s.Real * Node(j) < 1 ? Weights[j] + change : Weights[j] * Complex.Exp(-s * Node(j));
-                ended -= change;
+                turned.Set(lane, total - kept.Get(lane));
+                for (var j = 0; j < Order && filon != waves; j++)
+                {
+                    waves[j].Set(lane, filon[j].Get(lane));
+                }
             }
-
-            return ended;
         }
 
-        Span<double> series = stackalloc double[2 * Order];
-        Span<double> waves = stackalloc double[2 * Order];
-        Span<double> damped = stackalloc double[Order];
-        PlaneWave(s.Imaginary, series);
-        Dense.MultiplyAdd(series, ByDegree, waves, Order);
-        PanelKernels.Damp(s.Real, nodes, Weights, damped);
-        for (var j = 0; j < Order; j++)
-        {
-            discounted[j] = new Complex(waves[j], waves[Order + j]) * damped[j];
-            ended += Weights[j] - discounted[j];
-        }
-
-        return ended;
+        return turned;
     }
 
     /// <summary>The Legendre series of e^(−i × frequency × x) on the panel: real parts, then imaginary ones.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Distributions;
@@ -50,56 +51,31 @@ internal abstract class QuadratureSpread : Spread
             };
         }
 
+        var (transform, lanes) = (OnLanes(rate, count, damping, floor), new ComplexLanes[count]);
+        return (frequency, counts) =>
+        {
+            var survival = transform([new(damping, frequency)], lanes);
+            for (var k = 0; k < count; k++)
+            {
+                counts[k] = lanes[k].Get(0);
+            }
+
+            return survival.Get(0);
+        };
+    }
+
+    public override LaneEvents OnLanes(double rate, int count, double damping, double floor)
+    {
         var end = damping > 0 ? Math.Min(End, -Math.Log(floor) / damping) : End;
         var (nearZero, all) = Cover(end, rate, count, damping);
 
         // Far out in a heavy tail, a panel may hold much of the mean however unlikely it is.
-        var panels = all.Where(panel =>
-                panel.Weights.Sum() * (1 + (panel.Node(0) / Width)) > floor * floor || damping < 0
-            )
-            .ToArray();
-        var windows = panels
-            .Select(panel =>
-                Enumerable.Range(0, Panel.Order).Select(j => Window(rate * panel.Node(j), count, floor)).ToArray()
-            )
-            .ToArray();
-        var (real, imaginary) = (new double[count], new double[count]);
-        var discounted = new Complex[Panel.Order];
-        return (frequency, counts) =>
-        {
-            var s = new Complex(damping, frequency);
-            Complex ended = Tail(end);
-            Array.Clear(real);
-            Array.Clear(imaginary);
-            real[0] = nearZero;
-            for (var p = 0; p < panels.Length; p++)
-            {
-                ended += panels[p].Discount(s, discounted);
-                for (var j = 0; j < Panel.Order; j++)
-                {
-                    var (first, weights) = windows[p][j];
-                    Dense.AddScaled(discounted[j].Real, weights, real.AsSpan(first));
-                    Dense.AddScaled(discounted[j].Imaginary, weights, imaginary.AsSpan(first));
-                }
-            }
-
-            for (var k = 0; k < counts.Length; k++)
-            {
-                counts[k] = new(real[k], imaginary[k]);
-            }
-
-            return ended / s;
-        };
+        all.RemoveAll(panel => damping >= 0 && !(panel.Weights.Sum() * (1 + (panel.Node(0) / Width)) > floor * floor));
+        return new PanelEvents(all, nearZero, Tail(end), rate, count, damping, floor).At;
     }
 
     /// <summary>The longest panel from x that the density allows.</summary>
     protected abstract double LongestPanel(double x);
-
-    private static CountWindow Window(double mean, int count, double floor)
-    {
-        var (first, weights) = EventTransforms.Delay(mean, count, floor);
-        return first >= count ? new(0, []) : new(first, weights[..Math.Min(weights.Length, count - first)]);
-    }
 
     /// <summary>Panels that at most double the time, over all but 1e-40 of the law and of its mean.</summary>
     private PanelTransform CoverAll()

@@ -1,4 +1,5 @@
 using System.Numerics;
+using QueueCluster.Queueing.Kernels;
 
 namespace QueueCluster.Queueing.Distributions;
 
@@ -42,6 +43,25 @@ internal abstract class Spread
     public abstract EventCounts Counts(double rate, int count);
 
     public abstract EventTransform Transform(double rate, int count, double damping, double floor);
+
+    public virtual LaneEvents OnLanes(double rate, int count, double damping, double floor)
+    {
+        var (transform, own) = (Transform(rate, count, damping, floor), new Complex[count]);
+        return (nodes, counts) =>
+        {
+            ComplexLanes survival = default;
+            for (var lane = 0; lane < nodes.Length; lane++)
+            {
+                survival.Set(lane, transform(nodes[lane].Imaginary, own));
+                for (var k = 0; k < count; k++)
+                {
+                    counts[k].Set(lane, own[k]);
+                }
+            }
+
+            return survival;
+        };
+    }
 
     /// <summary>1 − E[e^(−sX)] without that subtraction, at any s right of 0.</summary>
     public virtual Complex Ended(Complex s) =>

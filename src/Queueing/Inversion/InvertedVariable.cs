@@ -220,6 +220,7 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, int tran
                 function == Function.Tail && line.Shift == 0
                     ? Math.Min(1, Math.Abs(value) + found.Truncation + ripple + found.Rounding + leak)
                     : 1;
+            leak *= function == Function.Cdf && line.Shift == 0 && 10 * leak > Accuracy * value ? LaterCdf(line) : 1;
             rounding = found.Rounding + leak;
             var rest = rounding + (law.RelativeError * Math.Abs(value));
             estimate = new(value, found.Truncation + ripple + rest);
@@ -228,6 +229,13 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, int tran
                 || x > law.AtomsKnownUpto
                 || IsOutgrown(line, x);
         }
+    }
+
+    /// <summary>Chernoff's bound on the cdf a period after a line's latest time, from where most of its leak comes.</summary>
+    private double LaterCdf(Line line)
+    {
+        var s = 1 / ((line.Series.Contour.Period + 1) * line.Latest);
+        return line.LaterCdf ??= Math.Min(1, 3 * s * law.ValueAt(s, ofCdf: true).Value.Magnitude);
     }
 
     /// <summary>
@@ -312,5 +320,8 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, int tran
         LineKind Kind,
         double Shift,
         double Bound
-    );
+    )
+    {
+        public double? LaterCdf { get; set; }
+    }
 }

@@ -60,6 +60,67 @@ internal static class PanelKernels
         (sums[0], sums[1], sums[2], sums[3]) = (Vector.Sum(s0), Vector.Sum(s1), Vector.Sum(s2), Vector.Sum(s3));
     }
 
+    /// <summary>
+    /// waves[j] = e^(−i × frequency × times[j]) in each lane; returns Σ weights[j] (1 − waves[j]), without that
+    /// subtraction.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static ComplexLanes Turn(
+        ReadOnlySpan<double> frequencies,
+        ReadOnlySpan<double> times,
+        ReadOnlySpan<double> weights,
+        Span<ComplexLanes> waves
+    )
+    {
+        ComplexLanes turned = default;
+        var speeds = MemoryMarshal.Cast<double, Vector<double>>(frequencies);
+        var sums = MemoryMarshal.Cast<ComplexLanes, Vector<double>>(new Span<ComplexLanes>(ref turned));
+        var results = MemoryMarshal.Cast<ComplexLanes, Vector<double>>(waves);
+        for (var part = 0; part < speeds.Length; part++)
+        {
+            for (var j = 0; j < times.Length; j++)
+            {
+                var (sin, cos) = Vector.SinCos(speeds[part] * (times[j] / 2));
+                var (real, imaginary, at) = (2 * sin * sin, 2 * sin * cos, (j * sums.Length) + part);
+                (results[at], results[at + speeds.Length]) = (Vector<double>.One - real, -imaginary);
+                sums[part] += weights[j] * real;
+                sums[part + speeds.Length] += weights[j] * imaginary;
+            }
+        }
+
+        return turned;
+    }
+
+    /// <summary>
+    /// In each lane, the Legendre series in u of e^(−i × frequency × (middle + half × u)). The Bessel functions recur
+    /// upward, so a lane in which frequency × half is well below the last degree holds nothing of use.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void PlaneWaves(
+        ReadOnlySpan<double> frequencies,
+        double middle,
+        double half,
+        Span<ComplexLanes> series
+    )
+    {
+        var speeds = MemoryMarshal.Cast<double, Vector<double>>(frequencies);
+        var results = MemoryMarshal.Cast<ComplexLanes, Vector<double>>(series);
+        for (var part = 0; part < speeds.Length; part++)
+        {
+            var (sin, cos) = Vector.SinCos(speeds[part] * half);
+            var inverse = Vector<double>.One / (speeds[part] * half);
+            var (before, bessel) = (cos * inverse, sin * inverse);
+            var (imaginary, real) = Vector.SinCos(speeds[part] * -middle);
+            for (var n = 0; n < series.Length; n++)
+            {
+                var (term, at) = (((2 * n) + 1.0) * bessel, (2 * n * speeds.Length) + part);
+                (results[at], results[at + speeds.Length]) = (real * term, imaginary * term);
+                (before, bessel) = (bessel, (term * inverse) - before);
+                (real, imaginary) = (imaginary, -real);
+            }
+        }
+    }
+
     /// <summary>damped[j] = weights[j] e^(−damping × times[j]).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Damp(

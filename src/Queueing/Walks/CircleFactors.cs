@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using FftFlat;
+using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 using QueueCluster.Queueing.Variables;
 
@@ -20,6 +21,9 @@ internal sealed class CircleFactors
 {
     /// <summary>The multiplications for one point of one entry, with the work before and after.</summary>
     public const double PointCost = 15_000;
+
+    /// <summary>Those of Newton's method alone.</summary>
+    public const double FindingCost = 3000;
 
     /// <summary>The bytes for the same: five matrices, and the laws and tables beside them.</summary>
     public const double PointBytes = 72;
@@ -168,7 +172,7 @@ internal sealed class CircleFactors
             for (var to = 0; to < stride.To.Length; to++)
             {
                 var weight = stride.To[to] * Math.Exp(high + low);
-                CircleMatrix.AddProducts(
+                PointKernels.AddProducts(
                     -weight,
                     weight > 0 ? rise.Values(0, 0) : [],
                     fall.Values(0, 0),

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FftFlat;
+using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Walks;
@@ -109,7 +110,12 @@ internal sealed class CircleMatrix
                 for (var at = 0; at < columns * columns; at++)
                 {
                     var (k, j) = Math.DivRem(at, columns);
-                    AddProducts(1, row.AsSpan(k * Run, count), square.Values(k, j)[first..], Values(i, j)[first..]);
+                    PointKernels.AddProducts(
+                        1,
+                        row.AsSpan(k * Run, count),
+                        square.Values(k, j)[first..],
+                        Values(i, j)[first..]
+                    );
                 }
             }
         }
@@ -135,37 +141,16 @@ internal sealed class CircleMatrix
             {
                 for (var i = k + 1; i < m + rows; i++)
                 {
-                    DivideEach(At(i, k), At(k, k));
+                    PointKernels.Divide(At(i, k), At(k, k));
                     for (var j = 0; j < m; j++)
                     {
-                        AddProducts(-1, j == k ? [] : At(i, k), At(k, j), At(i, j));
+                        PointKernels.AddProducts(-1, j == k ? [] : At(i, k), At(k, j), At(i, j));
                     }
                 }
             }
 
             Span<Complex> At(int i, int j) =>
                 i < m ? work.AsSpan(((i * m) + j) * Run, count) : Values(i - m, j).Slice(first, count);
-        }
-    }
-
-    /// <summary>sum += factor × x y, point by point over the length of x.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddProducts(double factor, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, Span<Complex> sum)
-    {
-        for (var i = 0; i < x.Length; i++)
-        {
-            var product = x[i] * y[i];
-            sum[i] += new Complex(factor * product.Real, factor * product.Imaginary);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void DivideEach(Span<Complex> x, ReadOnlySpan<Complex> y)
-    {
-        for (var i = 0; i < x.Length; i++)
-        {
-            var inverse = 1 / ((y[i].Real * y[i].Real) + (y[i].Imaginary * y[i].Imaginary));
-            x[i] *= new Complex(y[i].Real * inverse, -y[i].Imaginary * inverse);
         }
     }
 }

@@ -70,6 +70,10 @@ internal sealed class CircleWalk
         emptyError = (error * (2 + Dense.RowSums(visits, m).Max())) + (stepError * leverage);
     }
 
+    /// <summary>The heights whose probabilities are known, for so many states.</summary>
+    public static int MostListed(int states) =>
+        Math.Max(FirstTable, CircleFactors.MostPoints(states) / (states == 1 ? Parts / 2 : Parts));
+
     /// <summary>The part of the law that lies in the states marked by 1; its total is their probability.</summary>
     public LatticeVariable Within(double[] marks) => new Part(this, marks);
 
@@ -110,8 +114,7 @@ internal sealed class CircleWalk
     /// </summary>
     private Table TableFor(long k)
     {
-        var most = Math.Max(FirstTable, CircleFactors.MostPoints(m) / (m == 1 ? Parts / 2 : Parts));
-        var length = (int)Math.Clamp(BitOperations.RoundUpToPowerOf2((ulong)k + 1), FirstTable, (ulong)most);
+        var length = (int)Math.Clamp(BitOperations.RoundUpToPowerOf2((ulong)k + 1), FirstTable, (ulong)MostListed(m));
         return tables.TryGetValue(length, out var known) ? known : tables[length] = Tabulate(length);
     }
 

@@ -42,16 +42,13 @@ internal sealed class ReflectedWalk
     /// <param name="stepError">The relative error of its blocks.</param>
     /// <param name="budget">The memory that may be used, and cancellation.</param>
     public ReflectedWalk(BlockWalk walk, double stepError, Budget budget)
-    {
-        (this.budget, m, up) = (budget, walk.States, walk.Up);
-        stationary = StateReduction.Stationary(walk.Sum(_ => 1));
-        Drift = -Dense.Sum(Dense.Multiply(stationary, walk.Sum(step => step)));
-        if (!(Drift > 0))
-        {
-            throw new LimitException("the load is too close to 1 for the longest times, which had to be cut");
-        }
+        : this(Drifting(walk), new WienerHopf(walk, budget), stepError, budget) { }
 
-        factors = new(walk, budget);
+    private ReflectedWalk(BlockWalk walk, WienerHopf factors, double stepError, Budget budget)
+    {
+        (this.budget, this.factors, m, up) = (budget, factors, walk.States, walk.Up);
+        stationary = StateReduction.Stationary(walk.Sum(_ => 1));
+        Drift = DriftOf(walk);
         var landing =
             MarkovChain.Stationary(factors.Falls(_ => 1))
             ?? throw new SolveException("the states in which the queue empties form more than one closed class");
@@ -90,6 +87,12 @@ internal sealed class ReflectedWalk
     /// <summary>The mean step down.</summary>
     public double Drift { get; }
 
+    /// <summary>The same; null if its sweeps would take more than so many multiplications.</summary>
+    public static ReflectedWalk? TryCreate(BlockWalk walk, double stepError, Budget budget, double patience) =>
+        new WienerHopf(Drifting(walk), budget, patience) is { HasGivenUp: false } factors
+            ? new(walk, factors, stepError, budget)
+            : null;
+
     /// <summary>The part of the law that lies in the states marked by 1; its total is their probability.</summary>
     public LatticeVariable Within(double[] marks) => new Part(this, marks);
 
@@ -102,6 +105,14 @@ internal sealed class ReflectedWalk
         var listed = Math.Max(0, Reach(first + count - 1) + 1 - first);
         return [.. mass.AsSpan(first * m, listed * m), .. new double[(count - listed) * m]];
     }
+
+    private static double DriftOf(BlockWalk walk) =>
+        -Dense.Sum(Dense.Multiply(StateReduction.Stationary(walk.Sum(_ => 1)), walk.Sum(step => step)));
+
+    private static BlockWalk Drifting(BlockWalk walk) =>
+        DriftOf(walk) > 0
+            ? walk
+            : throw new LimitException("the load is too close to 1 for the longest times, which had to be cut");
 
     /// <summary>(I − R)^-1, through the time-reversed chain, whose rows lack exactly the probability of 0.</summary>
     private double[] Visits(double[] rises)

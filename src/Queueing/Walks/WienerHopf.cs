@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using QueueCluster.Queueing.Markov;
 
 namespace QueueCluster.Queueing.Walks;
@@ -23,6 +24,7 @@ internal sealed class WienerHopf
     // Row i of every R_k, and column n of every D_k, lie end to end, so that each sum above is one dot product.
     private readonly double[][] rising;
     private readonly double[][] falling;
+    private readonly double[][] before;
     private readonly double[] block;
 
     /// <summary>How far from 1 the rows of D summed before they were last scaled.</summary>
@@ -31,10 +33,14 @@ internal sealed class WienerHopf
     private double lastMove;
     private int swings;
 
-    public WienerHopf(BlockWalk walk, Budget budget)
+    /// <param name="walk">An irreducible walk that drifts down.</param>
+    /// <param name="budget">The memory that may be used, and cancellation.</param>
+    /// <param name="patience">The multiplications for which another method would do it.</param>
+    public WienerHopf(BlockWalk walk, Budget budget, double patience = double.PositiveInfinity)
     {
         (this.walk, m, block) = (walk, walk.States, new double[walk.States * walk.States]);
         rising = [.. Enumerable.Range(0, m).Select(_ => new double[(walk.Up + 1) * m])];
+        before = Array.ConvertAll(rising, row => new double[row.Length]);
         falling = [.. Enumerable.Range(0, m).Select(_ => new double[(walk.Down + 1) * m])];
         var cost = SweepCost(m, walk.Up, walk.Down);
         var untilDoubling = Doubling.Cost(walk) / cost;
@@ -43,6 +49,15 @@ internal sealed class WienerHopf
         while (!IsSettled(changes) && changes.Count * cost < Costs.Bearable)
         {
             budget.Cancellation.ThrowIfCancellationRequested();
+            if (
+                cost * Math.Min(Math.Max(changes.Count, SweepsFor(changes) / 2), Math.Max(50, untilDoubling))
+                > patience
+            )
+            {
+                HasGivenUp = true;
+                return;
+            }
+
             if (changes.Count > Math.Max(50, untilDoubling))
             {
                 StartFrom(Doubling.Descents(walk, budget));
@@ -87,11 +102,14 @@ internal sealed class WienerHopf
         RelativeError += imbalance + (Dense.Epsilon * walk.Up / 8);
     }
 
+    /// <summary>Whether the sweeps would have outlasted the patience. The factors are then of no use.</summary>
+    public bool HasGivenUp { get; }
+
     /// <summary>The relative error of the entries of both factors.</summary>
     public double RelativeError { get; }
 
     public static double SweepCost(double states, double up, double down) =>
-        (down + up + 1) * states * states * ((states * (Math.Min(down, up) + 2)) + 60);
+        (down + up + 1) * states * states * ((states * (Math.Min(down, up) + 2)) + 150);
 
     /// <summary>R_k, for k from 1 to Up.</summary>
     public double[] Rise(int k)
@@ -141,15 +159,19 @@ internal sealed class WienerHopf
             );
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] Sum(double[][] series, Func<int, double> weight)
     {
         var sum = new double[m * m];
         for (var k = (series[0].Length / m) - 1; k >= 0; k--)
         {
             var factor = weight(k);
-            for (var i = 0; i < m; i++)
+            for (var i = 0; i < m && factor != 0; i++)
             {
-                Dense.AddScaled(factor, series[i].AsSpan(k * m, m), sum.AsSpan(i * m));
+                for (var j = 0; j < m; j++)
+                {
+                    sum[(i * m) + j] += factor * series[i][(k * m) + j];
+                }
             }
         }
 
@@ -157,23 +179,34 @@ internal sealed class WienerHopf
     }
 
     /// <summary>One pass over both factors; returns the largest relative change.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Sweep()
     {
-        var before = rising.Select(row => row.ToArray()).ToArray();
+        for (var i = 0; i < m; i++)
+        {
+            rising[i].CopyTo(before[i], 0);
+        }
+
         var total = new double[m];
         for (var k = walk.Down; k >= 0; k--)
         {
             Convolve(walk[-k], 1, k + 1, Math.Min(walk.Up, walk.Down - k));
-            for (var i = 0; i < block.Length; i++)
+            for (var i = 0; i < m; i++)
             {
-                falling[i % m][(k * m) + (i / m)] = block[i];
-                total[i / m] += block[i];
+                for (var n = 0; n < m; n++)
+                {
+                    total[i] += falling[n][(k * m) + i] = block[(i * m) + n];
+                }
             }
 
             // An overshoot can make the recursion grow; it is cut off well before it overflows.
             if (Dense.Sum(total) > 1e100)
             {
-                Array.ForEach(falling, column => column.AsSpan(0, k * m).Clear());
+                foreach (var column in falling)
+                {
+                    column.AsSpan(0, k * m).Clear();
+                }
+
                 total.AsSpan().Replace(0, 1);
                 break;
             }
@@ -182,9 +215,9 @@ internal sealed class WienerHopf
         // A row may be empty in the first sweeps, if its state never steps down.
         foreach (var column in falling)
         {
-            for (var i = 0; i < column.Length; i++)
+            for (int at = 0, i = 0; at < column.Length; at++, i = i + 1 < m ? i + 1 : 0)
             {
-                column[i] = column[i] > 0 ? column[i] / total[i % m] : 0;
+                column[at] = column[at] > 0 ? column[at] / total[i] : 0;
             }
         }
 
@@ -197,12 +230,12 @@ internal sealed class WienerHopf
         UpdateRises(StateReduction.Visits(Falls(k => k == 0 ? 1 : 0), exits));
         imbalance = total.Max(sum => Math.Abs(sum - 1));
         var change = Enumerable.Range(0, m).Max(i => Dense.RelativeChange(before[i], rising[i]));
-        Relax(before, change);
+        Relax(change);
         return change;
     }
 
     /// <summary>Where long falls make a scaled sweep overshoot back and forth, only a share of it is taken.</summary>
-    private void Relax(double[][] before, double change)
+    private void Relax(double change)
     {
         var total = rising.Sum(row => Dense.Sum(row));
         var move = total - before.Sum(row => Dense.Sum(row));
@@ -221,6 +254,7 @@ internal sealed class WienerHopf
     /// <summary>Far from the end, scaling could make a state that only stays level seem to do so for ever.</summary>
     private static bool IsUnformed(double[] total) => Array.Exists(total, sum => Math.Abs(sum - 1) > 1e-3);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void UpdateRises(double[] stays)
     {
         for (var k = walk.Up; k >= 1; k--)
@@ -228,14 +262,22 @@ internal sealed class WienerHopf
             Convolve(walk[k], k + 1, 1, Math.Min(walk.Down, walk.Up - k));
             for (var i = 0; i < m; i++)
             {
-                var row = rising[i].AsSpan(k * m, m);
-                row.Clear();
-                Dense.MultiplyAdd(block.AsSpan(i * m), stays, row, m);
+                for (var j = 0; j < m; j++)
+                {
+                    var sum = 0.0;
+                    for (var n = 0; n < m; n++)
+                    {
+                        sum += block[(i * m) + n] * stays[(n * m) + j];
+                    }
+
+                    rising[i][(k * m) + j] = sum;
+                }
             }
         }
     }
 
     /// <summary>block = step + Σ R_(rise + j) D_(fall + j), over so many j from 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Convolve(ReadOnlySpan<double> step, int rise, int fall, int terms)
     {
         for (var i = 0; i < m; i++)

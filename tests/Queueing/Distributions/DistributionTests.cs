@@ -1,5 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics;
+using QueueCluster.Queueing.Kernels;
 
 namespace QueueCluster.Tests.Queueing.Distributions;
 
@@ -44,14 +45,17 @@ public class DistributionTests
     [MemberData(nameof(Names))]
     public void Transforms_match_direct_integration_at_low_and_high_frequencies(string name)
     {
-        var transform = EventTransforms.Of(Laws[name], 3, 6, 0.8);
-        var counts = new Complex[6];
-        foreach (var s in new Complex[] { new(0.8, 0), new(0.8, 7), new(0.8, 400) })
+        Complex[] nodes = [new(0.8, 0), new(0.8, 7), new(0.8, 400)];
+        var counts = new ComplexLanes[6];
+        var survivals = EventTransforms.OnLanes(Laws[name], 3, 6, 0.8)(nodes, counts);
+        foreach (var (lane, s) in nodes.Index())
         {
-            var survival = transform(s.Imaginary, counts);
-            Assert.InRange((1 - (s * survival) - Integrate(Laws[name], x => Complex.Exp(-s * x))).Magnitude, 0, 1e-12);
+            var whole = Integrate(Laws[name], x => Complex.Exp(-s * x));
+            var alone = EventTransforms.Of(Laws[name], 0.8)(s.Imaginary, new Complex[1]);
+            Assert.InRange((1 - (s * survivals.Get(lane)) - whole).Magnitude, 0, 1e-12);
+            Assert.InRange((1 - (s * alone) - whole).Magnitude, 0, 1e-12);
             Assert.InRange(
-                (counts[4] - Integrate(Laws[name], x => Complex.Exp(-s * x) * Poisson(4, 3 * x))).Magnitude,
+                (counts[4].Get(lane) - Integrate(Laws[name], x => Complex.Exp(-s * x) * Poisson(4, 3 * x))).Magnitude,
                 0,
                 1e-12
             );

@@ -61,12 +61,12 @@ internal sealed class PoissonStay(Standing standing, Quantity quantity, Budget b
         var tails = Array.ConvertAll(
             Standing.Laws,
             Func<Complex, Complex> (law) =>
-                isOnLine && EventTransforms.Of(law, 0, 1, damping) is var line
+                isOnLine && EventTransforms.Of(law, damping) is var line
                     ? s => line(s.Imaginary, whole)
                     : s =>
                         s.Real > 0
                             ? EventTransforms.Ended(law, s) / s
-                            : EventTransforms.Of(law, 0, 1, s.Real)(s.Imaginary, whole)
+                            : EventTransforms.Of(law, s.Real)(s.Imaginary, whole)
         );
         double[] starts = [.. Enumerable.Range(0, Standing.Served).Select(c => Standing.StartRate(c).Value)];
         var idle = Unhindered;

@@ -70,7 +70,7 @@ internal sealed class StayDecay
         var growth = new double[arrivals.Moves.Length];
         for (var c = 0; c < count; c++)
         {
-            var tail = EventTransforms.Of(standing.Laws[c], 0, 1, -eta)(0, new Complex[1]).Real;
+            var tail = EventTransforms.Of(standing.Laws[c], -eta)(0, new Complex[1]).Real;
             Dense.AddScaled(tail < 1e200 ? eta * tail : 1e200, arrivals.Marks[c], growth);
         }
 

@@ -195,23 +195,58 @@ internal sealed class LatticeJob(Problem problem) : PiecedJob<Slicing, SlicedVal
         }
     }
 
-    /// <summary>The slotted queue's steps and wait, and the cost of a sweep that is as near its limit.</summary>
+    /// <summary>
+    /// The slotted queue's steps and wait, and the cost of a sweep that is as near its limit. Nobody knows beforehand
+    /// how many sweeps it takes, so they go first, for as long as the circle would take.
+    /// </summary>
     private (StationarySteps, Func<double[], LatticeVariable>, double) Factorise(double slot)
     {
         var cuts = CutsAt(slot);
-        var cut = CircleLengths(cuts) is { } lengths ? new StationarySteps(cuts, lengths) : null;
-        if (cut?.OnCircle(Snapping(slot)) is { } circled)
+        var circle = CircleLengths(cuts);
+        var cut = new StationarySteps(cuts, circle ?? cuts.ForSweeps(HeavyCost));
+        var (m, up, down) = (cut.Steps.States, cut.Steps.Up, cut.Steps.Down);
+        var points = CircleFactors.Points(up, down, cut.Decay);
+        var used = points / CircleFactors.MostPoints(cuts.States);
+        if (used <= 1 && (circle is not null || Farthest(cuts, cut.Decay) < CircleWalk.MostListed(m)))
         {
             // A heavy tail is cut to fit the circle, so only its error ends the refinement.
-            var used =
-                CircleFactors.Points(cut.Steps.Up, cut.Steps.Down, cut.Decay) / CircleFactors.MostPoints(cuts.States);
-            return (cut, circled.Within, MostCost / 2 * (cuts.Service.IsHeavy ? Math.Min(used, 0.5) : used));
+            var cost = MostCost / 2 * (cuts.Service.IsHeavy ? Math.Min(used, 0.5) : used);
+            var patience = Math.Max(Costs.Unnoticed, CircleFactors.FindingCost * points * m * m);
+            if (WienerHopf.UsualSweeps * WienerHopf.SweepCost(m, up, down) < patience && Sweep(patience) is { } swept)
+            {
+                return (cut, swept.Within, circle is null ? SweepCost() : Math.Min(cost, SweepCost()));
+            }
+
+            if (cut.OnCircle(Snapping(slot)) is { } circled)
+            {
+                return (cut, circled.Within, circle is null ? Math.Max(cost, SweepCost()) : cost);
+            }
         }
 
-        cut = new(cuts, cuts.ForSweeps(HeavyCost));
-        var walk = new ReflectedWalk(cut.Steps.AsWalk(Problem), cut.RelativeError + Snapping(slot), Problem.Budget);
-        return (cut, walk.Within, Math.Pow(cut.Steps.States, 3) * cut.Steps.Up * cut.Steps.Down);
+        cut = circle is null ? cut : new(cuts, cuts.ForSweeps(HeavyCost));
+        return (cut, Sweep(double.PositiveInfinity)!.Within, SweepCost());
+
+        ReflectedWalk? Sweep(double patience) =>
+            ReflectedWalk.TryCreate(
+                cut.Steps.AsWalk(Problem),
+                cut.RelativeError + Snapping(slot),
+                Problem.Budget,
+                patience
+            );
+
+        double SweepCost() => Math.Pow(cut.Steps.States, 3) * cut.Steps.Up * cut.Steps.Down;
     }
+
+    /// <summary>About the last slot whose probability is read.</summary>
+    private double Farthest(Cuts cuts, double decay) =>
+        Problem.Measures.Max(measure =>
+            measure.IsMoment ? 0
+            : measure.Statistic == Statistic.Quantile
+                ? 2
+                    * (2 - Math.Log(1 - measure.At!.Value))
+                    / Math.Max(decay, cuts.Service.IsHeavy ? cuts.HeavyTrafficDecay / 8 : 0)
+            : (measure.At!.Value / cuts.Slot) + 8
+        );
 
     private Cuts.Lengths? CircleLengths(Cuts cuts) =>
         cuts.ForCircle(QuickSweep, HeavyCost, (int)Math.Max(1, Math.ScaleB(cuts.Slot / Slots.First, LeastLevels - 1)));

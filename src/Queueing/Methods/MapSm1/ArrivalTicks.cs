@@ -123,6 +123,18 @@ internal sealed partial class ArrivalTicks
         }
     }
 
+    /// <summary>The number of those rows, but no more than a limit.</summary>
+    public int CountRows(int most, double floor, int limit)
+    {
+        var (walk, ticks) = (TickWalk.Of(Trimmed(0, floor), most), 0);
+        for (; ticks < Math.Min(limit, MostTicks) && !walk.IsSettled; ticks++)
+        {
+            walk.Tick(floor, floor);
+        }
+
+        return ticks;
+    }
+
     private double[] AfterIdling(double[] moves, int power)
     {
         for (var p = 0; p <= power; p++)

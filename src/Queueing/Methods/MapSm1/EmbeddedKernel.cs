@@ -29,7 +29,7 @@ internal sealed class EmbeddedKernel : ServiceKernel
     /// <summary>The last number of ticks; the chance of more, or infinity if that is not negligible.</summary>
     private readonly (int Last, double Beyond) ticks;
     private readonly int saturated;
-    private EventTransform[]? transforms;
+    private LaneEvents[]? transforms;
     private LaneBuffer? work;
 
     public EmbeddedKernel(
@@ -57,16 +57,19 @@ internal sealed class EmbeddedKernel : ServiceKernel
         saturated =
             arrivals.Phases == 1 ? capacity
             : endsSooner ? most
-            : isHeavy ? arrivals.Singly().Rows(capacity, Floor * Floor).Take((int)felt + 1).Count() - 1
+            : isHeavy ? arrivals.Singly().CountRows(capacity, Floor * Floor, (int)felt + 1) - 1
             : ArrivalTicks.MostTicks;
         var first = most;
-        most = (int)Math.Min(felt, isHeavy ? saturated : 400 + (2.0 * saturated));
+        var beyond = 400 + (2.0 * saturated);
+        var isListed = !isHeavy || (isPrecise && (felt <= beyond || EndsBy(beyond)));
+        most = (int)Math.Min(felt, isListed ? beyond : saturated);
         counts = isHeavy && most == first ? counts : Counted();
         var needed = Math.Max(Math.Min(most, leastTicks), counts.Max(law => law.Extent(Floor)));
         needed = !isPrecise
             ? needed
             : Math.Max(needed, counts.Max(law => law.Extent(Floor * law.AtLeast(Math.Min(leastTicks, most)))));
-        ticks = (needed, needed == most ? double.PositiveInfinity : counts.Max(law => law.AtLeast(needed)));
+        var isLumped = needed == most && !(isPrecise && most == (int)felt && felt < ArrivalTicks.MostTicks);
+        ticks = (needed, isLumped ? double.PositiveInfinity : counts.Max(law => law.AtLeast(needed)));
         var customers = arrivals.Batches is null
             ? needed
             : counts.Max(law =>
@@ -80,6 +83,10 @@ internal sealed class EmbeddedKernel : ServiceKernel
         {
             (Count, Excess) = Trimmed(counts, excess);
         }
+
+        bool EndsBy(double last) =>
+            service.Branches.Max(branch => branch.Law.Tail(0.8 * last / arrivals.Rate))
+            <= Floor * service.Branches.Max(branch => branch.Law.Tail(leastTicks / arrivals.Rate));
 
         EventCounts[] Counted() =>
             Array.ConvertAll(
@@ -115,24 +122,45 @@ internal sealed class EmbeddedKernel : ServiceKernel
 
     public override double[] Entry(double[] law) => law;
 
+    /// <summary>
+    /// Two subtractions leave such an error. The forward recursion for d_r leaves a rounding of d_0, which shrinks by
+    /// |1 + s/θ| a tick; it is taken only where that is too much for the backward one. The one that lumps the highest
+    /// counts leaves a rounding of 1.
+    /// </summary>
+    public override (double Size, double Fall) Stray()
+    {
+        var (rate, isLumped) = (Arrivals.Rate, double.IsInfinity(ticks.Beyond));
+        var growth = Math.Max(Elementary.Log1P(damping / rate), Math.Log(Dense.Epsilon / ticks.Beyond) / ticks.Last);
+        var starts = Math.Max(rate + damping, 1 / service.Branches.Max(branch => branch.Law.Mean));
+        var size =
+            Dense.Epsilon * starts * ((Math.Min(ticks.Last, 1 + (1 / growth)) / rate) + (isLumped ? 1 / damping : 0));
+        return (size, isLumped ? 1 : Math.Exp(-growth / Arrivals.LargestBatch));
+    }
+
     protected override double FillService(ReadOnlySpan<Complex> nodes, TransformBlocks blocks)
     {
         var floor = isPrecise ? 1e-150 : EventTransforms.Floor;
         transforms ??= Array.ConvertAll(
             service.Branches,
-            branch => EventTransforms.Of(branch.Law, Arrivals.Rate, ticks.Last + 1, damping, floor)
+            branch => EventTransforms.OnLanes(branch.Law, Arrivals.Rate, ticks.Last + 1, damping, floor)
         );
         var (counts, times) = (new Complex[ticks.Last + 1], new Complex[ticks.Last + 1]);
         var (rows, n, cancellation) = (Table.Rows, Arrivals.Phases, 0.0);
-        work ??= new((2 * rows) + (Count * n * (n + 1)));
+        work ??= new((2 * rows) + counts.Length + (Count * n * (n + 1)));
         var byRow = work.Span[..(2 * rows)];
         foreach (var (b, branch) in service.Branches.Index())
         {
             work.Span.Clear();
+            var byTicks = work.Span.Slice(2 * rows, counts.Length);
+            var survivals = transforms[b](nodes, byTicks);
             for (var lane = 0; lane < nodes.Length; lane++)
             {
-                var s = nodes[lane];
-                var survival = transforms[b](s.Imaginary, counts);
+                var (s, survival) = (nodes[lane], survivals.Get(lane));
+                for (var r = 0; r < counts.Length; r++)
+                {
+                    counts[r] = byTicks[r].Get(lane);
+                }
+
                 Complete(s, survival, counts, times);
                 for (var r = 0; r < counts.Length; r++)
                 {
@@ -148,7 +176,7 @@ internal sealed class EmbeddedKernel : ServiceKernel
                 cancellation = Math.Max(cancellation, ((Arrivals.Rate + s) * survival).Magnitude);
             }
 
-            var series = work.Span.Slice(2 * rows, Count * n * n);
+            var series = work.Span.Slice((2 * rows) + counts.Length, Count * n * n);
             var spent = work.Span[^(Count * n)..];
             Table.Apply(byRow, byRow[rows..], series, spent);
             Add(branch, series, spent, blocks);
@@ -174,8 +202,8 @@ internal sealed class EmbeddedKernel : ServiceKernel
         (counts[^1], times[^1]) = double.IsInfinity(ticks.Beyond) ? (countsLeft, timeLeft) : (counts[^1], default);
 
         // Backward, an error grows by |1 + s/θ| a step, as it shrinks forward; but it starts from far less.
-        var growth = Math.Log((1 + (s / rate)).Magnitude);
-        for (var r = ticks.Last; r > 0 && Math.Log(ticks.Beyond / Dense.Epsilon) + (growth * ticks.Last) < 0; r--)
+        var isBetter = Math.Log(ticks.Beyond / Dense.Epsilon) + (Math.Log((1 + (s / rate)).Magnitude) * ticks.Last) < 0;
+        for (var r = ticks.Last; r > 0 && isBetter; r--)
         {
             times[r - 1] = (((rate + s) * times[r]) + counts[r]) / rate;
         }

@@ -84,6 +84,12 @@ internal abstract class ServiceKernel(ArrivalTicks arrivals, int capacity)
         return (blocks, new(blocks, Capacity, Ceiling, problem.Budget) { EndsAtCeiling = endsWhenFull });
     }
 
+    /// <summary>
+    /// The absolute error of the blocks on their line. For a unit of time spent on a level, the time that they give
+    /// the levels from k + 1 higher on errs by about Size × Fall^k.
+    /// </summary>
+    public virtual (double Size, double Fall) Stray() => default;
+
     /// <summary>Writes the blocks at eight nodes, and returns the relative rounding error that they bring.</summary>
     public double Fill(ReadOnlySpan<Complex> nodes, TransformBlocks blocks)
     {

@@ -22,7 +22,7 @@ internal sealed class TaggedTransform
 
     private readonly SharedTime time;
     private readonly Problem problem;
-    private readonly EventTransform[] transforms;
+    private readonly LaneEvents[] transforms;
     private readonly double[] entry;
     private readonly int m;
     private readonly int count;
@@ -43,7 +43,7 @@ internal sealed class TaggedTransform
         problem.Reserve(3.0 * (count + 4) * m * (m + 1) * ComplexLanes.Bytes, "the load or the number of states");
         transforms = Array.ConvertAll(
             time.Seen.Arrivals.Branches,
-            b => EventTransforms.Of(b.Law, time.Seen.Rate, count, damping)
+            b => EventTransforms.OnLanes(b.Law, time.Seen.Rate, count, damping)
         );
         entry = time.Entry(time.Cut);
         (blocks, spent, multiples, constants) = (
@@ -69,22 +69,22 @@ internal sealed class TaggedTransform
 
     private void Fill(ReadOnlySpan<Complex> nodes)
     {
-        var (counts, rate) = (new Complex[count], time.Seen.Rate);
+        var (counts, rate) = (new ComplexLanes[count], time.Seen.Rate);
         blocks.Span.Clear();
         spent.Span.Clear();
         foreach (var (b, branch) in time.Seen.Arrivals.Branches.Index())
         {
+            transforms[b](nodes, counts);
             for (var lane = 0; lane < nodes.Length; lane++)
             {
-                transforms[b](nodes[lane].Imaginary, counts);
                 var (lasting, inverse) = (1 / (Complex)rate, 1 / (rate + nodes[lane]));
                 for (var j = 0; j < count; j++)
                 {
-                    lasting = ((rate * lasting) - counts[j]) * inverse;
+                    lasting = ((rate * lasting) - counts[j].Get(lane)) * inverse;
                     spent.Span[(j * m) + branch.From].Add(lane, branch.Weight * lasting);
                     for (var to = 0; to < m; to++)
                     {
-                        blocks.Span[(((j * m) + branch.From) * m) + to].Add(lane, branch.To[to] * counts[j]);
+                        blocks.Span[(((j * m) + branch.From) * m) + to].Add(lane, branch.To[to] * counts[j].Get(lane));
                     }
                 }
             }

@@ -37,6 +37,72 @@ public class LateTimeTests
         );
     }
 
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(1, 7)]
+    [InlineData(2, 40)]
+    public void Means_from_the_busy_period_agree_with_those_from_the_levels(int model, int customers)
+    {
+        var bursts = Process.Map(
+            [
+                [-0.45, 0.1],
+                [0.3, -1.9],
+            ],
+            [
+                [0.3, 0.05],
+                [0.2, 1.4],
+            ]
+        );
+        var correlated = Process.SemiMarkov(
+            [
+                [0.9, 0.1],
+                [0.3, 0.7],
+            ],
+            [Distribution.Weibull(0.7, 0.6), Distribution.Lognormal(1.5, 1.5)]
+        );
+        var queue = new QueueModel(
+            model == 1 ? Process.Poisson(0.9) : bursts,
+            model == 0 ? Process.Independent(Distribution.Lognormal(1, 2)) : correlated,
+            start: new()
+            {
+                Customers = customers,
+                ServiceState = 1,
+                ArrivalState = 1,
+            }
+        );
+        Measure[] means =
+        [
+            new(Statistic.Mean, Quantity.Customers, time: 90),
+            new(Statistic.Mean, Quantity.Queued, time: 30),
+        ];
+
+        Assert.True(MeanCounts.Suit(new(new Problem(queue, means, new(), default)), 90));
+        Expect.Agree(Solver.Solve(queue, means, new() { Method = Method.Inversion }), Solver.Solve(queue, means));
+    }
+
+    /// <summary>
+    /// Once the start is forgotten, a rare overflow comes at the rate of 1 over its mean time, which needs no inversion.
+    /// </summary>
+    [Theory]
+    [InlineData(30)]
+    [InlineData(45)]
+    [InlineData(70)]
+    public void A_small_chance_of_being_full_under_a_heavy_tail_grows_at_the_rate_of_overflows(int capacity)
+    {
+        var found = Solver.Solve(
+            new QueueModel(Process.Poisson(0.4), Process.Independent(Distribution.Lognormal(1, 0.5)), capacity),
+            [
+                new(Statistic.Mean, Quantity.TimeToFull),
+                new(Statistic.Cdf, Quantity.TimeToFull, 400),
+                new(Statistic.Cdf, Quantity.TimeToFull, 800),
+            ]
+        );
+        var (expected, grown) = (400 / found[0].Value(), found[2].Estimate!.Value.Minus(found[1].Estimate!.Value));
+
+        Assert.InRange(Math.Abs(grown.Value - expected), 0, grown.Error + (1e-7 * expected));
+        Assert.InRange(grown.Error, 0, 1e-14);
+    }
+
     /// <summary>
     /// The way up starts where all levels are alike, and much of the weight goes on to the top, where they are not.
     /// </summary>

@@ -21,6 +21,9 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Busy;
 /// </remarks>
 internal sealed class MatrixKendall(WorkloadProcess work)
 {
+    /// <summary>Broyden's method holds the square of the square of this many phases.</summary>
+    public const int MostPhases = 24;
+
     /// <summary>
     /// Broyden's method takes about ten steps from the node before, and the plain iteration some hundreds.
     /// </summary>
@@ -59,11 +62,11 @@ internal sealed class MatrixKendall(WorkloadProcess work)
 
     /// <summary>
     /// u at nodes that lie close together, and its error relative to its largest entry. Under batches, it is that of
-    /// the busy period of a whole batch, by the phase in which that comes.
+    /// the busy period of a whole batch, by the phase in which that comes. G comes with it, row by row.
     /// </summary>
     /// <param name="nodes">The nodes.</param>
     /// <param name="mean">The mean busy period, for a first guess.</param>
-    public (Complex[] Tails, double Error)[] At(Complex[] nodes, double mean)
+    public (Complex[] Tails, double Error, Complex[] Passage)[] At(Complex[] nodes, double mean)
     {
         // The unknowns are G by columns, then u in units of this guess.
         var unit = 1 / (nodes[0] + (1 / mean));
@@ -106,7 +109,7 @@ internal sealed class MatrixKendall(WorkloadProcess work)
                 var error = (best.Change + best.Noise) * (identity - (best.Tails * before)).Inverse().InfinityNorm();
                 if (work.Batches is null)
                 {
-                    return (tails.ToArray(), error);
+                    return (tails.ToArray(), error, PassageOf(point).ToRowMajorArray());
                 }
 
                 var whole = (before * tails)
@@ -114,7 +117,8 @@ internal sealed class MatrixKendall(WorkloadProcess work)
                     .ToArray();
                 return (
                     whole,
-                    2 * error * work.Ticks.PeakBatch * tails.InfinityNorm() / whole.Max(tail => tail.Magnitude)
+                    2 * error * work.Ticks.PeakBatch * tails.InfinityNorm() / whole.Max(tail => tail.Magnitude),
+                    PassageOf(point).ToRowMajorArray()
                 );
             }
         );

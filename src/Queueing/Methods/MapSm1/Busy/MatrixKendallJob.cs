@@ -15,9 +15,6 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Busy;
 /// </summary>
 internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
 {
-    /// <summary>Broyden's method holds the square of the square of this many phases.</summary>
-    private const int MostPhases = 24;
-
     /// <summary>With fewer ticks in a service than this, eliminating levels is quick, and keeps more digits.</summary>
     private const int FewTicks = 1000;
 
@@ -58,7 +55,7 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
     public override Method MethodOf(Measure measure) => Method.Inversion;
 
     public override Claim ClaimOf(Measure measure) =>
-        Phases > MostPhases || Service.Branches.Any(branch => branch.Law.HasAtoms) ? Claim.None
+        Phases > MatrixKendall.MostPhases || Service.Branches.Any(branch => branch.Law.HasAtoms) ? Claim.None
         : Service.IsHeavy
         || Problem.Options.Method == Method.Workload
         || BlockSize.Of(Arrivals, Service, FewTicks, needsTicks: true).Ticks >= FewTicks
@@ -113,7 +110,7 @@ internal sealed class MatrixKendallJob(Problem problem) : InvertingJob(problem)
             {
                 var worst = 0.0;
                 foreach (
-                    var (lane, (tails, error)) in equation
+                    var (lane, (tails, error, _)) in equation
                         .At(nodes.ToArray(), mean.Value / work.Ticks.MeanBatch)
                         .Index()
                 )

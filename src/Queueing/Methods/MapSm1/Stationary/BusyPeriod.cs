@@ -18,10 +18,12 @@ internal sealed class BusyPeriod : Invertible
     private readonly Problem problem;
     private readonly double[] entry;
     private readonly Estimate mean;
+    private readonly Lazy<List<(double Time, double[] Change)>?> ends;
 
     public BusyPeriod(DepartureChain chain, Problem problem)
     {
         (this.chain, this.problem) = (chain, problem);
+        ends = new(() => Jumps.Upto(new(Arrivals, chain.Blocks.Service, chain.Capacity, Horizon), 1, entry!, Horizon));
         var (blocks, empty) = (chain.Blocks, Dense.Sum(chain.FirstStarts));
         if (!(empty > 1e-280))
         {
@@ -89,8 +91,8 @@ internal sealed class BusyPeriod : Invertible
                             : Math.Max(m.At!.Value, chain.Blocks.Service.Mean)
                     );
 
-    private List<(double Time, double[] Change)>? Ends =>
-        field ??= Jumps.Upto(new(Arrivals, chain.Blocks.Service, chain.Capacity, Horizon), 1, entry, Horizon);
+    /// <summary>Null if they are too many, which takes as long to find out.</summary>
+    private List<(double Time, double[] Change)>? Ends => ends.Value;
 
     public override Estimate Moment(int order) =>
         chain.Blocks.Service.Branches.Any(branch => !branch.Law.HasMoment(order)) ? Estimate.Infinite

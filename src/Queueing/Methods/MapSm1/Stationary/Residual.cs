@@ -29,7 +29,7 @@ internal sealed class Residual(Distribution law, double rate, int count)
 
     public AtNodes Transform(double damping)
     {
-        var (whole, value) = (EventTransforms.Of(law, 0, 1, damping), new Complex[1]);
+        var (whole, value) = (EventTransforms.Of(law, damping), new Complex[1]);
         var last = Math.Max(
             count,
             Counts.Extent(1e-20 * Counts.AtLeast(Math.Min(count, Counts.Extent(Dense.Negligible) - 1)))

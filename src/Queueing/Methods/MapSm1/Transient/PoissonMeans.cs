@@ -1,27 +1,20 @@
 using System.Numerics;
 using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
-using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Markov;
-using QueueCluster.Queueing.Measures;
 using QueueCluster.Queueing.Methods.MG1;
 using QueueCluster.Queueing.Models;
-using QueueCluster.Queueing.Solving;
 
 namespace QueueCluster.Queueing.Methods.MapSm1.Transient;
 
-/// <summary>
-/// The transforms of the mean numbers present and queued in M/G/1 without a capacity. They need no levels, so the
-/// length of the service's tail costs nothing.
-/// </summary>
+/// <summary>The <see cref="MeanCounts"/> of M/G/1.</summary>
 /// <remarks>
 /// With B the busy period's transform from the <see cref="KendallEquation"/>, the queue that starts with n customers
 /// is empty with the transform P = B^n / (s + λ − λB). The rest of the time is spent in services, of transform L, so
-/// these end at the rate L (1 − sP) / (1 − L). The number present is the start plus the arrivals less those
-/// departures. That subtraction is counted in the rounding.
+/// these end at the rate L (1 − sP) / (1 − L). Their subtraction from the arrivals is counted in the rounding.
 /// </remarks>
-internal sealed class PoissonMeans(QueueModel queue)
+internal sealed class PoissonMeans(QueueModel queue) : MeanCounts
 {
     private readonly double rate = queue.Arrivals.PoissonRate!.Value;
     private readonly Distribution law = queue.Service.Marginal();
@@ -30,20 +23,9 @@ internal sealed class PoissonMeans(QueueModel queue)
         queue.Arrivals.PoissonRate!.Value
     ).Transform(0, false);
 
-    /// <summary>
-    /// Whether a problem asks only for these means, of a stable queue with a tail that many levels would follow.
-    /// </summary>
-    public static bool Suit(Problem problem) =>
-        problem.Queue
-            is { Capacity: null, Arrivals.PoissonRate: not null, Service: { States: 1, IsHeavy: true }, IsStable: true }
-        && !problem.Queue.Features.HasFlag(Feature.BatchArrivals)
-        && problem.Options.Method == Method.Auto
-        && problem.Measures.All(measure => measure.Statistic == Statistic.Mean);
+    public override double NodeCost => 10 * EventTransforms.Cost(law);
 
-    /// <summary>
-    /// Fills in each output with the mean number present less so many in service, and returns the rounding.
-    /// </summary>
-    public double Evaluate(ReadOnlySpan<Complex> nodes, int[] served, Span<ComplexLanes> outputs)
+    public override double Evaluate(ReadOnlySpan<Complex> nodes, int[] served, Span<ComplexLanes> outputs)
     {
         var (start, worst) = (queue.Start.Customers, 0.0);
         var unit = busy(nodes, outputs[..1]) + law.Rounding + (8 * Dense.Epsilon);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Jobs;
 using QueueCluster.Queueing.Kernels;
@@ -51,22 +52,44 @@ internal sealed class TimeToFull(ArrivalTicks arrivals, double[] entry, Problem 
     {
         var kernel = Kernel(damping);
         var (blocks, elimination) = kernel.Workspace(problem, endsWhenFull: true);
+        var stray = new Lazy<double>(Stray);
         return (nodes, outputs) =>
         {
-            var rounding = kernel.Fill(nodes, blocks);
+            var noise = ofCdf && nodes[^1].Imaginary != 0 ? stray.Value : 0;
+            Solve(nodes, out outputs[0], out var rounding);
+            return rounding + noise;
+        };
+
+        ReadOnlySpan<ComplexLanes> Solve(ReadOnlySpan<Complex> nodes, out ComplexLanes value, out double rounding)
+        {
+            rounding = kernel.Fill(nodes, blocks);
             var levels = elimination.Solve(problem.Queue.Start.Customers, kernel.Entry(entry), ofCdf ? 1e-280 : 1e-22);
+            var top = Math.Min(capacity, levels.Length);
 
             // Once full, a queue spends the rest of that service on the top level, and has then ended.
-            outputs[0] = ComplexLanes.Sum(
-                ofCdf ? levels[Math.Min(capacity, levels.Length)..] : levels[..Math.Min(capacity, levels.Length)]
-            );
+            value = ComplexLanes.Sum(ofCdf ? levels[top..] : levels[..top]);
             for (var lane = 0; lane < nodes.Length && ofCdf; lane++)
             {
-                outputs[0].Add(lane, elimination.Ended.Get(lane) / nodes[lane]);
+                value.Add(lane, elimination.Ended.Get(lane) / nodes[lane]);
             }
 
-            return rounding + elimination.Rounding + (Dense.Epsilon * capacity);
-        };
+            rounding += elimination.Rounding + (Dense.Epsilon * capacity);
+            return levels[..top];
+        }
+
+        // What the blocks' absolute error adds to a small cdf, relative to the line's first and largest value.
+        double Stray()
+        {
+            var (size, fall) = kernel.Stray();
+            var levels = Solve([.. Enumerable.Repeat<Complex>(damping, ComplexLanes.Count)], out var value, out _);
+            var reaching = 0.0;
+            for (var level = Math.Max(1, capacity + 1 - kernel.Count); level < levels.Length; level++)
+            {
+                reaching += levels[level].Size(0) * Math.Pow(fall, capacity - level - 1);
+            }
+
+            return size * reaching / Math.Max(value.Size(0), double.Epsilon);
+        }
     }
 
     private ServiceKernel Kernel(double damping) =>

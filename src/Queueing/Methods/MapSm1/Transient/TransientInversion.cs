@@ -11,13 +11,21 @@ namespace QueueCluster.Queueing.Methods.MapSm1.Transient;
 /// <summary>
 /// The measures at times that share one Fourier series. Nodes are added until every value settles. Jumps are taken out
 /// of the transform and put back exactly, a time on a kink is read from the left, and what a <see cref="Ripple"/> above
-/// the last node could add is counted in the error. Times that rounding keeps from settling get a gentle series.
+/// the last node could add is counted in the error. Times that rounding keeps from settling get a gentle series, and
+/// if that was of the means alone, then one over the levels, where that is bearable.
 /// </summary>
 /// <param name="queue">The queue.</param>
 /// <param name="source">Where nodes are computed.</param>
 /// <param name="times">The times, the latest first.</param>
 /// <param name="isGentle">Whether to take <see cref="Contour.Gentle"/>.</param>
-internal sealed class TransientInversion(TransientQueue queue, NodeSource source, double[] times, bool isGentle = false)
+/// <param name="needsLevels">Whether <see cref="MeanCounts"/> have had their tries.</param>
+internal sealed class TransientInversion(
+    TransientQueue queue,
+    NodeSource source,
+    double[] times,
+    bool isGentle = false,
+    bool needsLevels = false
+)
 {
     private const string Cause = "the service times make the answer too rough at this time";
 
@@ -26,14 +34,15 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
 
     private readonly Problem problem = queue.Problem;
     private readonly Ripple ripple = queue.Ripple;
-    private readonly TransientTransform counts = new(
-        queue,
-        TransientTransform.Kind.Counts,
-        Contour.Of(isGentle).Exponent / times[0],
-        Contour.Of(isGentle)
-    );
     private (double Time, double[] Change)[]? jumps;
     private Dictionary<double, double>? coherent;
+
+    private TransientTransform.Kind Kind { get; } =
+        needsLevels || !MeanCounts.Suit(queue, times[0])
+            ? TransientTransform.Kind.Counts
+            : TransientTransform.Kind.Means;
+
+    private TransientTransform Counts => field ??= new(queue, Kind, Contour.Exponent / times[0], Contour);
 
     private double Rate => queue.Arrivals.PeakRate;
 
@@ -47,7 +56,7 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
 
         // A kink just after the latest time is felt too.
         var kinks = DelaySums.Upto(breakpoints.Distinct(), 1.06 * times[0], 100_000);
-        var series = Series(counts, TransientTransform.Kind.Counts);
+        var series = Series(Counts, Kind);
         var found = new Dictionary<double, (Estimate[] Values, Window Window)>();
         var (open, rounded) = (times.ToList(), new List<double>());
         var least = Math.Max(
@@ -88,13 +97,21 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
         if (problem.Options.Method != Method.Potential)
         {
             var again =
-                isGentle || rounded.Count == 0
+                rounded.Count == 0
+                || (
+                    isGentle
+                    && (
+                        Kind == TransientTransform.Kind.Counts
+                        || !new TransientWork(queue).AreLevelsBearable(rounded.Max())
+                    )
+                )
                     ? []
                     : await new TransientInversion(
                         queue,
                         source,
                         [.. rounded.OrderDescending()],
-                        isGentle: true
+                        isGentle: true,
+                        needsLevels: isGentle
                     ).SolveAsync();
             return times.Select(time =>
                 Better(
@@ -136,7 +153,7 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
                 times[0],
                 Contour,
                 1,
-                counts.NodeCost
+                Counts.NodeCost
             );
 
             // The bound is often so small that the first nodes leave mostly their own error in it.
@@ -175,7 +192,7 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
             );
 
     private (double, Func<Measure, Answer>) Reader(double time, Estimate[] values, string note) =>
-        (time, measure => new(counts.Functions.Read(measure, values), queue.Floor, note));
+        (time, measure => new(Counts.Functions.Read(measure, values), queue.Floor, note));
 
     private NodeLine Line(TransientTransform.Kind kind) =>
         new((int)kind, Contour.Exponent / times[0], IsGentle: isGentle);
@@ -199,12 +216,10 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
     /// </summary>
     private (double, double[])[]? NearbyJumps()
     {
-        var nearby = queue
-            .JumpsUpto(counts.Kernel.Capacity, 1.5 * times[0])
-            ?.FindAll(jump => jump.Time > times[^1] / 2);
-        return nearby is null || (long)nearby.Count * counts.Outputs > MostJumpTerms
+        var nearby = queue.JumpsUpto(Counts.Capacity, 1.5 * times[0])?.FindAll(jump => jump.Time > times[^1] / 2);
+        return nearby is null || (long)nearby.Count * Counts.Outputs > MostJumpTerms
             ? null
-            : [.. nearby.Select(jump => (jump.Time, counts.Functions.Of(jump.Change)))];
+            : [.. nearby.Select(jump => (jump.Time, Counts.Functions.Of(jump.Change)))];
     }
 
     private void RemoveJumps(Complex s, NodeValue node)
@@ -232,7 +247,12 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
         var passed = TransientTransform.Passed(Rate, series.HighestFrequency / 3);
         var departures = Math.Max(Rate, ripple.LowestFrequency / Math.PI);
         var smoothing = jumps is null ? 1 : Math.Min(1, 4 * passed * departures / (series.HighestFrequency / 3));
-        return Math.Min(surviving, smoothing * (await CoherentAsync())[time]);
+
+        // The bound from idle periods needs the levels, and a heavy tail leaves it large.
+        return Math.Min(
+            surviving,
+            smoothing * (Kind == TransientTransform.Kind.Means ? 1 : (await CoherentAsync())[time])
+        );
     }
 
     private Estimate[] Estimates(Inverted[] values, double time, double unseen)
@@ -248,14 +268,14 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
             .. values.Select(
                 (inverted, i) =>
                 {
-                    var (value, order) = (inverted.Value + passedJumps[i], counts.Functions.OrderOf(i));
+                    var (value, order) = (inverted.Value + passedJumps[i], Counts.Functions.OrderOf(i));
                     var perCustomer =
                         order == 0 ? 1 : 2 * order * (1 + Math.Pow(Math.Abs(value), (order - 1.0) / order));
 
                     // What leaks in is the function up to so many times later, when the queue can be that many times
                     // longer.
                     var later = Math.Min(
-                        Math.Pow(counts.Kernel.Capacity, order),
+                        Math.Pow(Counts.Capacity, order),
                         Math.Pow(1 + (Contour.Period / FourierSeries.Share), order)
                             * (1 + Math.Abs(value) + Math.Pow(problem.Queue.Start.Customers, order))
                     );
@@ -263,7 +283,7 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
                         value,
                         inverted.Truncation
                             + inverted.Rounding
-                            + (counts.Excess * queue.PerExcess(time, order, counts.Kernel.Capacity))
+                            + (Counts.Excess * queue.PerExcess(time, order, Counts.Capacity))
                             + (unseen * perCustomer)
                             + (4 * Contour.Aliasing * later)
                     );
@@ -275,9 +295,9 @@ internal sealed class TransientInversion(TransientQueue queue, NodeSource source
     private bool IsSettled(double time, Estimate[] values) =>
         Enumerable
             .Range(0, values.Length)
-            .All(i => counts.Functions.OrderOf(i) > 0 || values[i].Error <= queue.Floor / 1.1)
+            .All(i => Counts.Functions.OrderOf(i) > 0 || values[i].Error <= queue.Floor / 1.1)
         && queue
             .MeasuresAt(time)
             .Where(measure => measure.Order > 0)
-            .All(measure => new Answer(counts.Functions.Read(measure, values), queue.Floor).Meets(problem.Accuracy));
+            .All(measure => new Answer(Counts.Functions.Read(measure, values), queue.Floor).Meets(problem.Accuracy));
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using QueueCluster.Queueing.Distributions;
 using QueueCluster.Queueing.Inversion;
 using QueueCluster.Queueing.Kernels;
 using QueueCluster.Queueing.Levels;
@@ -31,23 +30,30 @@ internal sealed class TransientTransform(
         /// keeps only the share of a ripple that it would let through.
         /// </summary>
         Coherence,
+
+        /// <summary>The means alone, where <see cref="MeanCounts"/> fit.</summary>
+        Means,
     }
 
-    public ServiceKernel Kernel { get; } =
-        kind == Kind.Potential
-            ? new EmbeddedKernel(transient.Arrivals, transient.Problem.Queue.Service, transient.Reach(0), damping)
-            : ServiceKernel.Cheapest(
-                transient.Arrivals,
-                transient.Problem.Queue.Service,
-                transient.Reach(1.5 * contour.Exponent / damping),
-                damping,
-                excess: transient.AllowedExcess(contour.Exponent / damping, contour == Contour.Usual)
-            );
+    /// <summary>The highest level that is followed.</summary>
+    public int Capacity { get; } = transient.Reach(kind == Kind.Potential ? 0 : 1.5 * contour.Exponent / damping);
+
+    public ServiceKernel Kernel =>
+        field ??=
+            kind == Kind.Potential
+                ? new EmbeddedKernel(transient.Arrivals, transient.Problem.Queue.Service, Capacity, damping)
+                : ServiceKernel.Cheapest(
+                    transient.Arrivals,
+                    transient.Problem.Queue.Service,
+                    Capacity,
+                    damping,
+                    excess: transient.AllowedExcess(contour.Exponent / damping, contour == Contour.Usual)
+                );
 
     public CountFunctions Functions =>
         field ??= new(
             transient.MeasuresUpto(contour.Exponent / damping),
-            Kernel.Capacity,
+            Capacity,
             transient.Problem.Queue.Start.Customers
         );
 
@@ -56,18 +62,9 @@ internal sealed class TransientTransform(
 
     public int Outputs => kind == Kind.Coherence ? 1 : Functions.Count;
 
-    public double NodeCost =>
-        Means is not null
-            ? 10 * EventTransforms.Cost(transient.Problem.Queue.Service.Marginal())
-            : Kernel.NodeCost * (kind == Kind.Potential ? 200 * Kernel.Capacity : 1);
+    public double NodeCost => Means?.NodeCost ?? (Kernel.NodeCost * (kind == Kind.Potential ? 200 * Capacity : 1));
 
-    /// <summary>
-    /// The way without levels, where it fits. What its rounding misses is tried again by elimination.
-    /// </summary>
-    private PoissonMeans? Means { get; } =
-        kind == Kind.Counts && contour == Contour.Usual && PoissonMeans.Suit(transient.Problem)
-            ? new(transient.Problem.Queue)
-            : null;
+    private MeanCounts? Means { get; } = kind == Kind.Means ? MeanCounts.Of(transient) : null;
 
     /// <summary>The share of a ripple at a frequency that an exponential time of the given rate lets through.</summary>
     public static double Passed(double rate, double frequency) => rate / double.Hypot(rate, frequency);
@@ -85,7 +82,7 @@ internal sealed class TransientTransform(
         var rounding = Kernel.Fill(nodes, blocks);
         if (kind == Kind.Potential)
         {
-            var levels = new ComplexLanes[Kernel.Capacity + 1];
+            var levels = new ComplexLanes[Capacity + 1];
             for (var lane = 0; lane < nodes.Length; lane++)
             {
                 PotentialMethod.Transform(transient.Problem, blocks, nodes[lane], lane, levels);
@@ -108,7 +105,7 @@ internal sealed class TransientTransform(
             return rounding;
         }
 
-        var floor = 1e-19 / Math.Pow(Kernel.Capacity, Functions.HighestOrder);
+        var floor = 1e-19 / Math.Pow(Capacity, Functions.HighestOrder);
         var occupancy = elimination.Solve(queue.Start.Customers, entry, floor);
         Functions.Apply(occupancy, outputs);
         return rounding + elimination.Rounding;
@@ -121,7 +118,7 @@ internal sealed class TransientTransform(
     {
         var arrivals = transient.Arrivals;
         var places =
-            arrivals.Batches?.Cut(Kernel.Capacity).Places(Kernel.Capacity).Where(own => own[0] > 0).ToArray()
+            arrivals.Batches?.Cut(Capacity).Places(Capacity).Where(own => own[0] > 0).ToArray()
             ??
             [
                 [1],

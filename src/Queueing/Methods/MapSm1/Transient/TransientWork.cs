@@ -5,7 +5,7 @@ using QueueCluster.Queueing.Models;
 namespace QueueCluster.Queueing.Methods.MapSm1.Transient;
 
 /// <summary>
-/// What the ways to the number present at a time are expected to take. No choice of method rests on it.
+/// What the ways to the number present at a time are expected to take. Only whether to try once more rests on it.
 /// </summary>
 internal sealed class TransientWork(TransientQueue queue)
 {
@@ -33,7 +33,9 @@ internal sealed class TransientWork(TransientQueue queue)
         var (work, bytes) = (0.0, 0.0);
         foreach (var latest in FourierSeries.Group(times).Select(group => group[0]))
         {
-            var (phases, count, levels, cost) = SizeOf(latest);
+            var (phases, count, levels, cost) = MeanCounts.Suit(queue, latest)
+                ? (0, 0, 0, MeanCounts.Of(queue).NodeCost)
+                : SizeOf(latest);
             var ripple = queue.Ripple;
             var nodes =
                 ripple.Surviving(0, latest) > queue.Floor && IsCoherent(latest)
@@ -52,6 +54,9 @@ internal sealed class TransientWork(TransientQueue queue)
         return (work, bytes);
     }
 
+    /// <summary>Whether a gentle series over the levels up to a time takes no more than a second try may.</summary>
+    public bool AreLevelsBearable(double time) => 4 * SmoothNodes * SizeOf(time).Cost <= Costs.Bearable;
+
     /// <summary>The phases, blocks and levels of a node up to a time, and its multiplications.</summary>
     private (double Phases, double Count, double Levels, double Cost) SizeOf(double time)
     {
@@ -64,13 +69,13 @@ internal sealed class TransientWork(TransientQueue queue)
 
         // The blocks of a heavy tail are too slow to list for a forecast.
         var (law, phases, count) = (Model.Service.Marginal(), Model.Service.States * queue.Arrivals.Phases, 32.0);
-        var (allowed, most) = (queue.AllowedExcess(time, true), PoissonMeans.Suit(queue.Problem) ? 0 : reach);
-        while (count < most && law.StopLoss(count / (queue.Arrivals.PeakRate * queue.Arrivals.PeakBatch)) > allowed)
+        var allowed = queue.AllowedExcess(time, true);
+        while (count < reach && law.StopLoss(count / (queue.Arrivals.PeakRate * queue.Arrivals.PeakBatch)) > allowed)
         {
             count *= 1.25;
         }
 
-        count = Math.Min(count, most);
+        count = Math.Min(count, reach);
         return (
             phases,
             count,

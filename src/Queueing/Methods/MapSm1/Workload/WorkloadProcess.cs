@@ -108,5 +108,5 @@ internal sealed class WorkloadProcess
 
     /// <summary>The transform of each branch's law on a line.</summary>
     public EventTransform[] LawsAt(double damping) =>
-        Array.ConvertAll(Service.Branches, branch => EventTransforms.Of(branch.Law, 0, 1, damping));
+        Array.ConvertAll(Service.Branches, branch => EventTransforms.Of(branch.Law, damping));
 }
