@@ -37,6 +37,8 @@ internal static class Subjects
         new("poisson-busy-period", Method.Auto, Families.PoissonBusyPeriod, Method.Inversion) { Models = 300 },
         new("bursty-busy-period", Method.Workload, Families.BurstyBusyPeriod, Method.Inversion) { Models = 300 },
         new("general-transient", Method.Auto, Families.GeneralTransient) { Models = 300 },
+        new("late-means", Method.Auto, HeavyFamilies.LateMeans, Method.Inversion) { Models = 300 },
+        new("rare-overflow", Method.Auto, HeavyFamilies.RareOverflow) { Models = 300 },
         new("unlimited-counts", Method.Auto, Families.UnlimitedCounts, Method.Inversion) { Models = 300 },
         new("unlimited-times", Method.Auto, Families.UnlimitedTimes, Method.Workload) { Models = 300 },
         new("workload", Method.Workload, Families.UnlimitedTimes),

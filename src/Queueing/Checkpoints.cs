@@ -22,15 +22,18 @@ internal sealed class Checkpoints(Budget budget, double total, string name, para
     private double done;
     private double kept;
     private double reported;
+    private int page;
 
     private string Key =>
         field ??=
             $"{name}-{Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(Joined(inputs).AsSpan())), 0, 8)}";
 
+    private string PageKey => page == 0 ? Key : $"{Key}-{page}";
+
     /// <summary>The state that an earlier try left, if any.</summary>
     public double[][]? Recall()
     {
-        if (journal?.Recall(Key) is not { } joined)
+        if (journal?.Recall(PageKey) is not { } joined)
         {
             return null;
         }
@@ -63,7 +66,7 @@ internal sealed class Checkpoints(Budget budget, double total, string name, para
     {
         kept = done;
         journal?.Keep(
-            Key,
+            PageKey,
             Joined(
                 [
                     [done],
@@ -71,6 +74,22 @@ internal sealed class Checkpoints(Budget budget, double total, string name, para
                 ]
             )
         );
+    }
+
+    /// <summary>For a state that only grows: the parts that an earlier try added, in order.</summary>
+    public IEnumerable<double[][]> RecallAdded()
+    {
+        for (; Recall() is { } added; page++)
+        {
+            yield return added;
+        }
+    }
+
+    /// <summary>Keeps what such a state has gained since the last time.</summary>
+    public void Add(params double[][] gained)
+    {
+        Keep(gained);
+        page++;
     }
 
     private static double[] Joined(double[][] parts)

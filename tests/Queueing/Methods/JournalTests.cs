@@ -30,6 +30,7 @@ public class JournalTests
     [InlineData("arrival-chain")]
     [InlineData("busy-slots")]
     [InlineData("tagged-line")]
+    [InlineData("events")]
     public async Task A_loop_goes_on_from_its_last_checkpoint(string loop)
     {
         var (queue, measure, method) = Study(loop);
@@ -106,6 +107,16 @@ public class JournalTests
                     start: new() { Customers = 890 }
                 ).WithServers(6),
                 new(Statistic.Mean, Quantity.Wait, time: 1),
+                Method.Auto
+            ),
+            "events" => (
+                new(
+                    Process.Independent(Distribution.Gamma(2.5, 2.1)),
+                    Process.Independent(Distribution.Gamma(1.5, 2)),
+                    40,
+                    clock: Clock.Rounding(1)
+                ),
+                loss,
                 Method.Auto
             ),
             "descent" => (new(Ring(2), heavy, 1000), loss, Method.Auto),

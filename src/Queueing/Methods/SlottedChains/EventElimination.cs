@@ -18,6 +18,9 @@ internal sealed class EventElimination
     /// <summary>The relative change at which X has settled. It counts as an error of each level.</summary>
     public const double Settled = 1e-14;
 
+    /// <summary>Hundreds of megabytes of factors take so many times longer to store, by the number, than a small state.</summary>
+    private const double StoreWeight = 2;
+
     private readonly Race race;
     private readonly Stretch? top;
     private readonly Budget budget;
@@ -58,9 +61,35 @@ internal sealed class EventElimination
     /// <summary>Removes more levels, until the top has the given number.</summary>
     public void Extend(int levels)
     {
+        var (count, numbers) = (factors.Count, f * (race.Risen + (2.0 * f)));
+        var cost = 2 * f * numbers;
+        var checkpoints = new Checkpoints(budget, (levels - Top) * cost, "events", [Top, levels], passage, falls);
+        foreach (var added in checkpoints.RecallAdded())
+        {
+            (Top, isSettled, HasLeastFall) = ((int)added[0][0], added[0][1] > 0, added[0][2] > 0);
+            (passage, ended) = (added[1], added[2]);
+            factors.AddRange(added[3..].Chunk(3).Select(factor => (factor[0], factor[1], factor[2])));
+            count = factors.Count;
+        }
+
         for (; Top < levels && !(isSettled && ended.Length == 0); Top++)
         {
-            budget.Cancellation.ThrowIfCancellationRequested();
+            var gained = ((factors.Count - count) * numbers) + passage.Length;
+            if (checkpoints.IsDue(isSettled ? numbers : cost, StoreWeight * gained))
+            {
+                checkpoints.Add(
+                    [
+                        [Top, isSettled ? 1 : 0, HasLeastFall ? 1 : 0],
+                        passage,
+                        ended,
+                        .. factors
+                            .Skip(count)
+                            .SelectMany(factor => new[] { factor.Returns, factor.Visits, factor.Falls }),
+                    ]
+                );
+                count = factors.Count;
+            }
+
             var (later, sooner) = ended.Length > 0 ? race.Pull(ended, [], 1) : ([], []);
             if (!isSettled)
             {
