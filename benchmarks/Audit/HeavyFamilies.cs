@@ -10,7 +10,9 @@ namespace QueueCluster.Benchmarks.Audit;
 /// <summary>Random queues of one server with heavy-tailed service, followed from their start.</summary>
 internal static class HeavyFamilies
 {
-    /// <summary>Means at times by which some hundred customers may have come, which is too many levels to be quick.</summary>
+    /// <summary>
+    /// Means at times by which some hundred customers may have come, which is too many levels to be quick.
+    /// </summary>
     public static Sitting LateMeans(Draw draw)
     {
         var queue = new QueueModel(

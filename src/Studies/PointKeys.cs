@@ -8,7 +8,9 @@ using QueueCluster.Studies.Reading;
 
 namespace QueueCluster.Studies;
 
-/// <summary>A model's hash. Code that handles a <see cref="UInt128"/> itself cannot be compiled ahead of time.</summary>
+/// <summary>
+/// A model's hash. Code that handles a <see cref="UInt128"/> itself cannot be compiled ahead of time.
+/// </summary>
 internal readonly record struct ModelKey(ulong Low, ulong High);
 
 /// <summary>

@@ -53,6 +53,27 @@ public sealed class JournalTests : IAsyncLifetime, IDisposable
     [SkippableTheory]
     [InlineData(false)]
     [InlineData(true)]
+    public async Task A_point_that_is_stored_again_has_its_later_rows(bool isPostgres)
+    {
+        await OpenAsync(isPostgres);
+        await store.SavePointsAsync(Id, [Saying(1, "failed"), Saying(2, "kept")]);
+        await store.SavePointsAsync(Id, [Saying(0, "new"), Saying(1, "solved"), Saying(2, "kept")]);
+        var read = new List<string>();
+        await store.ReadPointsAsync(Id, (_, rows) => read.Add(rows));
+        Assert.Equal(["[\"new\"]", "[\"solved\"]", "[\"kept\"]"], read);
+
+        static StoredPoint Saying(int index, string word) =>
+            new(
+                index,
+                "{}"u8.ToArray(),
+                Encoding.UTF8.GetBytes(word.PadRight(16)),
+                Encoding.UTF8.GetBytes($"[\"{word}\"]")
+            );
+    }
+
+    [SkippableTheory]
+    [InlineData(false)]
+    [InlineData(true)]
     public async Task Rows_are_found_by_the_beginning_of_their_keys(bool isPostgres)
     {
         await OpenAsync(isPostgres);

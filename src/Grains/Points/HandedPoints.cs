@@ -9,7 +9,9 @@ namespace QueueCluster.Grains.Points;
 /// <param name="Indices">Their places in the sweep.</param>
 /// <param name="Keys">Their keys.</param>
 /// <param name="Stored">Their rows; null if there are none, and empty if they are damaged.</param>
-/// <param name="Related">For a search, the rows of those that differ from each only in range, bound or direction.</param>
+/// <param name="Related">
+/// For a search, the rows of those that differ from each only in range, bound or direction.
+/// </param>
 /// <param name="Begun">The study's points that have checkpoints.</param>
 internal sealed record HandedPoints(
     Study Study,

@@ -6,7 +6,9 @@ using QueueCluster.Studies;
 
 namespace QueueCluster.Grains.Points;
 
-/// <summary>One thread's share of a hand-out. It finishes each point that it takes, so those finished are the first ones.</summary>
+/// <summary>
+/// One thread's share of a hand-out. It finishes each point that it takes, so those finished are the first ones.
+/// </summary>
 internal sealed class Lane(Workshop workshop, Handout handout, HandedPoints points)
 {
     private volatile PointProgress? progress;

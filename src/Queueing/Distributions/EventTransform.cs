@@ -10,7 +10,9 @@ namespace QueueCluster.Queueing.Distributions;
 /// </summary>
 internal delegate Complex EventTransform(double frequency, Span<Complex> counts);
 
-/// <summary>An <see cref="EventTransform"/> at up to eight nodes of its line. Other lanes hold nothing of use.</summary>
+/// <summary>
+/// An <see cref="EventTransform"/> at up to eight nodes of its line. Other lanes hold nothing of use.
+/// </summary>
 internal delegate ComplexLanes LaneEvents(ReadOnlySpan<Complex> nodes, Span<ComplexLanes> counts);
 
 internal static class EventTransforms

@@ -133,13 +133,18 @@ internal sealed class Panel
         }
     }
 
-    /// <summary>The larger of the last two Legendre coefficients of the polynomial through some values at the nodes, over its degree.</summary>
+    /// <summary>
+    /// The larger of the last two Legendre coefficients of the polynomial through some values at the nodes, over its
+    /// degree.
+    /// </summary>
     public static double Roughness(double[] values) =>
         Enumerable
             .Range(Order - 2, 2)
             .Max(n => Math.Abs(values.Select((value, j) => value * Rule.GetWeight(j) * ByNode[(j * Order) + n]).Sum()));
 
-    /// <summary>By polynomial, then node: half of each Lagrange polynomial at the nodes of the lower (−1) or upper (1) half.</summary>
+    /// <summary>
+    /// By polynomial, then node: half of each Lagrange polynomial at the nodes of the lower (−1) or upper (1) half.
+    /// </summary>
     public static double[] Lagrange(int side) =>
         [
             .. from own in Abscissas

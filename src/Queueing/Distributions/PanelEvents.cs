@@ -38,12 +38,13 @@ internal sealed class PanelEvents
     {
         // Events favour longer times. So a panel that later ones outweigh at a count of 0 matters to no count.
         (this.nearZero, ended, var later) = (nearZero, beyond, 0.0);
-        foreach (
-            var panel in Enumerable
-                .Reverse(all)
-                .Where(panel => Dense.Sum(panel.Weights) > EventTransforms.Floor * later)
-        )
+        foreach (var panel in Enumerable.Reverse(all))
         {
+            if (Dense.Sum(panel.Weights) <= EventTransforms.Floor * later)
+            {
+                continue;
+            }
+
             var damped = new double[Panel.Order];
             for (var j = 0; j < Panel.Order; j++)
             {
@@ -110,6 +111,8 @@ internal sealed class PanelEvents
         return new(panel, damped, first, weights);
     }
 
-    /// <summary>A panel, its damped weights, and those times the chance of each count from a first, count by count.</summary>
+    /// <summary>
+    /// A panel, its damped weights, and those times the chance of each count from a first, count by count.
+    /// </summary>
     private sealed record Weighted(Panel Panel, double[] Damped, int First, double[] Weights);
 }

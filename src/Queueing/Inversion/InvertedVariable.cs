@@ -231,7 +231,9 @@ internal sealed class InvertedVariable(Invertible law, Problem problem, int tran
         }
     }
 
-    /// <summary>Chernoff's bound on the cdf a period after a line's latest time, from where most of its leak comes.</summary>
+    /// <summary>
+    /// Chernoff's bound on the cdf a period after a line's latest time, from where most of its leak comes.
+    /// </summary>
     private double LaterCdf(Line line)
     {
         var s = 1 / ((line.Series.Contour.Period + 1) * line.Latest);

@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics;
 
 namespace QueueCluster.Queueing.Kernels;
 
-/// <summary>Point-by-point loops over complex numbers as an FFT leaves them, each real part before its imaginary one.</summary>
+/// <summary>
+/// Point-by-point loops over complex numbers as an FFT leaves them, each real part before its imaginary one.
+/// </summary>
 internal static class PointKernels
 {
     /// <summary>sum[i] += factor × x[i] y[i] over the length of x.</summary>

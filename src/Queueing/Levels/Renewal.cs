@@ -45,7 +45,9 @@ internal sealed class Renewal(int phases, double[] kernel)
 
     private Span<double> Recent => history.AsSpan(newest, Math.Min(window, history.Length - newest));
 
-    /// <summary>Lays out the blocks C_1, C_2, … for vectors that are columns, or else rows that multiply from the left.</summary>
+    /// <summary>
+    /// Lays out the blocks C_1, C_2, … for vectors that are columns, or else rows that multiply from the left.
+    /// </summary>
     public static double[] KernelOf(ReadOnlySpan<double> blocks, int phases, bool ofRows)
     {
         var window = ((blocks.Length / phases) + Whole - 1) / Whole * Whole;

@@ -15,7 +15,9 @@ internal sealed class SqliteStore : SqlStore
     /// <summary>Starting a statement takes SQLite about as long as inserting a row.</summary>
     private const int RowsPerInsert = 32;
 
-    /// <summary>Room for the pages of one write. Memory for more would cost as much to map as they do to read again.</summary>
+    /// <summary>
+    /// Room for the pages of one write. Memory for more would cost as much to map as they do to read again.
+    /// </summary>
     private const int CacheKilobytes = 8192;
 
     private readonly SemaphoreSlim gate = new(1);

@@ -18,7 +18,9 @@ internal sealed class EventElimination
     /// <summary>The relative change at which X has settled. It counts as an error of each level.</summary>
     public const double Settled = 1e-14;
 
-    /// <summary>Hundreds of megabytes of factors take so many times longer to store, by the number, than a small state.</summary>
+    /// <summary>
+    /// Hundreds of megabytes of factors take so many times longer to store, by the number, than a small state.
+    /// </summary>
     private const double StoreWeight = 2;
 
     private readonly Race race;

@@ -153,6 +153,23 @@ public class LatticeTests
         Expect.Agree(Solver.Solve(queue, measures), Solver.Solve(queue, measures, new() { Method = Method.Lattice }));
     }
 
+    /// <summary>The sweeps give up on states that change this seldom, and the circle takes over.</summary>
+    [Fact]
+    public void States_that_seldom_change_give_the_waits_of_the_exact_method()
+    {
+        var service = Process.SemiMarkov(
+            [
+                [0.98, 0.02],
+                [0.02, 0.98],
+            ],
+            [Distribution.Exponential(0.5), Distribution.Uniform(1, 2)]
+        );
+        var queue = new QueueModel(Process.Independent(Distribution.Hyperexponential([0.9, 0.1], [2, 0.125])), service);
+        Measure[] measures = [new(Statistic.Mean, Quantity.Wait), new(Statistic.Tail, Quantity.Wait, 40)];
+
+        Expect.Agree(Solver.Solve(queue, measures), Solver.Solve(queue, measures, new() { Method = Method.Lattice }));
+    }
+
     [Fact]
     public void A_heavy_tail_misses_the_accuracy_and_says_what_it_reached()
     {

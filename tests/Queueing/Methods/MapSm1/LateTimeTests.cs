@@ -81,7 +81,8 @@ public class LateTimeTests
     }
 
     /// <summary>
-    /// Once the start is forgotten, a rare overflow comes at the rate of 1 over its mean time, which needs no inversion.
+    /// Once the start is forgotten, a rare overflow comes at the rate of 1 over its mean time, which needs no
+    /// inversion.
     /// </summary>
     [Theory]
     [InlineData(30)]

@@ -87,7 +87,9 @@ internal abstract class Descent
             : cycle;
     }
 
-    /// <summary>Writes the passage with the next room, given the last, and returns the multiplications that it took.</summary>
+    /// <summary>
+    /// Writes the passage with the next room, given the last, and returns the multiplications that it took.
+    /// </summary>
     protected abstract double Next(int room, double[] last, double[] next);
 
     /// <summary>Multiplies all rewards that are held for later passages.</summary>
@@ -171,7 +173,9 @@ internal abstract class Descent
         static bool Differs(double now, double then) => Math.Abs(now - then) > 2 * Dense.Epsilon * now;
     }
 
-    /// <summary>The cycle whose busy period is the last passage, from the stationary phase of an emptied queue.</summary>
+    /// <summary>
+    /// The cycle whose busy period is the last passage, from the stationary phase of an emptied queue.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private BusyCycle Close(bool hasMoved, double reach)
     {

@@ -71,7 +71,9 @@ internal sealed class MarkovMeans(TransientQueue transient) : MeanCounts
         return product;
     }
 
-    /// <summary>The rows of the inverse of a matrix that has minus these entries off its diagonal, and these row sums.</summary>
+    /// <summary>
+    /// The rows of the inverse of a matrix that has minus these entries off its diagonal, and these row sums.
+    /// </summary>
     private static Complex[] Inverse(Complex[] moves, Complex[] sums)
     {
         var inverse = Array.ConvertAll(Dense.Identity(sums.Length), ComplexLanes.Broadcast);
@@ -104,7 +106,8 @@ internal sealed class MarkovMeans(TransientQueue transient) : MeanCounts
             emptied = left % 2 == 1 ? Times(emptied, passage) : emptied;
         }
 
-        // An error in the moves of Q leaves its row sums as they are, so it is felt only as far as the inverse's rows differ.
+        // An error in the moves of Q leaves its row sums as they are, so it is felt only as far as the inverse's rows
+        // differ.
         var (idle, rate) = (Array.ConvertAll(Times(emptied, times), time => s * time), transient.Arrivals.PeakRate);
         var (size, spread) = (s.Magnitude * Norm(times, m), Norm(times.Select((time, at) => time - times[at % m]), m));
         var felt = (rate * spread) + (size * (1 + (rate * Norm(tails, 1))));
