@@ -130,7 +130,11 @@ internal sealed class PostgresStore(PostgresServer server, PostgresSchema schema
     protected override Task ReadPageAsync(string study, int first, int last, Action<int, string> take) =>
         UseAsync(db =>
             db.ForEachAsync(
-                PageOfPoints("lateral (select * from store.results where key = p.key limit 1) r on true"),
+                """
+                select p.point, p.key, p.checksum, r.rows, r.checksum from store.points p
+                left join lateral (select * from store.results where key = p.key limit 1) r on true
+                where p.study = @p1 and p.point between @p2 and @p3 order by p.point
+                """,
                 row =>
                 {
                     var (index, key) = (row.GetInt32(0), row.GetFieldValue<byte[]>(1));

@@ -70,8 +70,8 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
         UseAsync(db => db.ExecuteAsync("delete from store.checkpoints where study = @p1", id));
 
     /// <summary>
-    /// Removes a study that nothing runs, and the rows that no other study has. It goes in short steps, so that it holds
-    /// up nobody. One that is interrupted leaves the study as if it had not begun, and can be repeated.
+    /// Removes a study that nothing runs, and the rows that no other study has. It goes in short steps, so that it
+    /// holds up nobody. One that is interrupted leaves the study as if it had not begun, and can be repeated.
     /// </summary>
     public abstract Task DeleteStudyAsync(string id, CancellationToken cancellation);
 
@@ -181,13 +181,6 @@ internal abstract class SqlStore : IStudyStore, IAsyncDisposable
 
     /// <summary>The last key that begins with a prefix; no key is more than twice as long as one.</summary>
     protected static byte[] LastWith(byte[] prefix) => [.. prefix, .. prefix.Select(_ => byte.MaxValue)];
-
-    /// <summary>The points from @p2 to @p3 of the study @p1, given the join from a point p to its rows r.</summary>
-    protected static string PageOfPoints(string join) =>
-        $"""
-            select p.point, p.key, p.checksum, r.rows, r.checksum from store.points p left join {join}
-            where p.study = @p1 and p.point between @p2 and @p3 order by p.point
-            """;
 
     protected static long Checksum(ReadOnlySpan<byte> key, ReadOnlySpan<byte> text) =>
         Checksum(text, (long)XxHash3.HashToUInt64(key));

@@ -51,9 +51,12 @@ internal sealed class SqliteStatement : IDisposable
     public bool HasRow()
     {
         var hasRow = Step();
-        Check(raw.sqlite3_reset(statement));
+        Reset();
         return hasRow;
     }
+
+    /// <summary>Leaves any further rows unread, so that the statement can be bound and run again.</summary>
+    public SqliteStatement Reset() => Check(raw.sqlite3_reset(statement));
 
     public long Integer(int column) => raw.sqlite3_column_int64(statement, column);
 

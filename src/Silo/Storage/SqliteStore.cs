@@ -143,12 +143,27 @@ internal sealed class SqliteStore : SqlStore
     protected override Task ReadPageAsync(string study, int first, int last, Action<int, string> take) =>
         UseAsync(_ =>
         {
-            using var read = new SqliteStatement(connection, PageOfPoints("results r on r.key = p.key"));
-            for (read.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last); read.Step();)
+            using var places = new SqliteStatement(
+                connection,
+                "select point, key, checksum from points where study = ?1 and point between ?2 and ?3 order by point"
+            );
+            using var results = new SqliteStatement(
+                connection,
+                "select key, rows, checksum from results where rowid >= (select rowid from results where key = ?1) order by rowid"
+            );
+            places.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last);
+            for (var isFound = false; places.Step();)
             {
-                var index = (int)read.Integer(0);
-                var key = read.Bytes(1);
-                take(index, Placed(study, index, key, read.Integer(2), Checked(key, read.Bytes(3), read.Integer(4))));
+                // A point's rows were mostly stored right after the last one's, which spares two searches.
+                var key = places.Bytes(1);
+                isFound =
+                    (isFound && results.Step() && results.Bytes(0).SequenceEqual(key))
+                    || results.Reset().Bind(1, key).Step();
+                var (index, rows) = (
+                    (int)places.Integer(0),
+                    isFound ? Checked(key, results.Bytes(1), results.Integer(2)) : ""
+                );
+                take(index, Placed(study, index, key, places.Integer(2), rows));
             }
 
             return Task.FromResult(true);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using nietras.SeparatedValues;
 
@@ -10,8 +11,8 @@ internal sealed class CsvResultWriter : ResultWriter
     private readonly SepWriter csv;
     private readonly SweptText sweptText;
     private readonly bool hasClasses;
-    private readonly StringBuilder head = new();
-    private readonly StringBuilder lines = new();
+    private readonly ArrayBufferWriter<char> head = new();
+    private readonly ArrayBufferWriter<char> lines = new();
 
     public CsvResultWriter(Stream stream, Heading heading)
     {
@@ -67,14 +68,16 @@ internal sealed class CsvResultWriter : ResultWriter
             return false;
         }
 
-        head.Clear();
+        head.ResetWrittenCount();
+        lines.ResetWrittenCount();
         for (var column = 0; column < swept.Length; column++)
         {
-            head.Append(sweptText.Of(column, swept[column])).Append(',');
+            head.Write(sweptText.Of(column, swept[column]));
+            head.Write(",");
         }
 
-        var isPlain = RowTranscript.TryAppend(stored, head, lines.Clear());
-        text.Write(isPlain ? lines : null);
+        var isPlain = RowTranscript.TryAppend(stored, head.WrittenSpan, lines);
+        text.Write(isPlain ? lines.WrittenSpan : []);
         return isPlain;
     }
 

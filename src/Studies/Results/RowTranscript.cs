@@ -1,4 +1,4 @@
-using System.Text;
+using System.Buffers;
 
 namespace QueueCluster.Studies.Results;
 
@@ -14,42 +14,30 @@ internal static class RowTranscript
     /// <param name="text">The stored rows.</param>
     /// <param name="head">What each line begins with.</param>
     /// <param name="lines">The lines, which are of no use if the result is false.</param>
-    public static bool TryAppend(ReadOnlySpan<char> text, StringBuilder head, StringBuilder lines)
+    public static bool TryAppend(ReadOnlySpan<char> text, ReadOnlySpan<char> head, ArrayBufferWriter<char> lines)
     {
         const string End = "\"\",\"accurate\"]";
         const int Cells = 7;
-        Span<char> number = stackalloc char[Numbers.Longest];
 
         // Each row follows a bracket or a comma, and has its own bracket.
         for (; text is [_, '[', .. var row]; text = row[End.Length..])
         {
-            lines.Append(head);
+            var line = lines.GetSpan(head.Length + row.Length);
+            var length = head.Length;
+            head.CopyTo(line);
             for (var column = 0; column < Cells; column++)
             {
-                var cell = row[..Math.Max(0, row.IndexOf(','))];
-                var isWord = column is 0 or Cells - 1;
-                if (
-                    isWord
-                        ? cell is not ['"', .., '"'] || cell.Contains('\\')
-                        : cell is [] or ['"', ..] or { Length: > Numbers.Longest }
-                )
+                var (read, written) = column is 0 or Cells - 1
+                    ? CopyWord(row, line[length..])
+                    : CopyNumber(row, line[length..]);
+                if (read == 0 || row[read..] is not [',', ..])
                 {
                     return false;
                 }
 
-                row = row[(cell.Length + 1)..];
-                if (!isWord)
-                {
-                    cell.Replace(number, 'E', 'e');
-                }
-
-                lines
-                    .Append(
-                        isWord ? cell[1..^1]
-                        : cell is "null" ? []
-                        : number[..cell.Length]
-                    )
-                    .Append(',');
+                row = row[(read + 1)..];
+                line[length + written] = ',';
+                length += written + 1;
             }
 
             if (!row.StartsWith(End))
@@ -57,9 +45,36 @@ internal static class RowTranscript
                 return false;
             }
 
-            lines.Append('\n');
+            line[length] = '\n';
+            lines.Advance(length + 1);
         }
 
         return text is "]";
+    }
+
+    /// <summary>
+    /// Copies a quoted text without its quotes. Reads nothing if it is none, or has a comma or an escape.
+    /// </summary>
+    private static (int Read, int Written) CopyWord(ReadOnlySpan<char> from, Span<char> into)
+    {
+        var at = 1;
+        for (; at < from.Length && from[at] is not ('"' or '\\' or ','); at++)
+        {
+            into[at - 1] = from[at];
+        }
+
+        return at < from.Length && from[0] == '"' && from[at] == '"' ? (at + 1, at - 1) : default;
+    }
+
+    /// <summary>Copies a finite number, or nothing for a null.</summary>
+    private static (int Read, int Written) CopyNumber(ReadOnlySpan<char> from, Span<char> into)
+    {
+        var at = 0;
+        for (; at < from.Length && from[at] is not (',' or '"'); at++)
+        {
+            into[at] = from[at] == 'E' ? 'e' : from[at];
+        }
+
+        return (at, at > 0 && from[0] == 'n' ? 0 : at);
     }
 }

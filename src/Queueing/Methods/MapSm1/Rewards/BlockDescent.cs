@@ -196,14 +196,14 @@ internal sealed class BlockDescent : Descent
     private void Renew(int room, int since, double[] visits, Renewal[] sums, double[] last, double[] next)
     {
         var rows = scratch.AsSpan();
+        for (var s = 0; s < sums.Length && since > 0; s++)
+        {
+            sums[s].Append(last.AsSpan(m + (s < Rewards ? s : Time)), Width);
+        }
+
         Own(room, moves, rows, since, since);
         for (var s = 0; s < sums.Length; s++)
         {
-            if (since > 0)
-            {
-                sums[s].Append(last.AsSpan(m + (s < Rewards ? s : Time)), Width);
-            }
-
             sums[s].AddTo(rows[(m + Math.Min(s, Area))..], Width);
         }
 
