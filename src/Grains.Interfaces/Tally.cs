@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json.Serialization;
 
 namespace QueueCluster.Grains.Interfaces;
@@ -67,7 +68,8 @@ internal sealed class Tally
     public void AddRange(string? whose, string measure, MeasureRange range)
     {
         var ranges = whose is null ? Measures : (Classes ??= []).GetValueOrDefault(whose) ?? (Classes[whose] = []);
-        ranges[measure] = ranges.TryGetValue(measure, out var before) ? before.With(range) : range;
+        ref var known = ref CollectionsMarshal.GetValueRefOrAddDefault(ranges, measure, out var exists);
+        known = exists ? known.With(range) : range;
     }
 
     public void Add(Tally other)

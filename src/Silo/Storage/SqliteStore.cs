@@ -149,7 +149,10 @@ internal sealed class SqliteStore : SqlStore
             );
             using var results = new SqliteStatement(
                 connection,
-                "select key, rows, checksum from results where rowid >= (select rowid from results where key = ?1) order by rowid"
+                """
+                select key, rows, checksum from results
+                where rowid >= (select rowid from results where key = ?1) order by rowid
+                """
             );
             places.Bind(1, Encoding.UTF8.GetBytes(study), isText: true).Bind(2, first).Bind(3, last);
             for (var isFound = false; places.Step();)

@@ -8,7 +8,11 @@ namespace QueueCluster.Studies.Results;
 internal sealed class SweptText(IReadOnlyList<string> names)
 {
     private readonly (long Bits, string? Text)[] last = new (long, string?)[names.Count];
-    private readonly (string? Value, byte[] Json)[] members = new (string?, byte[])[names.Count];
+    private readonly byte[][] heads =
+    [
+        .. names.Select((name, i) => Encoding.UTF8.GetBytes($"{(i == 0 ? "" : ",")}\"{name}\":")),
+    ];
+    private byte[]? json;
 
     public string Of(int column, double value)
     {
@@ -22,29 +26,24 @@ internal sealed class SweptText(IReadOnlyList<string> names)
     }
 
     /// <summary>
-    /// A point's swept values as a JSON object in UTF-8. A name needs no escapes, and a swept value may be no number.
+    /// A point's swept values as a JSON object in UTF-8, until the next point's. A name needs no escapes, and a swept
+    /// value may be no number.
     /// </summary>
-    public byte[] AsJson(ReadOnlySpan<double> values)
+    public ReadOnlySpan<byte> AsJson(ReadOnlySpan<double> values)
     {
-        var length = 0;
+        json ??= new byte[2 + heads.Sum(head => head.Length + Numbers.Longest)];
+        (json[0], var length) = ((byte)'{', 1);
         for (var i = 0; i < values.Length; i++)
         {
-            var value = double.IsFinite(values[i]) ? Of(i, values[i]) : "null";
-            if (value != members[i].Value)
+            heads[i].CopyTo(json.AsSpan(length));
+            length += heads[i].Length;
+            foreach (var digit in double.IsFinite(values[i]) ? Of(i, values[i]) : "null")
             {
-                members[i] = (value, Encoding.UTF8.GetBytes($"{(i == 0 ? "" : ",")}\"{names[i]}\":{value}"));
+                json[length++] = (byte)digit;
             }
-
-            length += members[i].Json.Length;
         }
 
-        var json = new byte[length + 2];
-        (json[0], json[^1]) = ((byte)'{', (byte)'}');
-        for (var (i, at) = (0, 1); i < values.Length; at += members[i++].Json.Length)
-        {
-            members[i].Json.CopyTo(json.AsSpan(at));
-        }
-
-        return json;
+        json[length] = (byte)'}';
+        return json.AsSpan(0, length + 1);
     }
 }
